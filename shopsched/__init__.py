@@ -1,0 +1,68 @@
+"""Shop scheduling. Every answer is a checked schedule, a proven bound and the gap between them.
+
+The names below are the public interface. They load on first use, so the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from shopsched.api import check, lower_bound, solve
+    from shopsched.instances.base import Instance
+    from shopsched.instances.catalogue import catalogue
+    from shopsched.instances.errors import InputError
+    from shopsched.instances.files.reading import read
+    from shopsched.instances.files.writing import write
+    from shopsched.instances.flexible_job_shop.shop import FlexibleJob, FlexibleJobShop
+    from shopsched.instances.generators import generate
+    from shopsched.instances.schedule import Operation, Schedule, Triangle
+    from shopsched.reports.result import Result, read_result
+    from shopsched.solving.answer import Check, LowerBound, Progress
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "api": ("check", "lower_bound", "solve"),
+    "instances.base": ("Instance",),
+    "instances.catalogue": ("catalogue",),
+    "instances.errors": ("InputError",),
+    "instances.files.reading": ("read",),
+    "instances.files.writing": ("write",),
+    "instances.flexible_job_shop.shop": ("FlexibleJob", "FlexibleJobShop"),
+    "instances.generators": ("generate",),
+    "instances.schedule": ("Operation", "Schedule", "Triangle"),
+    "reports.result": ("Result", "read_result"),
+    "solving.answer": ("Check", "LowerBound", "Progress"),
+}
+__all__ = [
+    "Check",
+    "FlexibleJob",
+    "FlexibleJobShop",
+    "InputError",
+    "Instance",
+    "LowerBound",
+    "Operation",
+    "Progress",
+    "Result",
+    "Schedule",
+    "Triangle",
+    "catalogue",
+    "check",
+    "generate",
+    "lower_bound",
+    "read",
+    "read_result",
+    "solve",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

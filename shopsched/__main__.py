@@ -1,0 +1,3 @@
+from shopsched.cli import main
+
+main()

@@ -1,0 +1,85 @@
+"""The functions that programs call."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from shopsched.instances.base import Objective
+from shopsched.instances.files.reading import Source, read
+from shopsched.instances.files.schedules import schedule_for
+from shopsched.instances.numbers import exact, plain
+from shopsched.instances.problems import verdict_of
+from shopsched.reports.result import Result
+from shopsched.solving import lifecycle
+from shopsched.solving.answer import Check, LowerBound, Progress, gap_between
+from shopsched.solving.methods import find_method
+from shopsched.solving.settings import Settings
+
+
+def solve(
+    instance: Source,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    warm_start: Any = None,
+    objective: Objective = None,
+    formulation: str | None = None,
+    params: Mapping[str, Any] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a schedule, check it, and prove how far from optimal it can be.
+
+    `time_limit` is wall time in seconds: 10 by default, or none for a heuristic that is given
+    `iterations`. `workers` defaults to all the cores that the process may use. `warm_start` is a
+    result, a schedule or a file of one. `formulation` is for the methods `milp` and `cpsat`, and
+    `params` holds the method's other parameters. `progress` is called about ten times a second.
+
+    Ctrl-C ends the run and returns the best so far, with `interrupted` set.
+    """
+    shop = read(instance, objective=objective)
+    row = find_method(shop.problem, method)
+    if time_limit is None and iterations is not None and not row.exact:
+        time_limit = math.inf
+    settings = Settings.of(
+        time_limit,
+        seed,
+        workers,
+        iterations=iterations,
+        params={**(params or {}), **({} if formulation is None else {"formulation": formulation})},
+        warm_start=None if warm_start is None else schedule_for(shop, warm_start),
+        progress=progress,
+    )
+    return Result(**vars(lifecycle.solve(shop, row, settings)))
+
+
+def lower_bound(
+    instance: Source,
+    *,
+    time_limit: float = 5,
+    seed: int = 0,
+    workers: int | None = None,
+    objective: Objective = None,
+) -> LowerBound:
+    """The best bound that can be proven in the time. A limit of 0 gives the instant bounds."""
+    shop = read(instance, objective=objective)
+    return lifecycle.lower_bound(shop, Settings.of(time_limit, seed, workers))
+
+
+def check(
+    instance: Source, schedule: Any, *, objective: Objective = None, time_limit: float = 0
+) -> Check:
+    """Check a schedule: a result, rows of operations, or a file of either.
+
+    The gap is to the instant bounds, or to the best that can be proven in `time_limit` seconds.
+    """
+    shop = read(instance, objective=objective)
+    verdict = verdict_of(shop, schedule_for(shop, schedule))
+    bound = lower_bound(shop, time_limit=time_limit).value
+    if verdict.violations:
+        return Check(False, tuple(verdict.violations), None, bound, None, {})
+    value = plain(verdict.objective(shop))
+    metrics = {name: plain(each) for name, each in verdict.metrics.items()}
+    return Check(True, (), value, bound, gap_between(exact(value), exact(bound)), metrics)

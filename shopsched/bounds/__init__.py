@@ -1,0 +1,1 @@
+"""Lower bounds. Each is a proof, and docs/ gives its argument."""

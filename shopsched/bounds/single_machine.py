@@ -1,0 +1,23 @@
+"""Weighted completion times on machines pooled into one."""
+
+from fractions import Fraction
+
+from shopsched.instances.scaled import Array
+
+
+def weighted_completion_floor(times: Array, weights: Array, machines: int) -> int:
+    """A bound on the weighted completion of jobs that share identical machines from time 0.
+
+    Smith's rule is optimal on one machine that is `machines` times as fast. A job that runs on one
+    machine at a time ends at least half its length after the mean moment of its work, which gives
+    the bound of Eastman, Even and Isaacs, with or without preemption.
+    """
+    jobs = [job for job in zip(times.tolist(), weights.tolist(), strict=True) if job[1]]
+    jobs.sort(key=lambda job: job[0] / job[1])
+    jobs.sort(key=lambda job: Fraction(*job))  # exact, and quick on a list that is nearly sorted
+    now = in_turn = alone = 0
+    for time, weight in jobs:
+        now += time
+        in_turn += weight * now
+        alone += weight * time
+    return -(-(2 * in_turn + (machines - 1) * alone) // (2 * machines))

@@ -1,0 +1,70 @@
+"""The terminal: notices and progress on standard error, results on standard output."""
+
+import io
+import logging
+import signal
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from shopsched.solving.answer import Progress
+
+_PLAIN_LINE_EVERY = 1.0  # seconds
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"note: {record.getMessage()}", file=sys.stderr)  # looked up now: Rich swaps it
+
+
+def show_notices() -> None:
+    logger = logging.getLogger("shopsched")
+    logger.addHandler(_Notices())
+    logger.propagate = False
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    from shopsched.instances.files.documents import format_json
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    print(format_json(document), end="")
+
+
+def ignore_interrupts() -> None:
+    """The work is done, so a late Ctrl-C must not lose it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[["Progress"], None]]:
+    """One line that updates itself on a terminal; elsewhere, a plain line now and then."""
+    from shopsched.reports.summary import figure, percent
+
+    def line(now: "Progress") -> str:
+        return (
+            f"{now.seconds:6.1f} s  best {figure(now.objective)}  bound {figure(now.bound)}  "
+            f"gap {percent(now.gap)}  ({now.source})"
+        )
+
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        with Live(console=Console(stderr=True), auto_refresh=False, transient=True) as live:
+            yield lambda now: live.update(Text(line(now)), refresh=True)
+        return
+
+    shown: tuple[Any, ...] = (-_PLAIN_LINE_EVERY, None, None)
+
+    def show(now: "Progress") -> None:
+        nonlocal shown
+        news = now.objective is not None and now[1:3] != shown[1:3]
+        if news and now.seconds >= shown[0] + _PLAIN_LINE_EVERY:
+            shown = now
+            print(line(now), file=sys.stderr)
+
+    yield show

@@ -1,0 +1,80 @@
+"""The commands `generate` and `list`."""
+
+import sys
+from typing import Annotated, Any
+
+from typer import Argument
+
+from shopsched.cli import console, options
+from shopsched.cli.options import text
+from shopsched.instances.problems import PROBLEMS
+
+
+def generate(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help=", ".join(PROBLEMS))],
+    jobs: Annotated[int | None, text("How many jobs.", "N")] = None,
+    machines: Annotated[int | None, text("How many machines.", "N")] = None,
+    operations: Annotated[int | None, text("Operations in a job (job shops).", "N")] = None,
+    flexibility: Annotated[int | None, text("Most machines of an operation.", "N")] = None,
+    max_time: Annotated[int | None, text("The longest processing time.", "T")] = None,
+    max_release: Annotated[int | None, text("The latest release.", "T")] = None,
+    max_weight: Annotated[int | None, text("The largest job weight.", "W")] = None,
+    due_factor: Annotated[float | None, text("Due at release + F times work.", "F")] = None,
+    seed: options.Seed = 0,
+    out: Annotated[
+        str | None, text("The file to write; standard output by default.", "FILE")
+    ] = None,
+) -> None:
+    """Make a random instance."""
+    flags = {key: value for key, value in locals().items() if key not in ("problem", "out")}
+    from shopsched.instances import generators
+    from shopsched.instances.files import documents, output, writing
+
+    if out is not None:
+        output.check_output(out, writing.ENDINGS)
+    shop = generators.generate(problem, **flags)
+    if out is None:
+        console.print_json(documents.instance_document(shop))
+    else:
+        writing.write(shop, out)
+        print(f"wrote {out}", file=sys.stderr)
+
+
+def list_all(as_json: options.AsJson = False) -> None:
+    """List the problems with their objectives, methods, formulations and built-in instances."""
+    from shopsched.instances.files.reading import formats
+    from shopsched.reports.summary import aligned
+
+    listing = {problem: _listing(problem) for problem in PROBLEMS}
+    if as_json:
+        console.print_json({"problems": listing, "formats": formats()})
+        return
+    for problem, sections in listing.items():
+        print(f"{problem}\n  objectives: {', '.join(sections.pop('objectives'))}")
+        for title, entries in sections.items():
+            print(f"  {title}:")
+            print(aligned([(f"    {name}", summary) for name, summary in entries.items()]))
+        print()
+    print(f"formats: {', '.join(formats())}")
+
+
+def _listing(problem: str) -> dict[str, Any]:
+    from shopsched.instances.catalogue import catalogue
+    from shopsched.instances.problems import instance_type
+    from shopsched.models.formulation import formulations_of
+    from shopsched.solving.methods import methods_of
+
+    methods = {}
+    for method in methods_of(problem):
+        params = [
+            key if value is None else f"{key}={value}" for key, value in method.defaults.items()
+        ]
+        methods[method.name] = method.summary + (f" [{', '.join(params)}]" if params else "")
+    return {
+        "objectives": instance_type(problem).terms,
+        "methods": methods,
+        "formulations": {
+            row.name: f"{row.engine}: {row.summary}" for row in formulations_of(problem)
+        },
+        "instances": {e.name: e.summary for e in catalogue().values() if e.problem == problem},
+    }

@@ -1,0 +1,64 @@
+"""Arguments and flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from shopsched.instances.errors import InputError
+from shopsched.instances.problems import PROBLEMS
+
+if TYPE_CHECKING:
+    from shopsched.instances.base import Instance
+
+
+def text(help: str, metavar: str) -> Any:
+    return Option(help=help, metavar=metavar, show_default=False)
+
+
+InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="A file or a built-in name.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
+Workers = Annotated[int | None, text("Cores to use; all by default.", "N")]
+Iterations = Annotated[int | None, text("Stop a heuristic after N iterations a worker.", "N")]
+Params = Annotated[list[str] | None, text("A parameter of the method; repeatable.", "KEY=VALUE")]
+
+_READING_FLAGS = {
+    "objective": text("Terms and weights: makespan=0.4,total_workload=0.6.", "TERM=W,..."),
+    "problem": text(f"Override detection: {', '.join(PROBLEMS)}.", "NAME"),
+    "format": text("Override detection; `shopsched list` shows the formats.", "NAME"),
+    "pick": text("Choose within a file of several instances.", "NAME|N"),
+    "encoding": text("The file's encoding, where it is not Unicode.", "NAME"),
+}
+Reader = Callable[[str], "Instance"]
+
+
+def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `read`. Its first argument is a reader that obeys them."""
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        from shopsched.instances.files.reading import read
+
+        flags = {name: arguments.pop(name) for name in _READING_FLAGS}
+        command(functools.partial(read, **flags), **arguments)
+
+    parameters = list(inspect.signature(command).parameters.values())[1:]
+    for name, flag in _READING_FLAGS.items():
+        kind, annotation = inspect.Parameter.KEYWORD_ONLY, Annotated[str | None, flag]
+        parameters.append(inspect.Parameter(name, kind, default=None, annotation=annotation))
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+    return wrapper
+
+
+def parse_params(pairs: list[str] | None) -> dict[str, str]:
+    params = {}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--param {pair} has no value; write it as KEY=VALUE")
+        params[key.strip()] = value.strip()
+    return params

@@ -1,0 +1,122 @@
+"""The commands `solve`, `check` and `bound`."""
+
+import textwrap
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from shopsched.cli import console, options
+from shopsched.cli.options import Reader, reads_instances, text
+from shopsched.instances.problems import PROBLEMS
+from shopsched.solving.methods import METHODS
+
+_VIOLATIONS_SHOWN = 20
+
+
+def methods_help() -> str:
+    lines = ["\b", "Methods (`shopsched list` describes them):"]
+    for problem in (None, *PROBLEMS):
+        names = ", ".join(method.name for method in METHODS if method.problem == problem)
+        entry = f"{problem or 'every problem'}: {names}"
+        lines += textwrap.wrap(entry, 90, initial_indent="  ", subsequent_indent="    ")
+    return "\n".join(lines)
+
+
+@reads_instances
+def solve(
+    read: Reader,
+    instance: options.InstanceName,
+    method: Annotated[str, Option(metavar="NAME", help="See below.")] = "auto",
+    formulation: Annotated[str | None, text("The model that milp solves.", "NAME")] = None,
+    param: options.Params = None,
+    time_limit: Annotated[float | None, text("Wall time in seconds; 10 by default.", "S")] = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    warm_start: Annotated[str | None, text("A schedule to start from.", "SCHEDULE")] = None,
+    as_json: options.AsJson = False,
+    out: Annotated[
+        list[str] | None, text("Write this file, by its ending; repeatable.", "FILE")
+    ] = None,
+) -> None:
+    """Find a schedule, check it, and prove how far from optimal it can be."""
+    from shopsched import api
+    from shopsched.instances.files.output import check_output
+    from shopsched.reports.result import ENDINGS
+
+    for path in out or ():
+        check_output(path, ENDINGS, inputs=[instance])
+    shop = read(instance)
+    with console.live_progress() as progress:
+        result = api.solve(
+            shop,
+            method,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            workers=workers,
+            warm_start=warm_start,
+            formulation=formulation,
+            params=options.parse_params(param),
+            progress=progress,
+        )
+        console.ignore_interrupts()
+    try:
+        for path in out or ():
+            result.write(path)
+    finally:
+        if as_json:
+            console.print_json(result.to_dict())
+        else:
+            print(result.summary())
+    raise Exit(1 if result.schedule is None else 0)
+
+
+@reads_instances
+def check(
+    read: Reader,
+    instance: options.InstanceName,
+    schedule: Annotated[
+        str, Argument(metavar="SCHEDULE", help="A result or a list of operations.")
+    ],
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for a better bound.")] = 0,
+    as_json: options.AsJson = False,
+) -> None:
+    """Check a schedule, and say how far from optimal it can be."""
+    from shopsched import api
+    from shopsched.reports.summary import aligned, figure, percent
+
+    found = api.check(read(instance), schedule, time_limit=time_limit)
+    if as_json:
+        console.print_json(vars(found))
+    elif found.valid:
+        rows = [("objective", figure(found.objective)), ("bound", figure(found.bound))]
+        print(aligned([("schedule", "valid"), *rows, ("gap", percent(found.gap))]))
+    else:
+        print("The schedule is not valid:", *found.violations[:_VIOLATIONS_SHOWN], sep="\n  ")
+        if (more := len(found.violations) - _VIOLATIONS_SHOWN) > 0:
+            print(f"  and {more:,} more, which --json lists")
+    raise Exit(0 if found.valid else 1)
+
+
+@reads_instances
+def bound(
+    read: Reader,
+    instance: options.InstanceName,
+    time_limit: Annotated[float, Option(metavar="S", help="0 gives the instant bounds.")] = 5,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Prove a lower bound on the objective."""
+    from shopsched import api
+    from shopsched.reports.summary import aligned, figure
+
+    found = api.lower_bound(read(instance), time_limit=time_limit, seed=seed, workers=workers)
+    if as_json:
+        console.print_json(
+            {"bound": found.value, "proved_by": found.proved_by, "bounds": found.bounds}
+        )
+    else:
+        rows = [(f"  {name}", figure(value)) for name, value in found.bounds.items()]
+        print(aligned([("bound", f"{figure(found.value)}, proved by {found.proved_by}"), *rows]))

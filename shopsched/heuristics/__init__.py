@@ -1,0 +1,1 @@
+"""The papers' methods and our own searches, compiled by numba."""

@@ -1,0 +1,33 @@
+"""The one exception for bad input, and the channel for notices."""
+
+import difflib
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+notice = logging.getLogger("shopsched").warning
+
+
+class InputError(ValueError):
+    """Bad input or usage. The message names the place, the cause and the mend."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:
+    """An error for a word that is not among `known`, suggesting the nearest."""
+    choices = list(known)
+    if near := difflib.get_close_matches(str(word), choices, n=1, cutoff=0.7):
+        mend = f"did you mean {near[0]!r}?"
+    elif choices:
+        mend = "choose from " + ", ".join(choices[:25]) + (", ..." if len(choices) > 25 else "")
+    else:
+        mend = "there are none to choose from"
+    return InputError(f"unknown {kind} {word!r}; {mend}")

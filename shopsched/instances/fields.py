@@ -1,0 +1,96 @@
+"""Validation of the lists, records and names that instances are built from."""
+
+import dataclasses
+import numbers
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from typing import Any, TypeVar
+
+from shopsched.instances.errors import InputError, unknown
+from shopsched.instances.limits import MAX_MACHINES, MAX_OPERATIONS, check_count
+
+T = TypeVar("T")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+def name_of(value: object, what: str) -> str:
+    """A name: text on one line, without surrounding spaces. A whole number counts as its digits."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{what} is {value!r:.60}; it must be text, and not empty")
+    if _UNPRINTABLE.search(value.strip()):
+        raise InputError(f"{what} {value!r:.60} holds a line break or control character; remove it")
+    return str(value.strip())
+
+
+def items_of(value: Any, what: str, limit: int = MAX_OPERATIONS) -> list[Any]:
+    """A list that is not empty, from any sequence or array."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{what} must be a list, not {value!r:.60}")
+    if isinstance(value, Sized):
+        check_count(len(value), limit, what)
+    items = value.tolist() if hasattr(value, "tolist") else list(value)
+    if not items:
+        raise InputError(f"there are no {what}; give at least one")
+    return items
+
+
+def record_of(value: Any, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
+    """The fields of a mapping or dataclass, without those that are None."""
+    if dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected an object with {', '.join(required)}, not {value!r:.60}")
+    for key in value:
+        if key not in required and key not in optional:
+            raise unknown("key", key, [*required, *optional])
+    for key in required:
+        if value.get(key) is None:
+            raise InputError(f"the key {key!r} is missing; add it")
+    return {key: item for key, item in value.items() if item is not None}
+
+
+def named_records(
+    values: Any, kind: str, main: str, build: Callable[[str, Any], T], prefix: str = "J"
+) -> tuple[T, ...]:
+    """Build jobs, machines or stages, with `build(name, record)`, and check their names.
+
+    An entry that is no record stands for its `main` field. Missing names are `prefix` and a number.
+    """
+    built, names = [], []
+    for position, value in enumerate(items_of(values, f"{kind}s"), 1):
+        if not isinstance(value, Mapping) and not dataclasses.is_dataclass(value):
+            value = {main: value}
+        given = value.get("name") if isinstance(value, Mapping) else getattr(value, "name", None)
+        name = (
+            f"{prefix}{position}" if given is None else name_of(given, f"{kind} {position}'s name")
+        )
+        try:
+            built.append(build(name, value))
+        except InputError as error:
+            joint = ", " if str(error).startswith("operation ") else ": "
+            raise InputError(f"{kind} {name}{joint}{error}") from None
+        names.append(name)
+    _check_distinct(names, kind)
+    return tuple(built)
+
+
+def machine_names(values: Any) -> tuple[str, ...]:
+    names = [
+        name_of(value, "a machine's name") for value in items_of(values, "machines", MAX_MACHINES)
+    ]
+    _check_distinct(names, "machine")
+    return tuple(names)
+
+
+def numbered_machines(count: int) -> list[str]:
+    check_count(count, MAX_MACHINES, "machines")
+    return [f"M{machine}" for machine in range(1, count + 1)]
+
+
+def _check_distinct(names: list[str], kind: str) -> None:
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} {kind}s are named {name!r}; give each its own name")

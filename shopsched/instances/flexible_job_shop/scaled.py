@@ -1,0 +1,175 @@
+"""The flexible job shop in integer arrays.
+
+Operations are numbered job by job. An *option* is one machine of an operation, with its time. A
+plan has two rows: each operation's option, and its start.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.numbers import scale_of
+from shopsched.instances.scaled import Array, Plan, Scaled, tick_array, whole_coefficients
+from shopsched.instances.schedule import Operation, Schedule
+
+NO_DUE_DATE = 2**61
+
+
+class Terms(NamedTuple):
+    """One whole number for each term of the objective."""
+
+    makespan: int = 0
+    total_workload: int = 0
+    max_workload: int = 0
+    weighted_tardiness: int = 0
+    weighted_completion: int = 0
+
+
+class ScaledShop(Scaled):
+    instance: FlexibleJobShop
+
+    def __init__(self, instance: FlexibleJobShop) -> None:
+        self.instance = instance
+        self.scale = scale = instance.time_scale
+        jobs = instance.jobs
+        operations = [times for job in jobs for times in job.operations]
+        index = {name: machine for machine, name in enumerate(instance.machines)}
+        self.size, self.machine_count = len(operations), len(index)
+
+        self.first_operation = np.cumsum([0, *(len(job.operations) for job in jobs)])
+        self.last_operation = self.first_operation[1:] - 1
+        self.job = np.repeat(np.arange(len(jobs)), np.diff(self.first_operation))
+        self.first_option = np.cumsum([0, *map(len, operations)])
+        self.option_operation = np.repeat(np.arange(self.size), np.diff(self.first_option))
+        self.option_machine = np.array([index[name] for times in operations for name in times])
+        self.option_time = tick_array((t for times in operations for t in times.values()), scale)
+
+        self.release = tick_array((job.release for job in jobs), scale)
+        self.due = tick_array((job.due or 0 for job in jobs), scale)
+        self.due[[job.due is None for job in jobs]] = NO_DUE_DATE
+        weight_scale = scale_of(job.weight for job in jobs)
+        self.weight = tick_array((job.weight for job in jobs), weight_scale)
+        scales = Terms(scale, scale, scale, scale * weight_scale, scale * weight_scale)
+        coefficients, self.unit = whole_coefficients(instance.objective, scales._asdict())
+        self.coefficients = Terms(**coefficients)
+
+        # At shortest times: the earliest start of each operation, and the work left after it.
+        self.shortest = np.minimum.reduceat(self.option_time, self.first_option[:-1])
+        done = np.concatenate([[0], np.cumsum(self.shortest)])
+        self.head = done[:-1] + (self.release - done[self.first_operation[:-1]])[self.job]
+        self.tail = done[self.first_operation[1:]][self.job] - done[1:]
+        self.earliest_end = (self.head + self.shortest)[self.last_operation]
+        longest = np.maximum.reduceat(self.option_time, self.first_option[:-1])
+        self.serial_horizon = int(self.release.max() + longest.sum())
+        heaviest = max(self.coefficients[3:]) * int(self.weight.max())
+        self.magnitude = max(self.serial_horizon, *self.coefficients, heaviest)
+
+    @cached_property
+    def keys(self) -> list[tuple[str, int]]:
+        """Each operation's job name and number."""
+        jobs = self.instance.jobs
+        return [(job.name, k + 1) for job in jobs for k in range(len(job.operations))]
+
+    @property
+    def makespan_only(self) -> bool:
+        return not any(self.coefficients[1:])
+
+    def ends(self, plan: Plan) -> Array:
+        return plan[1] + self.option_time[plan[0]]
+
+    def workloads(self, options: Array) -> Array:
+        machines, times = self.option_machine[options], self.option_time[options]
+        return np.bincount(machines, times, self.machine_count).astype(np.int64)
+
+    def terms(self, job_ends: Array, workloads: Array) -> Terms:
+        return Terms(
+            int(job_ends.max()),
+            int(workloads.sum()),
+            int(workloads.max()),
+            int(self.weight @ np.maximum(job_ends - self.due, 0)),
+            int(self.weight @ job_ends),
+        )
+
+    def plan_terms(self, plan: Plan) -> Terms:
+        return self.terms(self.ends(plan)[self.last_operation], self.workloads(plan[0]))
+
+    def weigh(self, terms: Terms) -> int:
+        return sum(weight * term for weight, term in zip(self.coefficients, terms, strict=True))
+
+    def value(self, plan: Plan) -> int:
+        return self.weigh(self.plan_terms(plan))
+
+    @cached_property
+    def least_terms(self) -> Terms:
+        """Each term if every operation took its shortest time and never waited."""
+        total = int(self.shortest.sum())
+        largest = max(-(-total // self.machine_count), int(self.shortest.max()))
+        terms = self.terms(self.earliest_end, self.shortest)
+        return terms._replace(max_workload=largest)
+
+    def idle_times(self, least_makespan: int) -> Array:
+        """Time that each machine cannot use: the least head and the least tail of its options.
+
+        A machine may get no work, so the time is capped at a proven bound on the makespan.
+        """
+        holding = self.option_time > 0
+        machine, operation = self.option_machine[holding], self.option_operation[holding]
+        heads, tails = np.full((2, self.machine_count), least_makespan)
+        np.minimum.at(heads, machine, self.head[operation])
+        np.minimum.at(tails, machine, self.tail[operation])
+        return np.minimum(heads + tails, least_makespan)
+
+    def horizon(self, cutoff: int | None) -> int:
+        """A time by which every compact plan of value `cutoff` or less has ended."""
+        if cutoff is None or not self.coefficients.makespan:
+            return self.serial_horizon
+        others = self.weigh(self.least_terms._replace(makespan=0))
+        return min(self.serial_horizon, (cutoff - others) // self.coefficients.makespan)
+
+    def first_plan(self) -> Plan:
+        """Take operations by earliest start, each to the machine where it ends first."""
+        return self._timetable(np.argsort(self.head, kind="stable"), None)
+
+    def compact(self, plan: Plan) -> Plan:
+        # Sorting by midpoint survives an engine's rounding; the running maximum keeps job order.
+        middle = (plan[1] + self.ends(plan)).tolist()
+        for operation in np.flatnonzero(np.diff(self.job) == 0).tolist():
+            middle[operation + 1] = max(middle[operation], middle[operation + 1])
+        return self._timetable(np.argsort(middle, kind="stable"), plan[0].tolist())
+
+    def _timetable(self, order: Array, fixed: list[int] | None) -> Plan:
+        job, first = self.job.tolist(), self.first_option.tolist()
+        machine, time = self.option_machine.tolist(), self.option_time.tolist()
+        ready, free = self.release.tolist(), [0] * self.machine_count
+        options, starts = [0] * self.size, [0] * self.size
+        for operation in order.tolist():
+            now, best_end = ready[job[operation]], NO_DUE_DATE
+            choices = range(first[operation], first[operation + 1])
+            for option in choices if fixed is None else (fixed[operation],):
+                start = max(now, free[machine[option]]) if time[option] else now
+                if start + time[option] < best_end:
+                    best_end = start + time[option]
+                    options[operation], starts[operation] = option, start
+            ready[job[operation]] = best_end
+            if time[options[operation]]:
+                free[machine[options[operation]]] = best_end
+        return np.array([options, starts])
+
+    def to_schedule(self, plan: Plan) -> Schedule:
+        machines = [self.instance.machines[m] for m in self.option_machine[plan[0]].tolist()]
+        columns = zip(
+            self.keys, machines, self.times(plan[1]), self.times(self.ends(plan)), strict=True
+        )
+        return Schedule(Operation(*key, *rest) for key, *rest in columns)
+
+    def from_schedule(self, schedule: Schedule) -> Plan:
+        by_key = {(row.job, row.operation): row for row in schedule}
+        rows = [by_key[key] for key in self.keys]
+        operations = (times for job in self.instance.jobs for times in job.operations)
+        offsets = [
+            list(times).index(row.machine) for times, row in zip(operations, rows, strict=True)
+        ]
+        order = np.argsort([row.start for row in rows], kind="stable")
+        return self._timetable(order, (self.first_option[:-1] + offsets).tolist())

@@ -1,0 +1,100 @@
+"""Exact decimal numbers.
+
+Users give and get an `int` or a `float`. A float stands for the decimal of 15 digits nearest to it,
+so 0.1 + 0.2 is three tenths. All arithmetic is on integers or fractions.
+"""
+
+import numbers
+from collections.abc import Iterable
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from functools import lru_cache
+
+from shopsched.instances.errors import InputError
+from shopsched.instances.limits import MAX_DECIMALS, MAX_MAGNITUDE
+
+Number = int | float
+Exact = int | Fraction
+
+
+def number(value: object, what: str, *, signed: bool = False) -> Number:
+    """Validate a user's number. Unless `signed`, it is 0 or more."""
+    if type(value) is int and 0 <= value < MAX_MAGNITUDE:
+        return value
+    decimal = _decimal(value, what)
+    if decimal < 0 and not signed:
+        raise InputError(f"{what} is negative ({value}); it must be 0 or more")
+    if decimal.copy_abs() >= MAX_MAGNITUDE:
+        raise InputError(f"{what} has more than 15 digits; use a larger unit")
+    if decimal == decimal.to_integral_value():
+        return int(decimal)
+    nearest = float(decimal)
+    if round(nearest, MAX_DECIMALS) != nearest or Decimal(f"{nearest:.15g}") != decimal:
+        raise InputError(
+            f"{what} ({value}) has more than {MAX_DECIMALS} decimal places or 15 digits; round it"
+        )
+    return nearest
+
+
+def whole(value: object, what: str, least: int = 0) -> int:
+    """Validate a user's whole number."""
+    found = number(value, what, signed=True)
+    if not isinstance(found, int) or found < least:
+        raise InputError(f"{what} is {value}; it must be a whole number, {least} or more")
+    return found
+
+
+def parse_number(text: str, what: str, *, signed: bool = False) -> Number:
+    """Validate a number that is written as text, with a decimal point."""
+    try:
+        if "_" in text:  # Python's digit separator is no part of a data file
+            raise InvalidOperation
+        decimal = Decimal(text)
+    except InvalidOperation:
+        raise InputError(f"{what} is {text!r}; it must be a number") from None
+    return number(decimal, what, signed=signed)
+
+
+def _decimal(value: object, what: str) -> Decimal:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise InputError(f"{what} is {value!r:.60}; it must be a number")
+    if isinstance(value, numbers.Rational):
+        decimal = Decimal(int(value.numerator)) / int(value.denominator)
+    elif isinstance(value, float):
+        decimal = Decimal(f"{value:.15g}")
+    else:
+        decimal = Decimal(str(value))
+    if not decimal.is_finite():
+        raise InputError(f"{what} is {value}; it must be a finite number")
+    return decimal
+
+
+@lru_cache(maxsize=4096)
+def _fraction(value: float) -> Fraction:
+    return Fraction(Decimal(f"{value:.15g}"))
+
+
+def exact(value: Number) -> Exact:
+    return value if isinstance(value, int) else _fraction(value)
+
+
+def plain(value: Exact) -> Number:
+    return int(value) if value.denominator == 1 else float(value)
+
+
+def scale_of(values: Iterable[Number]) -> int:
+    """The least power of ten that makes all `values` whole."""
+    scale = 1
+    for value in {value for value in values if type(value) is float}:
+        while scale % _fraction(value).denominator:
+            scale *= 10
+    return scale
+
+
+def to_ticks(value: Number, scale: int) -> int:
+    """`value` times `scale`, which must make it whole."""
+    return round(value * scale)
+
+
+def from_ticks(ticks: int, scale: int) -> Number:
+    return ticks / scale if ticks % scale else ticks // scale

@@ -1,0 +1,68 @@
+"""The solvers' view of an instance: integer arrays, with time counted in ticks."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopsched.instances.base import Instance
+from shopsched.instances.numbers import Exact, Number, exact, from_ticks
+from shopsched.instances.schedule import Schedule
+
+Array = NDArray[Any]
+Plan = NDArray[np.int64]  # a schedule in ticks; each problem says how it is laid out
+
+
+class Scaled(ABC):
+    """An instance in whole numbers. A plan's whole `value`, times `unit`, is its objective."""
+
+    instance: Instance
+    scale: int  # ticks in one of the user's units of time
+    unit: Fraction
+    magnitude: int  # the largest coefficient or time that a model may hold
+
+    @abstractmethod
+    def value(self, plan: Plan) -> int: ...
+
+    @abstractmethod
+    def first_plan(self) -> Plan:
+        """Some feasible plan, at once and with no compiled code."""
+
+    @abstractmethod
+    def compact(self, plan: Plan) -> Plan:
+        """The same decisions, with every operation as early as they allow."""
+
+    @abstractmethod
+    def to_schedule(self, plan: Plan) -> Schedule: ...
+
+    @abstractmethod
+    def from_schedule(self, schedule: Schedule) -> Plan:
+        """A plan that is no worse than a valid schedule."""
+
+    def times(self, ticks: Array) -> list[Number]:
+        """Ticks in the user's unit."""
+        flat = ticks.ravel().tolist()
+        return flat if self.scale == 1 else [from_ticks(tick, self.scale) for tick in flat]
+
+
+def tick_array(values: Iterable[Any], scale: int) -> Array:
+    # Below 10**15 the product is within a quarter of the whole number that it stands for.
+    return np.rint(np.array(list(values), np.float64) * scale).astype(np.int64)
+
+
+def whole_coefficients(
+    weights: Mapping[str, Number], term_scales: Mapping[str, int]
+) -> tuple[dict[str, int], Fraction]:
+    """Coprime coefficients for terms counted in ticks, and what one unit of their sum is worth."""
+    rates: dict[str, Exact] = {
+        term: Fraction(exact(weights.get(term, 0)), scale) for term, scale in term_scales.items()
+    }
+    unit = Fraction(
+        math.gcd(*(rate.numerator for rate in rates.values())),
+        math.lcm(*(rate.denominator for rate in rates.values())),
+    )
+    return {term: int(rate / unit) for term, rate in rates.items()}, unit

@@ -1,0 +1,129 @@
+"""The driver for CP-SAT models."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from shopsched.instances.scaled import Scaled
+from shopsched.models.formulation import Formulation
+from shopsched.models.maths import Maths
+from shopsched.runtime.run import Job
+
+Value = Callable[[Any], int]
+
+
+class Model(cp_model.CpModel):
+    """A CP-SAT model that keeps the mathematics of its parts. Variables become its attributes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.variables: list[tuple[str, Maths]] = []
+        self.families: list[tuple[str, Maths, range]] = []
+        self.goal: Maths | None = None
+
+    def declare(self, name: str, maths: Maths, variables: Any) -> Any:
+        self.variables.append((name, maths))
+        setattr(self, name, variables)
+        return variables
+
+    @contextmanager
+    def family(self, name: str, maths: Maths) -> Iterator[None]:
+        """The constraints added inside are those that `maths` states."""
+        first = len(self.proto.constraints)
+        yield
+        self.families.append((name, maths, range(first, len(self.proto.constraints))))
+
+    def aim(self, maths: Maths, objective: Any) -> None:
+        self.goal, self.objective = maths, objective
+        self.minimize(objective)
+
+
+def hint(model: Model, values: Iterable[tuple[Any, int]]) -> bool:
+    """Hint every variable, given the decisions: the engine works out the rest from them."""
+    model.clear_hints()
+    for variable, value in values:
+        model.add_hint(variable, int(value))
+    solver = _solver(1, 0, {"fix_variables_to_their_hinted_value": True, "max_time_in_seconds": 2})
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return False
+    model.clear_hints()
+    model.proto.solution_hint.vars.extend(range(len(model.proto.variables)))
+    model.proto.solution_hint.values.extend(solver.response_proto.solution)
+    return True
+
+
+def solve(
+    shop: Scaled,
+    job: Job,
+    formulation: Formulation,
+    cutoff: int | None,
+    parameters: dict[str, Any] | None = None,
+) -> None:
+    """Build the model and solve it, from the job's plan if it has one."""
+    model = formulation.module.build(shop, cutoff)
+    if job.plan is not None:
+        hint(model, formulation.module.assign(model, shop, job.plan))
+
+    def found(value: Value) -> None:
+        if (plan := formulation.checked_plan(model, shop, value)) is not None:
+            job.offer(plan, "cpsat")
+
+    optimise(model, job, found, lambda bound: job.prove(bound, "cpsat"), parameters)
+
+
+def optimise(
+    model: Any,
+    job: Job,
+    found: Callable[[Value], None],
+    proved: Callable[[int], None],
+    parameters: dict[str, Any] | None = None,
+) -> bool:
+    """Minimise until the job is over. Returns whether the model is proven infeasible."""
+    solver = _solver(job.workers, job.seed, parameters or {})
+
+    def report(bound: float) -> None:
+        if math.isfinite(bound):
+            proved(math.ceil(bound - 1e-6 - 1e-15 * abs(bound)))
+
+    class Listener(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            found(self.value)
+
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.01):
+            if job.over:
+                solver.stop_search()
+
+    solver.best_bound_callback = report
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        status = solver.solve(model, Listener())
+    finally:
+        done.set()
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        found(solver.value)
+        report(solver.best_objective_bound)
+        if solver.best_objective_bound == solver.objective_value:
+            proved(round(solver.objective_value))
+    return status == cp_model.INFEASIBLE
+
+
+def _solver(workers: int, seed: int, parameters: dict[str, Any]) -> Any:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers
+    solver.parameters.random_seed = seed % 2**31
+    solver.parameters.catch_sigint_signal = False  # or a later Ctrl-C kills Python outright
+    for name, value in parameters.items():
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
+    return solver

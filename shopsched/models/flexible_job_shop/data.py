@@ -1,0 +1,81 @@
+"""The sets and data of the flexible job shop's models, keyed by the user's names."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop
+from shopsched.instances.scaled import Plan
+from shopsched.models.maths import Maths
+
+Key = tuple[str, int]  # a job's name, and the number of its operation
+
+NOTATION = (
+    Maths(r"o \in O,\ m \in M_o", "The operations, and the machines that can do operation o"),
+    Maths(r"o^+,\ \ell_j", "The operation after o in its job, and the last one of job j"),
+    Maths(r"p_{om}", "The time of operation o on machine m"),
+    Maths(r"h_o,\ q_o", "The earliest start of o, and the least work after it"),
+    Maths(r"d_j,\ w_j", "The due date and weight of job j"),
+    Maths(r"H", "A time by which an optimal schedule has ended"),
+    Maths(r"\alpha_1, \dots, \alpha_5", "The weights of the objective's terms"),
+)
+OBJECTIVE = Maths(
+    r"\min\ \alpha_1 C_{\max} + \alpha_2 \sum_m W_m + \alpha_3 W_{\max}"
+    r" + \alpha_4 \sum_j w_j T_j + \alpha_5 \sum_j w_j C_{\ell_j}",
+    "Makespan, total and largest workload, tardiness and completion, weighted",
+)
+MAKESPAN = Maths(r"C_{\max} \ge 0", "The makespan")
+MAX_WORKLOAD = Maths(r"W_{\max} \ge 0", "The largest workload of a machine")
+TARDINESS = Maths(r"T_j \ge 0", "The tardiness of job j")
+LAST_JOB = Maths(r"C_{\max} \ge C_{\ell_j} \quad \forall j", "No job ends after the makespan")
+BUSIEST = Maths(r"W_{\max} \ge W_m \quad \forall m", "No workload exceeds the largest")
+LATE = Maths(
+    r"T_j \ge C_{\ell_j} - d_j \quad \forall j", "A job is tardy by the time past its due date"
+)
+MACHINE_LOAD = Maths(
+    r"C_{\max} \ge \min_{o:\, m \in M_o} h_o + W_m + \min_{o:\, m \in M_o} q_o \quad \forall m",
+    "A machine's work fits between the least head and tail; this only tightens the relaxation",
+)
+
+
+class Data:
+    def __init__(self, shop: ScaledShop, cutoff: int | None) -> None:
+        self.shop = shop
+        self.machines = machines = shop.instance.machines
+        self.operations = keys = shop.keys
+        self.jobs = jobs = [job.name for job in shop.instance.jobs]
+        self.options = [
+            (*keys[operation], machines[machine])
+            for operation, machine in zip(shop.option_operation, shop.option_machine, strict=True)
+        ]
+        self.time = dict(zip(self.options, shop.option_time.tolist(), strict=True))
+        self.eligible: dict[Key, list[str]] = {key: [] for key in keys}
+        self.holders: dict[str, list[Key]] = {machine: [] for machine in machines}
+        for (job, number, machine), time in self.time.items():
+            self.eligible[job, number].append(machine)
+            if time:  # an operation of zero time holds no machine
+                self.holders[machine].append((job, number))
+
+        self.horizon = shop.horizon(cutoff)
+        self.head = dict(zip(keys, shop.head.tolist(), strict=True))
+        self.tail = dict(zip(keys, shop.tail.tolist(), strict=True))
+        self.shortest = dict(zip(keys, shop.shortest.tolist(), strict=True))
+        idle = shop.idle_times(shop.least_terms.makespan)
+        self.idle = dict(zip(machines, idle.tolist(), strict=True))
+        self.last = {keys[last][0]: keys[last] for last in shop.last_operation}
+        self.inner = [key for key in keys if key != self.last[key[0]]]
+        self.weight = dict(zip(jobs, shop.weight.tolist(), strict=True))
+        self.due = {
+            j: due for j, due in zip(jobs, shop.due.tolist(), strict=True) if due < NO_DUE_DATE
+        }
+
+    def placements(self, plan: Plan) -> Iterator[tuple[Key, str, int]]:
+        """Each operation of a plan, with its machine and start."""
+        for option, start in plan.T.tolist():
+            job, number, machine = self.options[option]
+            yield (job, number), machine, start
+
+    def plan(self, placements: dict[Key, tuple[str, int]]) -> Plan:
+        option = {key: number for number, key in enumerate(self.options)}
+        rows = [(option[*key, placements[key][0]], placements[key][1]) for key in self.operations]
+        return np.array(rows).T

@@ -1,0 +1,116 @@
+"""The disjunctive formulation, after Manne: start times, and a binary for each pair's order."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations
+from typing import Any
+
+import pyomo.environ as pyo
+
+from shopsched.instances.flexible_job_shop.scaled import ScaledShop
+from shopsched.instances.scaled import Plan
+from shopsched.models.flexible_job_shop import data as shared
+from shopsched.models.flexible_job_shop.data import Data, Key
+from shopsched.models.flexible_job_shop.objective import add_objective, assign_objective
+from shopsched.models.maths import Maths
+
+NOTATION = (
+    *shared.NOTATION,
+    Maths(r"L_{ab} = H - q_a - h_b", "The most by which a can end after b starts"),
+)
+
+
+def build(shop: ScaledShop, cutoff: int | None) -> Any:
+    model = pyo.ConcreteModel("disjunctive")
+    model.data = data = Data(shop, cutoff)
+    p, horizon = data.time, data.horizon
+    conflicts = [
+        (*a, *b, m)
+        for m in data.machines
+        for a, b in combinations(data.holders[m], 2)
+        if a[0] != b[0]
+    ]
+
+    model.runs_on = x = pyo.Var(
+        data.options,
+        within=pyo.Binary,
+        doc=Maths(r"x_{om} \in \{0, 1\}", "Whether operation o runs on machine m"),
+    )
+    model.before = y = pyo.Var(
+        list(dict.fromkeys(conflict[:4] for conflict in conflicts)),
+        within=pyo.Binary,
+        doc=Maths(r"y_{ab} \in \{0, 1\}", "Whether a precedes b, if they share a machine"),
+    )
+    model.start = s = pyo.Var(
+        data.operations,
+        bounds=lambda _, *o: (data.head[o], horizon - data.tail[o] - data.shortest[o]),
+        doc=Maths(r"h_o \le S_o \le H - q_o - \min_m p_{om}", "The start of operation o"),
+    )
+
+    @model.Expression(
+        data.operations, doc=Maths(r"C_o = S_o + \sum_m p_{om} x_{om}", "The end of operation o")
+    )
+    def end(model: Any, *o: Any) -> Any:
+        return s[o] + sum(p[*o, m] * x[*o, m] for m in data.eligible[o])
+
+    @model.Expression(
+        data.machines, doc=Maths(r"W_m = \sum_o p_{om} x_{om}", "The workload of machine m")
+    )
+    def workload(model: Any, m: str) -> Any:
+        return sum(p[*o, m] * x[*o, m] for o in data.holders[m])
+
+    @model.Constraint(
+        data.operations,
+        doc=Maths(r"\sum_{m \in M_o} x_{om} = 1 \quad \forall o", "An operation has one machine"),
+    )
+    def one_machine(model: Any, *o: Any) -> Any:
+        return sum(x[*o, m] for m in data.eligible[o]) == 1
+
+    @model.Constraint(
+        data.inner,
+        doc=Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order"),
+    )
+    def job_order(model: Any, j: str, k: int) -> Any:
+        return s[j, k + 1] >= model.end[j, k]
+
+    def follows(a: Key, b: Key, m: str, unless: Any) -> Any:
+        reach = max(0, horizon - data.tail[a] - data.head[b])
+        return s[b] >= model.end[a] - reach * (unless + 2 - x[*a, m] - x[*b, m])
+
+    @model.Constraint(
+        conflicts,
+        doc=Maths(
+            r"S_b \ge C_a - L_{ab} (3 - y_{ab} - x_{am} - x_{bm}) \quad \forall a < b,\ m",
+            "On a shared machine, b waits for a if a comes first",
+        ),
+    )
+    def forward(model: Any, i: str, k: int, j: str, n: int, m: str) -> Any:
+        return follows((i, k), (j, n), m, unless=1 - y[i, k, j, n])
+
+    @model.Constraint(
+        conflicts,
+        doc=Maths(
+            r"S_a \ge C_b - L_{ba} (2 + y_{ab} - x_{am} - x_{bm}) \quad \forall a < b,\ m",
+            "Otherwise a waits for b",
+        ),
+    )
+    def backward(model: Any, i: str, k: int, j: str, n: int, m: str) -> Any:
+        return follows((j, n), (i, k), m, unless=y[i, k, j, n])
+
+    add_objective(model, data)
+    return model
+
+
+def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+    starts = {}
+    for operation, machine, start in model.data.placements(plan):
+        starts[operation] = start
+        yield model.runs_on[*operation, machine], 1
+        yield model.start[operation], start
+    for pair, before in model.before.items():
+        yield before, starts[pair[:2]] < starts[pair[2:]]
+    yield from assign_objective(model, model.data, plan)
+
+
+def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+    chosen = (option for option, runs in model.runs_on.items() if value(runs))
+    return model.data.plan({(j, k): (m, value(model.start[j, k])) for j, k, m in chosen})

@@ -1,0 +1,54 @@
+"""The objective of both Pyomo formulations, from their expressions `end` and `workload`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+
+from shopsched.instances.scaled import Plan
+from shopsched.models.flexible_job_shop import data as maths
+from shopsched.models.flexible_job_shop.data import Data
+
+
+def add_objective(model: Any, data: Data) -> None:
+    model.makespan = pyo.Var(
+        within=pyo.NonNegativeIntegers, bounds=(0, data.horizon), doc=maths.MAKESPAN
+    )
+    model.max_workload = pyo.Var(within=pyo.NonNegativeIntegers, doc=maths.MAX_WORKLOAD)
+    model.tardiness = pyo.Var(list(data.due), within=pyo.NonNegativeReals, doc=maths.TARDINESS)
+
+    @model.Constraint(data.jobs, doc=maths.LAST_JOB)
+    def last_job(model: Any, j: str) -> Any:
+        return model.makespan >= model.end[data.last[j]]
+
+    @model.Constraint(data.machines, doc=maths.BUSIEST)
+    def busiest(model: Any, m: str) -> Any:
+        return model.max_workload >= model.workload[m]
+
+    @model.Constraint(list(data.due), doc=maths.LATE)
+    def late(model: Any, j: str) -> Any:
+        return model.tardiness[j] >= model.end[data.last[j]] - data.due[j]
+
+    @model.Constraint(data.machines, doc=maths.MACHINE_LOAD)
+    def machine_load(model: Any, m: str) -> Any:
+        return model.makespan >= data.idle[m] + model.workload[m]
+
+    @model.Objective(doc=maths.OBJECTIVE)
+    def objective(model: Any) -> Any:
+        alpha, w = data.shop.coefficients, data.weight
+        return (
+            alpha.makespan * model.makespan
+            + alpha.total_workload * sum(model.workload[m] for m in data.machines)
+            + alpha.max_workload * model.max_workload
+            + alpha.weighted_tardiness * sum(w[j] * model.tardiness[j] for j in data.due)
+            + alpha.weighted_completion * sum(w[j] * model.end[data.last[j]] for j in data.jobs)
+        )
+
+
+def assign_objective(model: Any, data: Data, plan: Plan) -> Iterator[tuple[Any, int]]:
+    terms = data.shop.plan_terms(plan)
+    yield model.makespan, terms.makespan
+    yield model.max_workload, terms.max_workload
+    for job, end in zip(data.jobs, data.shop.ends(plan)[data.shop.last_operation], strict=True):
+        if job in data.due:
+            yield model.tardiness[job], max(0, end - data.due[job])

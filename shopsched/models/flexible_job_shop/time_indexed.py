@@ -1,0 +1,97 @@
+"""The time-indexed formulation: a binary for each operation, machine and start time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pyomo.environ as pyo
+
+from shopsched.instances.flexible_job_shop.scaled import ScaledShop
+from shopsched.instances.scaled import Plan
+from shopsched.models.flexible_job_shop import data as shared
+from shopsched.models.flexible_job_shop.data import Data
+from shopsched.models.flexible_job_shop.objective import add_objective, assign_objective
+from shopsched.models.maths import Maths
+
+NOTATION = shared.NOTATION
+
+
+def build(shop: ScaledShop, cutoff: int | None) -> Any:
+    model = pyo.ConcreteModel("time-indexed")
+    model.data = data = Data(shop, cutoff)
+    p = data.time
+    window = {
+        (j, k, m): range(data.head[j, k], data.horizon - data.tail[j, k] - p[j, k, m] + 1)
+        for j, k, m in data.options
+    }
+    ways = {o: [(m, t) for m in data.eligible[o] for t in window[*o, m]] for o in data.operations}
+
+    model.starts_at = x = pyo.Var(
+        [(*option, t) for option in data.options for t in window[option]],
+        within=pyo.Binary,
+        doc=Maths(
+            r"x_{omt} \in \{0, 1\},\ h_o \le t \le H - q_o - p_{om}",
+            "Whether operation o starts on machine m at time t",
+        ),
+    )
+    running = defaultdict(list)
+    for (j, k, m, u), variable in x.items():
+        for t in range(u, u + p[j, k, m]):
+            running[m, t].append(variable)
+
+    @model.Expression(
+        data.operations, doc=Maths(r"S_o = \sum_{m, t} t\, x_{omt}", "The start of operation o")
+    )
+    def start(model: Any, *o: Any) -> Any:
+        return sum(t * x[*o, m, t] for m, t in ways[o])
+
+    @model.Expression(
+        data.operations,
+        doc=Maths(r"C_o = \sum_{m, t} (t + p_{om})\, x_{omt}", "The end of operation o"),
+    )
+    def end(model: Any, *o: Any) -> Any:
+        return sum((t + p[*o, m]) * x[*o, m, t] for m, t in ways[o])
+
+    @model.Expression(
+        data.machines, doc=Maths(r"W_m = \sum_{o, t} p_{om} x_{omt}", "The workload of machine m")
+    )
+    def workload(model: Any, m: str) -> Any:
+        return sum(p[*o, m] * x[*o, m, t] for o in data.holders[m] for t in window[*o, m])
+
+    @model.Constraint(
+        data.operations,
+        doc=Maths(r"\sum_{m, t} x_{omt} = 1 \quad \forall o", "An operation starts once"),
+    )
+    def starts_once(model: Any, *o: Any) -> Any:
+        return sum(x[*o, m, t] for m, t in ways[o]) == 1
+
+    @model.Constraint(
+        data.inner,
+        doc=Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order"),
+    )
+    def job_order(model: Any, j: str, k: int) -> Any:
+        return model.start[j, k + 1] >= model.end[j, k]
+
+    @model.Constraint(
+        list(running),
+        doc=Maths(
+            r"\sum_o \sum_{t - p_{om} < u \le t} x_{omu} \le 1 \quad \forall m, t",
+            "A machine runs one operation at a time",
+        ),
+    )
+    def capacity(model: Any, m: str, t: int) -> Any:
+        return sum(running[m, t]) <= 1
+
+    add_objective(model, data)
+    return model
+
+
+def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+    for operation, machine, start in model.data.placements(plan):
+        yield model.starts_at[*operation, machine, start], 1
+    yield from assign_objective(model, model.data, plan)
+
+
+def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+    chosen = (index for index, starts in model.starts_at.items() if value(starts))
+    return model.data.plan({(j, k): (m, t) for j, k, m, t in chosen})

@@ -1,0 +1,101 @@
+"""The driver for Pyomo models on HiGHS."""
+
+import logging
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.contrib.solver.solvers.highs import Highs
+
+from shopsched.instances.scaled import Plan, Scaled
+from shopsched.models.formulation import Formulation
+from shopsched.runtime.run import Job
+
+Value = Callable[[Any], int]
+_one_at_a_time = threading.Lock()  # Pyomo takes over the process's output while HiGHS runs
+# Pyomo warns of an "unhandled status" whenever HiGHS stops because it was asked to.
+logging.getLogger(Highs.__module__).addFilter(lambda entry: "kInterrupt" not in entry.getMessage())
+
+
+def whole_bound(bound: float | None) -> int:
+    """The least whole objective that a floating-point bound allows, with room for its error."""
+    if bound is None or not math.isfinite(bound):
+        return 0
+    return math.ceil(bound - 1e-3 - 1e-7 * abs(bound))
+
+
+def load_start(model: Any, formulation: Formulation, shop: Scaled, plan: Plan) -> None:
+    """Give every variable its value in the plan; those that it does not mention are 0."""
+    for variable in model.component_data_objects(pyo.Var):
+        if not variable.fixed:
+            variable.set_value(0, skip_validation=True)
+    for variable, value in formulation.module.assign(model, shop, plan):
+        variable.set_value(int(value), skip_validation=True)
+
+
+def solve(shop: Scaled, job: Job, formulation: Formulation, cutoff: int | None) -> None:
+    """Build the model and solve it, from the job's plan if it has one."""
+    model = formulation.module.build(shop, cutoff)
+    if job.plan is not None:
+        load_start(model, formulation, shop, job.plan)
+    source = f"milp ({formulation.name})"
+
+    def found(value: Value) -> None:
+        if (plan := formulation.checked_plan(model, shop, value)) is not None:
+            job.offer(plan, source)
+
+    optimise(model, job, found, lambda bound: job.prove(bound, source), warm=job.plan is not None)
+
+
+def optimise(
+    model: Any,
+    job: Job,
+    found: Callable[[Value], None],
+    proved: Callable[[int], None],
+    *,
+    warm: bool = False,
+    options: dict[str, Any] | None = None,
+) -> bool:
+    """Minimise a whole objective until the job is over. Returns whether the model is infeasible."""
+    solver = Highs()
+    solver.set_instance(model)
+    # Pyomo has no callbacks of its own, so these go to the engine that it holds.
+    engine, column = solver._solver_model, solver._pyomo_var_to_solver_var_map
+    best_bound = 0
+
+    def report(bound: float | None) -> None:
+        nonlocal best_bound
+        if whole_bound(bound) > best_bound:
+            best_bound = whole_bound(bound)
+            proved(best_bound)
+
+    def reader(solution: Any) -> Value:
+        return lambda v: round(solution[column[id(v)]] if id(v) in column else v.value or v.lb or 0)
+
+    def poll(event: Any) -> None:
+        report(event.data_out.mip_dual_bound)
+        if job.over:
+            event.interrupt()
+
+    engine.cbMipInterrupt += poll
+    engine.cbMipImprovingSolution += lambda event: found(reader(event.data_out.mip_solution))
+    with _one_at_a_time:
+        engine.resetGlobalScheduler(True)  # or HiGHS refuses a new number of threads
+        results = solver.solve(
+            model,
+            threads=job.workers,
+            rel_gap=0,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            warmstart_discrete_vars=warm,
+            solver_options={"random_seed": job.seed % 2**31, "mip_feasibility_tolerance": 1e-7}
+            | (options or {}),
+        )
+    if results.incumbent_objective is not None:
+        found(reader(engine.getSolution().col_value))
+    infeasible = results.termination_condition.name in ("provenInfeasible", "infeasibleOrUnbounded")
+    if not infeasible:
+        report(results.objective_bound)
+    return infeasible

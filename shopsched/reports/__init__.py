@@ -1,0 +1,1 @@
+"""Results for people and programs: text, files, plots, the HTML page and typeset models."""

@@ -1,0 +1,39 @@
+"""The JSON of a result."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from shopsched.instances.base import Instance
+from shopsched.instances.files.documents import FORMAT
+from shopsched.instances.schedule import Schedule
+from shopsched.solving.answer import Answer, Progress
+
+_REQUIRED = ("method", "status", "objective", "bound", "gap", "seconds", "seed")
+_OPTIONAL = ("workers", "iterations", "interrupted", "found_by", "proved_by")
+_MAPPINGS = ("metrics", "bounds", "details")
+
+
+def result_document(answer: Answer) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "problem": answer.instance.problem,
+        "instance": answer.instance.name,
+        **{key: getattr(answer, key) for key in (*_REQUIRED, *_OPTIONAL)},
+        "objective_weights": dict(answer.instance.objective),
+        **{key: dict(getattr(answer, key)) for key in _MAPPINGS},
+        "history": [progress._asdict() for progress in answer.history],
+        "operations": answer.schedule.to_rows() if answer.schedule else [],
+    }
+
+
+def answer_fields(document: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
+    """The fields of the answer that a document was written from."""
+    return {
+        "instance": instance.replace(
+            objective=document.get("objective_weights", instance.objective)
+        ),
+        **{key: document[key] for key in _REQUIRED},
+        **{key: document[key] for key in (*_OPTIONAL, *_MAPPINGS) if key in document},
+        "history": tuple(Progress(**entry) for entry in document.get("history", ())),
+        "schedule": Schedule.from_rows(document["operations"]) or None,
+    }

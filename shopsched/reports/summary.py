@@ -1,0 +1,56 @@
+"""A result in a few lines of text."""
+
+from collections.abc import Mapping
+
+from shopsched.instances.base import Instance
+from shopsched.instances.numbers import Number
+from shopsched.solving.answer import Answer
+
+
+def figure(value: Number | None) -> str:
+    """A number with all its digits, unless they never end."""
+    if value is None:
+        return "-"
+    return repr(value) if float(f"{value:.15g}") == value else f"{value:.6g}"
+
+
+def percent(gap: float | None) -> str:
+    if gap is None:
+        return "-"
+    return "<0.01%" if 0 < gap < 0.00005 else f"{gap:.2%}"
+
+
+def objective_name(weights: Mapping[str, Number]) -> str:
+    return " + ".join(term if w == 1 else f"{w} {term}" for term, w in weights.items())
+
+
+def describe(shop: Instance) -> str:
+    return (
+        f"{shop.problem}, {len(shop.jobs):,} jobs, {len(shop.machine_names):,} machines, "
+        f"{shop.operation_count:,} operations"
+    )
+
+
+def summary_rows(answer: Answer) -> list[tuple[str, str]]:
+    shop = answer.instance
+    status = answer.status + (", interrupted" if answer.interrupted else "")
+    rows = [("instance", f"{shop.name} ({describe(shop)})")]
+    if answer.schedule is None:
+        rows.append(("status", f"{status}: no schedule was found in time"))
+    else:
+        found = f", found by {answer.found_by}" if answer.found_by else ""
+        rows.append(("status", f"{status}; the checker passed the schedule"))
+        rows.append(
+            ("objective", f"{figure(answer.objective)} ({objective_name(shop.objective)}){found}")
+        )
+    proved = f", proved by {answer.proved_by}" if answer.proved_by else ""
+    rows += [("bound", figure(answer.bound) + proved), ("gap", percent(answer.gap))]
+    if len(answer.metrics) > 1:
+        rows.append(("metrics", ", ".join(f"{k} {figure(v)}" for k, v in answer.metrics.items())))
+    rows.append(("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}"))
+    return rows
+
+
+def aligned(rows: list[tuple[str, str]]) -> str:
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)

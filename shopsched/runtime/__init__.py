@@ -1,0 +1,1 @@
+"""What every engine needs: deadline, incumbent, threads, interruption and compilation."""

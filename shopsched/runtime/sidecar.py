@@ -1,0 +1,126 @@
+"""Runs HiGHS and CP-SAT in a second process.
+
+Neither engine always stops when asked, nor does building a model, and either can crash. A process
+can be killed on time, and what it has reported so far stays. One that stops by itself is used
+again.
+"""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from typing import IO, Any
+
+from shopsched.instances.errors import InputError, notice
+from shopsched.instances.scaled import Scaled
+from shopsched.runtime.run import Job
+
+LOADED = "engine loaded"  # the note with which the work itself begins
+_GRACE = 0.1  # seconds between asking the process to stop and killing it
+_idle: list["_Sidecar"] = []
+
+
+class _Sidecar:
+    def __init__(self) -> None:
+        environment = os.environ | {
+            "PYTHONPATH": os.pathsep.join(path or os.curdir for path in sys.path),
+            "OPENBLAS_NUM_THREADS": "1",
+        }
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "shopsched.runtime.remote"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            start_new_session=True,  # Ctrl-C is for the parent alone
+        )
+        self.inbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+        self.outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        threading.Thread(target=self._read, args=[self.process.stdout], daemon=True).start()
+        threading.Thread(target=self._write, args=[self.process.stdin], daemon=True).start()
+
+    def _read(self, pipe: IO[bytes]) -> None:
+        with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                self.inbox.put(pickle.load(pipe))
+        self.inbox.put(("died", self.process.wait()))
+
+    def _write(self, pipe: IO[bytes]) -> None:
+        with contextlib.suppress(OSError), pipe:
+            while (message := self.outbox.get()) is not None:
+                pipe.write(message)
+                pipe.flush()
+
+    def send(self, *message: Any) -> None:
+        self.outbox.put(pickle.dumps(message))
+
+    def kill(self) -> None:
+        with contextlib.suppress(OSError):
+            if hasattr(os, "killpg") and self.process.poll() is None:
+                os.killpg(self.process.pid, signal.SIGKILL)  # with any solver that it has started
+            self.process.kill()
+        self.outbox.put(None)
+
+
+def run_remotely(target: str, shop: Scaled, job: Job, **arguments: Any) -> Any:
+    """Call `module:function` with the shop, a stand-in for `job` and `arguments`.
+
+    Returns what the function does, or None if its process was killed or crashed.
+    """
+    sidecar = _take()
+    state = (job.seed, job.workers, job.plan, job.value, job.bound, dict(job.notes))
+    deadline = time.time() + job.remaining
+    sidecar.send("call", target, pickle.dumps((shop, (*state, deadline), arguments)))
+    kill_at = float("inf")
+    reusable = False
+    try:
+        while time.monotonic() < kill_at:
+            if job.over and kill_at == float("inf"):
+                sidecar.send("stop")
+                kill_at = time.monotonic() + _GRACE
+            try:
+                kind, *content = sidecar.inbox.get(timeout=0.01)
+            except queue.Empty:
+                continue
+            if kind == "died":
+                notice(
+                    f"The solver's process ended with status {content[0]}; its results so far stay."
+                )
+                break
+            if kind == "failed":
+                raise RuntimeError(f"{target} failed:\n{content[0]}")
+            reusable = kind in ("returned", "refused")
+            if kind == "refused":
+                raise InputError(content[0])
+            if kind == "returned":
+                return content[0]
+            getattr(job, kind)(*content)
+        return None
+    finally:
+        if reusable:
+            _idle.append(sidecar)
+        else:
+            sidecar.kill()
+
+
+def _take() -> _Sidecar:
+    with contextlib.suppress(IndexError):
+        while (sidecar := _idle.pop()).process.poll() is not None:
+            sidecar.kill()
+        return sidecar
+    return _Sidecar()
+
+
+@atexit.register
+def _dismiss() -> None:
+    while _idle:
+        _idle.pop().kill()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)

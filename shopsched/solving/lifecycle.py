@@ -1,0 +1,141 @@
+"""A run from start to finish: scale the instance, supervise the work, and check what it found."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError
+from shopsched.instances.numbers import Number, plain
+from shopsched.instances.problems import module_of, verdict_of
+from shopsched.instances.scaled import Scaled
+from shopsched.runtime import clock
+from shopsched.runtime.run import Run
+from shopsched.runtime.supervisor import catching_interrupts, supervise
+from shopsched.solving import hybrid
+from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
+from shopsched.solving.methods import Method
+from shopsched.solving.settings import Settings
+
+_CHECKING_COST = 8e-6  # seconds an operation, kept back from the limit; decimals cost four times it
+
+
+def scaled(instance: Instance) -> Any:
+    return module_of(instance.problem, "instances", "scaled").ScaledShop(instance)
+
+
+def instant_bounds(shop: Scaled, run: Run) -> None:
+    module_of(shop.instance.problem, "bounds", "instant").instant_bounds(shop, run)
+
+
+def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
+    started = clock.now()
+    with catching_interrupts() as interrupt:
+        arguments = method.arguments(settings.params)
+        run = open_run(scaled(instance), settings, started)
+        conduct(run, lambda shop, run: method.function(shop, run, **arguments), settings, interrupt)
+        if run.plan is None and method.name in ("auto", "search"):
+            run.offer(run.shop.first_plan(), "greedy rule")
+        return conclude(run, method.name, interrupt.is_set())
+
+
+def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
+    started = clock.now()
+    with catching_interrupts() as interrupt:
+        run = open_run(scaled(instance), settings, started)
+        run.halts_when_closed = False
+        if settings.time_limit:
+            conduct(run, hybrid.bound, settings, interrupt)
+        else:
+            instant_bounds(run.shop, run)
+        run.seal()
+        return LowerBound(_worth(run, run.bound), run.proved_by, _bounds(run))
+
+
+def open_run(shop: Scaled, settings: Settings, started: float) -> Run:
+    reserve = shop.instance.operation_count * _CHECKING_COST * (1 if shop.scale == 1 else 4)
+    run = Run(
+        shop,
+        time_limit=max(settings.time_limit - reserve, settings.time_limit / 2, 1e-6),
+        seed=settings.seed,
+        workers=settings.workers,
+        iterations=settings.iterations,
+        started=started,
+    )
+    if settings.warm_start is not None:
+        if violations := verdict_of(shop.instance, settings.warm_start).violations:
+            raise InputError(
+                f"the warm start is not valid: {violations[0]}; `check` lists all faults"
+            )
+        run.offer(shop.from_schedule(settings.warm_start), "warm start")
+    return run
+
+
+def conduct(
+    run: Run, work: Callable[[Any, Run], None], settings: Settings, interrupt: threading.Event
+) -> None:
+    """Take the instant bounds and then do `work`, within the time limit."""
+
+    def bound_and_work() -> None:
+        instant_bounds(run.shop, run)
+        work(run.shop, run)
+
+    def show() -> None:
+        if settings.progress:
+            source = run.history[-1].source if run.history else "starting"
+            settings.progress(_progress(run, run.elapsed, run.value, run.bound, source))
+
+    supervise(run, bound_and_work, interrupt, show)
+
+
+def conclude(run: Run, method: str, interrupted: bool) -> Answer:
+    """The answer of a run, once the checker has passed its schedule."""
+    run.seal()
+    shop = run.shop
+    found: dict[str, Any] = {"status": "unknown", "objective": None, "gap": None, "schedule": None}
+    details = dict(run.details)
+    if run.plan is not None and run.value is not None:
+        schedule = shop.to_schedule(run.plan)
+        verdict = verdict_of(shop.instance, schedule)
+        if verdict.violations or verdict.objective(shop.instance) != run.value * shop.unit:
+            raise RuntimeError(
+                f"a bug in shopsched: the checker rejects the schedule from {run.found_by} "
+                f"({[*verdict.violations, 'its objective differs'][0]})"
+            )
+        details |= verdict.details
+        found = {
+            "status": "optimal" if run.closed else "feasible",
+            "objective": _worth(run, run.value),
+            "gap": gap_between(run.value, run.bound),
+            "schedule": schedule,
+            "metrics": {name: plain(value) for name, value in verdict.metrics.items()},
+        }
+    return Answer(
+        instance=shop.instance,
+        method=method,
+        bound=_worth(run, run.bound),
+        seed=run.seed,
+        workers=run.workers,
+        iterations=run.iterations_done or None,
+        interrupted=interrupted,
+        found_by=run.found_by,
+        proved_by=run.proved_by,
+        bounds=_bounds(run),
+        history=tuple(_progress(run, *past) for past in run.history),
+        details=details,
+        seconds=round(run.elapsed, 4),
+        **found,
+    )
+
+
+def _worth(run: Run, value: int) -> Number:
+    return plain(value * run.shop.unit)
+
+
+def _bounds(run: Run) -> dict[str, Number]:
+    return {source: _worth(run, bound) for source, bound in run.bounds.items()}
+
+
+def _progress(run: Run, seconds: float, value: int | None, bound: int, source: str) -> Progress:
+    objective = None if value is None else _worth(run, value)
+    return Progress(round(seconds, 4), objective, _worth(run, bound), source)

@@ -1,0 +1,1 @@
+"""Sweeps over instances and methods, and the papers' experiments."""

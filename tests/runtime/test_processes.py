@@ -1,0 +1,95 @@
+"""What can only be seen from outside a real process."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import shopsched
+from tests.support import COMMAND, command
+
+SLACK = 2  # seconds for a busy test machine; benchmarks/ holds the limits to their promise
+
+
+@pytest.fixture(scope="module")
+def hard(tmp_path_factory):
+    path = tmp_path_factory.mktemp("hard") / "hard.json"
+    shop = shopsched.generate("flexible-job-shop", jobs=15, machines=12, flexibility=2, max_time=99)
+    shopsched.write(shop, path)
+    shopsched.solve(shop, "search", iterations=1)  # fills the cache
+    return path
+
+
+@pytest.mark.parametrize(
+    "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
+)
+def test_the_engines_load_in_either_order(order):
+    program = f"""
+import {order}
+import shopsched
+from shopsched.models import cpsat, highs
+from shopsched.models.flexible_job_shop import FORMULATIONS
+from shopsched.runtime.run import Run
+from shopsched.solving.lifecycle import scaled
+for driver, formulation in (highs, FORMULATIONS[0]), (cpsat, FORMULATIONS[2]):
+    run = Run(scaled(shopsched.read("brackets")), time_limit=60)
+    driver.solve(run.shop, run, formulation, None)
+    print(run.value, run.bound)
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.stdout.split() == ["11"] * 4, done.stderr
+
+
+@pytest.mark.parametrize("method", ["auto", "search", "milp", "cpsat"])
+def test_the_time_limit_ends_every_engine(hard, method):
+    result = json.loads(
+        command("solve", hard, "--method", method, "--time-limit", 1.5, "--json").stdout
+    )
+    assert result["status"] != "optimal"
+    assert 1.4 < result["seconds"] < 1.5 + SLACK
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+@pytest.mark.parametrize("method", ["auto", "search", "milp", "cpsat"])
+def test_ctrl_c_keeps_the_best_schedule_and_writes_it(hard, method, tmp_path):
+    start, out = tmp_path / "start.json", tmp_path / "plan.json"
+    shopsched.solve(hard, "search", iterations=1).write(start)
+    flags = ["--method", method, "--time-limit", "600", "--warm-start", start, "--out", out]
+    with subprocess.Popen(
+        [*COMMAND, "solve", hard, *flags], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
+        while "best" not in process.stderr.readline():
+            assert process.poll() is None
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        output, errors = process.communicate(timeout=1 + SLACK)
+    assert process.returncode == 0
+    assert "interrupted" in output and "Traceback" not in errors
+    assert shopsched.check(hard, out).valid
+
+
+def test_ctrl_c_is_an_ordinary_interrupt_again_after_a_run():
+    before = signal.getsignal(signal.SIGINT)
+    shopsched.solve("brackets", "cpsat")
+    assert signal.getsignal(signal.SIGINT) is before
+
+
+def test_the_cache_falls_back_where_home_cannot_be_written(tmp_path):
+    blocked = tmp_path / "a file"
+    blocked.touch()
+    variables = ["HOME", "XDG_CACHE_HOME", "SHOPSCHED_CACHE", "NUMBA_CACHE_DIR", "LOCALAPPDATA"]
+    environment = os.environ | dict.fromkeys(variables, str(blocked)) | {"TMPDIR": str(tmp_path)}
+    first, second = (command("bound", "brackets", "--time-limit", 0, env=environment) for _ in "ab")
+    assert first.returncode == second.returncode == 0
+    assert "Compiling" in first.stderr and "Compiling" not in second.stderr
+
+
+def test_help_loads_no_engine():
+    program = "import sys, shopsched.cli.app; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "typer" in loaded.stdout.split()
+    assert not {"numpy", "numba", "pyomo", "ortools", "matplotlib"} & set(loaded.stdout.split())
