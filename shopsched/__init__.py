@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shopsched.api import check, lower_bound, solve
+    from shopsched.api import check, lower_bound, pareto, solve
     from shopsched.instances.base import Instance
     from shopsched.instances.catalogue import catalogue
     from shopsched.instances.errors import InputError
@@ -16,13 +16,15 @@ if TYPE_CHECKING:
     from shopsched.instances.flexible_job_shop.shop import FlexibleJob, FlexibleJobShop
     from shopsched.instances.generators import generate
     from shopsched.instances.schedule import Operation, Schedule, Triangle
+    from shopsched.reports.front import ParetoFront
     from shopsched.reports.result import Result, read_result
     from shopsched.solving.answer import Check, LowerBound, Progress
+    from shopsched.solving.pareto import ParetoPoint
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "api": ("check", "lower_bound", "solve"),
+    "api": ("check", "lower_bound", "pareto", "solve"),
     "instances.base": ("Instance",),
     "instances.catalogue": ("catalogue",),
     "instances.errors": ("InputError",),
@@ -31,6 +33,8 @@ _HOMES = {
     "instances.flexible_job_shop.shop": ("FlexibleJob", "FlexibleJobShop"),
     "instances.generators": ("generate",),
     "instances.schedule": ("Operation", "Schedule", "Triangle"),
+    "reports.front": ("ParetoFront",),
+    "solving.pareto": ("ParetoPoint",),
     "reports.result": ("Result", "read_result"),
     "solving.answer": ("Check", "LowerBound", "Progress"),
 }
@@ -42,6 +46,8 @@ __all__ = [
     "Instance",
     "LowerBound",
     "Operation",
+    "ParetoFront",
+    "ParetoPoint",
     "Progress",
     "Result",
     "Schedule",
@@ -50,6 +56,7 @@ __all__ = [
     "check",
     "generate",
     "lower_bound",
+    "pareto",
     "read",
     "read_result",
     "solve",

@@ -9,10 +9,12 @@ from shopsched.instances.files.reading import Source, read
 from shopsched.instances.files.schedules import schedule_for
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.problems import verdict_of
+from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
 from shopsched.solving import lifecycle
 from shopsched.solving.answer import Check, LowerBound, Progress, gap_between
 from shopsched.solving.methods import find_method
+from shopsched.solving.pareto import front
 from shopsched.solving.settings import Settings
 
 
@@ -83,3 +85,13 @@ def check(
     value = plain(verdict.objective(shop))
     metrics = {name: plain(each) for name, each in verdict.metrics.items()}
     return Check(True, (), value, bound, gap_between(exact(value), exact(bound)), metrics)
+
+
+def pareto(
+    instance: Source, *, time_limit: float = 10, seed: int = 0, workers: int | None = None
+) -> ParetoFront:
+    """A flexible job shop's front over makespan, total workload and largest workload.
+
+    It is exact where time allows and the search's archive otherwise; `complete` says which.
+    """
+    return ParetoFront(**vars(front(read(instance), Settings.of(time_limit, seed, workers))))

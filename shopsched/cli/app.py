@@ -37,5 +37,6 @@ def shopsched(
 app.command(epilog=solving.methods_help())(solving.solve)
 app.command()(solving.check)
 app.command()(solving.bound)
+app.command()(solving.pareto)
 app.command()(instances.generate)
 app.command("list")(instances.list_all)

@@ -33,9 +33,17 @@ def print_json(document: Mapping[str, Any]) -> None:
     print(format_json(document), end="")
 
 
-def ignore_interrupts() -> None:
-    """The work is done, so a late Ctrl-C must not lose it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def deliver(outcome: Any, paths: list[str] | None, as_json: bool) -> None:
+    """Write and print a result or a front. It is printed even if a file fails."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the work is done; a late Ctrl-C must not lose it
+    try:
+        for path in paths or ():
+            outcome.write(path)
+    finally:
+        if as_json:
+            print_json(outcome.to_dict())
+        else:
+            print(outcome.summary())
 
 
 @contextmanager

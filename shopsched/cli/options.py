@@ -23,6 +23,7 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON alone on standard out
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
 Workers = Annotated[int | None, text("Cores to use; all by default.", "N")]
 Iterations = Annotated[int | None, text("Stop a heuristic after N iterations a worker.", "N")]
+Outputs = Annotated[list[str] | None, text("Write this file, by its ending; repeatable.", "FILE")]
 Params = Annotated[list[str] | None, text("A parameter of the method; repeatable.", "KEY=VALUE")]
 
 _READING_FLAGS = {

@@ -35,9 +35,7 @@ def solve(
     workers: options.Workers = None,
     warm_start: Annotated[str | None, text("A schedule to start from.", "SCHEDULE")] = None,
     as_json: options.AsJson = False,
-    out: Annotated[
-        list[str] | None, text("Write this file, by its ending; repeatable.", "FILE")
-    ] = None,
+    out: options.Outputs = None,
 ) -> None:
     """Find a schedule, check it, and prove how far from optimal it can be."""
     from shopsched import api
@@ -60,15 +58,7 @@ def solve(
             params=options.parse_params(param),
             progress=progress,
         )
-        console.ignore_interrupts()
-    try:
-        for path in out or ():
-            result.write(path)
-    finally:
-        if as_json:
-            console.print_json(result.to_dict())
-        else:
-            print(result.summary())
+    console.deliver(result, out, as_json)
     raise Exit(1 if result.schedule is None else 0)
 
 
@@ -120,3 +110,24 @@ def bound(
     else:
         rows = [(f"  {name}", figure(value)) for name, value in found.bounds.items()]
         print(aligned([("bound", f"{figure(found.value)}, proved by {found.proved_by}"), *rows]))
+
+
+@reads_instances
+def pareto(
+    read: Reader,
+    instance: options.InstanceName,
+    time_limit: Annotated[float, Option(metavar="S", help="Wall time in seconds.")] = 10,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+    out: options.Outputs = None,
+) -> None:
+    """Trade makespan against total and largest workload."""
+    from shopsched import api
+    from shopsched.instances.files.output import check_output
+    from shopsched.reports.front import ENDINGS
+
+    for path in out or ():
+        check_output(path, ENDINGS, inputs=[instance])
+    front = api.pareto(read(instance), time_limit=time_limit, seed=seed, workers=workers)
+    console.deliver(front, out, as_json)

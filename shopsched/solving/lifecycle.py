@@ -5,10 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 from shopsched.instances.base import Instance
+from shopsched.instances.checking import Verdict
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, plain
 from shopsched.instances.problems import module_of, verdict_of
-from shopsched.instances.scaled import Scaled
+from shopsched.instances.scaled import Plan, Scaled
+from shopsched.instances.schedule import Schedule
 from shopsched.runtime import clock
 from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
@@ -95,13 +97,9 @@ def conclude(run: Run, method: str, interrupted: bool) -> Answer:
     found: dict[str, Any] = {"status": "unknown", "objective": None, "gap": None, "schedule": None}
     details = dict(run.details)
     if run.plan is not None and run.value is not None:
-        schedule = shop.to_schedule(run.plan)
-        verdict = verdict_of(shop.instance, schedule)
-        if verdict.violations or verdict.objective(shop.instance) != run.value * shop.unit:
-            raise RuntimeError(
-                f"a bug in shopsched: the checker rejects the schedule from {run.found_by} "
-                f"({[*verdict.violations, 'its objective differs'][0]})"
-            )
+        schedule, verdict = checked(shop, run.plan, run.found_by)
+        if verdict.objective(shop.instance) != run.value * shop.unit:
+            raise RuntimeError("a bug in shopsched: the checker finds another objective")
         details |= verdict.details
         found = {
             "status": "optimal" if run.closed else "feasible",
@@ -126,6 +124,16 @@ def conclude(run: Run, method: str, interrupted: bool) -> Answer:
         seconds=round(run.elapsed, 4),
         **found,
     )
+
+
+def checked(shop: Scaled, plan: Plan, source: str | None) -> tuple[Schedule, Verdict]:
+    schedule = shop.to_schedule(plan)
+    verdict = verdict_of(shop.instance, schedule)
+    if verdict.violations:
+        raise RuntimeError(
+            f"a bug in shopsched: in the schedule from {source}, {verdict.violations[0]}"
+        )
+    return schedule, verdict
 
 
 def _worth(run: Run, value: int) -> Number:

@@ -6,9 +6,10 @@ done or the run is over. The annotations of its parameters validate what users g
 
 import inspect
 import pkgutil
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, get_type_hints
+from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.problems import PROBLEMS
@@ -41,22 +42,38 @@ class Method:
         for key, value in params.items():
             if key not in self.defaults:
                 raise unknown(f"parameter of {self.name}:", key, self.defaults)
-            if isinstance(value, str) and "tuple" in str(types[key]):
-                value = [part.strip() for part in value.split(",")]
-            if hasattr(value, "tolist"):
-                value = value.tolist()
             try:
-                arguments[key] = msgspec.convert(value, types[key], strict=False)
+                arguments[key] = msgspec.convert(
+                    _prepared(value, types[key]), types[key], strict=False
+                )
             except msgspec.ValidationError as error:
                 raise InputError(f"the parameter {key}={value} of {self.name}: {error}") from None
         return arguments
 
+
+def _prepared(value: Any, kind: Any) -> Any:
+    """A value as its type's validator takes it: lists from commas, and words in any case."""
+    if not isinstance(value, str):
+        return value.tolist() if hasattr(value, "tolist") else value
+    if get_origin(kind) is Literal:
+        word = re.sub("[-/ ]", "_", value.lower())
+        if word not in get_args(kind):
+            raise unknown("choice", value, get_args(kind))
+        return word
+    return [part.strip() for part in value.split(",")] if "tuple" in str(kind) else value
+
+
+_FLEXIBLE = "flexible-job-shop"
 
 METHODS = (
     Method("auto", None, "hybrid:auto", "Search, bounds and exact models together", exact=True),
     Method("search", None, "hybrid:search", "Our best heuristic alone, with the instant bounds"),
     Method("milp", None, "engines:milp", "A Pyomo formulation on HiGHS", exact=True),
     Method("cpsat", None, "engines:cpsat", "The CP-SAT formulation", exact=True),
+    Method("beam", _FLEXIBLE, "beam:beam", "Chen, Wang and Zhou's filtered beam search"),
+    Method("spt", _FLEXIBLE, "zhang_gen:spt", "Zhang and Gen's assignment procedure"),
+    Method("ga", _FLEXIBLE, "zhang_gen:ga", "Zhang and Gen's multistage genetic algorithm"),
+    Method("dispatch", _FLEXIBLE, "dispatch:dispatch", "One pass with a priority rule"),
 )
 
 

@@ -6,6 +6,7 @@ import pytest
 import shopsched
 from shopsched.bounds.flexible_job_shop.assignment import assignment_relaxation
 from shopsched.bounds.flexible_job_shop.instant import instant_bounds, preemptive_makespan
+from shopsched.bounds.flexible_job_shop.time_slots import refute_makespans
 from tests.support import bare_run, benchmark
 from tests.support.tiny import case
 
@@ -18,6 +19,16 @@ def test_no_bound_exceeds_the_enumerated_optimum():
         assignment_relaxation(run.shop, run)
         assert "assignment relaxation" in run.bounds
         assert run.bound * run.shop.unit <= optimum, seed
+
+
+def test_time_slots_refute_every_makespan_below_the_optimum_and_no_other():
+    for seed in range(30):
+        kind = "zeros" if seed % 2 else "plain"
+        shop, optimum = case("flexible-job-shop", seed, kind=kind, objective="makespan")
+        run = bare_run(shop)
+        instant_bounds(run.shop, run)
+        refute_makespans(run.shop, run)
+        assert run.bound == run.value == optimum
 
 
 def test_the_preemptive_bound_is_carliers_best_subset():

@@ -4,6 +4,7 @@ import pytest
 
 import shopsched
 from tests.support import benchmark
+from tests.support.tiny import case
 
 
 def test_the_result_names_its_sources_and_keeps_their_history():
@@ -21,7 +22,7 @@ def test_the_result_names_its_sources_and_keeps_their_history():
     "name, optimum",
     [
         ("flexible-job-shop/mk01.fjs", 40),
-        ("flexible-job-shop/kacem4.fjs", 11),
+        ("flexible-job-shop/kacem3.fjs", 7),
         ("job-shop/ft06.txt", 55),
     ],
 )
@@ -48,3 +49,25 @@ def test_progress_is_reported_while_it_runs():
     seen = []
     result = shopsched.solve("workshop", "search", time_limit=1.5, progress=seen.append)
     assert seen and seen[-1].bound <= result.objective
+
+
+@pytest.mark.parametrize("method", ["auto", "milp", "cpsat"])
+@pytest.mark.parametrize("term", shopsched.FlexibleJobShop.terms)
+def test_each_term_agrees_with_enumeration(method, term):
+    for seed in range(4):
+        shop, optimum = case("flexible-job-shop", seed, kind="plain", objective=term)
+        result = shopsched.solve(shop, method)
+        assert (result.objective, result.status) == (optimum, "optimal")
+
+
+@pytest.mark.parametrize(
+    "objective, optimum",
+    [
+        ("weighted_tardiness", 12),
+        ("weighted_completion", 57),
+        ("makespan=0.4,total_workload=0.3,max_workload=0.3", 14),
+    ],
+)
+def test_the_examples_other_optima(objective, optimum):
+    result = shopsched.solve("brackets", objective=objective)
+    assert (result.objective, result.status) == (optimum, "optimal")

@@ -1,19 +1,23 @@
 """The assignment relaxation: keep the choice of machines, and drop their sequencing."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.models import cpsat
-from shopsched.models.flexible_job_shop.data import Data
+from shopsched.models.flexible_job_shop.data import Data, Key
 from shopsched.models.flexible_job_shop.interval import add_objective
 from shopsched.runtime.run import Job
+
+_LEVELS = 5
 
 
 def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
     """Minimise the whole objective as if no job ever waited, while each machine's load still has to
-    fit between its least head and tail. Each assignment found is a start for the search."""
+    fit between the least head and tail of what it is given. Each assignment found is a start for
+    the search."""
     model, data = cpsat.Model(), Data(shop, job.value)
     least = job.notes["least terms"]
     x = {option: model.new_bool_var("") for option in data.options}
@@ -24,7 +28,15 @@ def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
     for option, time in data.time.items():
         work[option[0]].append(time * x[option])
     job_end = {j: sum(work[j], r) for j, r in zip(data.jobs, shop.release.tolist(), strict=True)}
-    add_objective(model, data, workload, job_end, data.idle)
+    # A machine may get no work, so its two idle ends together are capped at a proven makespan.
+    idle = {
+        m: _idle_end(model, x, m, data.holders[m], data.head, least.makespan // 2)
+        + _idle_end(model, x, m, data.holders[m], data.tail, least.makespan // 2)
+        for m in data.machines
+    }
+    add_objective(model, data, workload, job_end, idle)
+    for m in data.machines:
+        model.add(model.makespan >= data.idle[m] + workload[m])
     if not shop.makespan_only:  # alone, the floor would make every assignment below it look alike
         model.add(model.makespan >= least.makespan)
 
@@ -35,3 +47,23 @@ def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
         lambda bound: job.prove(bound, "assignment relaxation"),
         {"linearization_level": 2},
     )
+
+
+def _idle_end(
+    model: cpsat.Model,
+    x: Any,
+    machine: str,
+    operations: list[Key],
+    margin: dict[Key, int],
+    cap: int,
+) -> Any:
+    """At most the least margin (head or tail) of the operations that a machine is given."""
+    levels = sorted({min(margin[o], cap) for o in operations} | {cap})[:_LEVELS]
+    idle = levels[0]
+    for level, higher in pairwise(levels):
+        none_so_near = model.new_bool_var("")
+        model.add_bool_or(
+            [none_so_near, *(x[*o, machine] for o in operations if margin[o] <= level)]
+        )
+        idle += (higher - level) * none_so_near
+    return idle

@@ -4,6 +4,7 @@ Operations are numbered job by job. An *option* is one machine of an operation, 
 plan has two rows: each operation's option, and its start.
 """
 
+import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -71,6 +72,12 @@ class ScaledShop(Scaled):
         """Each operation's job name and number."""
         jobs = self.instance.jobs
         return [(job.name, k + 1) for job in jobs for k in range(len(job.operations))]
+
+    def reweighted(self, coefficients: Terms) -> "ScaledShop":
+        """The same shop with other coefficients, whose values have no unit."""
+        shop = copy.copy(self)
+        shop.coefficients = coefficients
+        return shop
 
     @property
     def makespan_only(self) -> bool:

@@ -87,7 +87,7 @@ def add_objective(
     data: Data,
     workload: dict[str, Any],
     job_end: dict[str, Any],
-    idle: dict[str, int],
+    idle: dict[str, Any],
 ) -> None:
     def variable(name: str) -> Any:
         return model.new_int_var(0, data.horizon, name)
