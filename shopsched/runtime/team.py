@@ -64,7 +64,7 @@ class Team:
                     if not run.closed:
                         searcher.share(done / budget if budget else run.elapsed / run.time_limit)
                 self._wait(lambda: lane < self._allowed)
-                if run.over or done == budget:
+                if run.over or run.closed or done == budget:
                     break
                 iterations = min(searcher.pace, budget - done) if budget else searcher.pace
                 done += max(1, searcher.work(iterations))
