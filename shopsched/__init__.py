@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from shopsched.instances.files.reading import read
     from shopsched.instances.files.writing import write
     from shopsched.instances.flexible_job_shop.shop import FlexibleJob, FlexibleJobShop
+    from shopsched.instances.flow_shop.shop import FlowJob, FlowShop
     from shopsched.instances.generators import generate
     from shopsched.instances.schedule import Operation, Schedule, Triangle
     from shopsched.reports.front import ParetoFront
@@ -31,6 +32,7 @@ _HOMES = {
     "instances.files.reading": ("read",),
     "instances.files.writing": ("write",),
     "instances.flexible_job_shop.shop": ("FlexibleJob", "FlexibleJobShop"),
+    "instances.flow_shop.shop": ("FlowJob", "FlowShop"),
     "instances.generators": ("generate",),
     "instances.schedule": ("Operation", "Schedule", "Triangle"),
     "reports.front": ("ParetoFront",),
@@ -42,6 +44,8 @@ __all__ = [
     "Check",
     "FlexibleJob",
     "FlexibleJobShop",
+    "FlowJob",
+    "FlowShop",
     "InputError",
     "Instance",
     "LowerBound",

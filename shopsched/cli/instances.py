@@ -1,6 +1,7 @@
 """The commands `generate` and `list`."""
 
 import sys
+from itertools import groupby
 from typing import Annotated, Any
 
 from typer import Argument
@@ -53,7 +54,11 @@ def list_all(as_json: options.AsJson = False) -> None:
         print(f"{problem}\n  objectives: {', '.join(sections.pop('objectives'))}")
         for title, entries in sections.items():
             print(f"  {title}:")
-            print(aligned([(f"    {name}", summary) for name, summary in entries.items()]))
+            rows = []
+            for summary, group in groupby(entries, entries.get):
+                first, *others = group
+                rows.append((f"    {first} to {others[-1]}" if others else f"    {first}", summary))
+            print(aligned(rows))
         print()
     print(f"formats: {', '.join(formats())}")
 

@@ -1,12 +1,14 @@
 """The built-in instances."""
 
-from collections.abc import Callable
+import itertools
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from importlib.resources import files
 from typing import Any, NamedTuple
 
 from shopsched.instances.base import Instance
 from shopsched.instances.files.documents import instance_from, parse_json
+from shopsched.instances.generators import generate
 from shopsched.instances.numbers import Number
 
 _FOLDER = files("shopsched.instances") / "built_in"
@@ -25,6 +27,7 @@ class Entry(NamedTuple):
 _STORED: tuple[tuple[Any, ...], ...] = (
     ("brackets", "flexible-job-shop", "3 jobs on 3 machines, with releases and due dates", 11),
     ("workshop", "flexible-job-shop", "15 jobs on 8 machines, 120 operations", None),
+    ("print-line", "flow-shop", "5 jobs on 3 machines", 39),
 )
 
 
@@ -32,10 +35,26 @@ def _load(name: str) -> Instance:
     return instance_from(parse_json((_FOLDER / f"{name}.json").read_text("utf-8")), name, None)
 
 
+def _generate(name: str, seed: int, jobs: int, machines: int) -> Instance:
+    return generate("flow-shop", seed=seed, jobs=jobs, machines=machines).replace(name=name)
+
+
+def _taillard() -> Iterator[Entry]:
+    numbers = itertools.count(1)
+    for size in parse_json((_FOLDER / "taillard.json").read_text("utf-8"))["sizes"]:
+        jobs, machines = size["jobs"], size["machines"]
+        for seed, best in zip(size["seeds"], size["best_known"], strict=True):
+            name = f"ta{next(numbers):03}"
+            summary = f"Taillard's {jobs} jobs on {machines} machines"
+            yield Entry(
+                name, "flow-shop", summary, best, partial(_generate, name, seed, jobs, machines)
+            )
+
+
 @cache
 def _entries() -> dict[str, Entry]:
     entries = [Entry._make([*row, partial(_load, row[0])]) for row in _STORED]
-    return {entry.name: entry for entry in entries}
+    return {entry.name: entry for entry in (*entries, *_taillard())}
 
 
 def catalogue() -> dict[str, Entry]:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.limits import MAX_MACHINES, MAX_OPERATIONS, check_count
+from shopsched.instances.numbers import Number, number
 
 T = TypeVar("T")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -88,6 +89,26 @@ def machine_names(values: Any) -> tuple[str, ...]:
 def numbered_machines(count: int) -> list[str]:
     check_count(count, MAX_MACHINES, "machines")
     return [f"M{machine}" for machine in range(1, count + 1)]
+
+
+def columns_of(times: Any, prefix: str) -> tuple[str, ...]:
+    """The names of the machines or stages that a job's times are for."""
+    if isinstance(times, Mapping):
+        return machine_names(list(times))
+    count = len(items_of(times, "times", MAX_MACHINES))
+    return tuple(f"{prefix}{column}" for column in range(1, count + 1))
+
+
+def times_of(value: Any, columns: Sequence[str], kind: str) -> tuple[Number, ...]:
+    """A job's time on each machine or stage, from a row, or from a mapping by name."""
+    if isinstance(value, Mapping):
+        value = [record_of(value, columns, ())[column] for column in columns]
+    row = items_of(value, "times")
+    if len(row) != len(columns):
+        raise InputError(
+            f"there are {len(row)} times for {len(columns)} {kind}s; give one for each"
+        )
+    return tuple(number(t, f"the time on {name}") for name, t in zip(columns, row, strict=True))
 
 
 def _check_distinct(names: list[str], kind: str) -> None:

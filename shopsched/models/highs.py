@@ -49,6 +49,26 @@ def solve(shop: Scaled, job: Job, formulation: Formulation, cutoff: int | None) 
     optimise(model, job, found, lambda bound: job.prove(bound, source), warm=job.plan is not None)
 
 
+def relaxation(model: Any, seconds: float) -> float | None:
+    """The optimum with no variable held whole, unless the time is too short. It spends the
+    model."""
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
+    solver = Highs()
+    solver.set_instance(model)
+    with _one_at_a_time:
+        solver._solver_model.resetGlobalScheduler(True)
+        results = solver.solve(
+            model,
+            threads=1,
+            time_limit=min(seconds, 1e9),
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            solver_options={"solver": "ipm"},  # simplex stalls on these models, for minutes
+        )
+    solved = results.termination_condition.name == "convergenceCriteriaSatisfied"
+    return results.incumbent_objective if solved else None
+
+
 def optimise(
     model: Any,
     job: Job,

@@ -61,7 +61,7 @@ def _cached(function: F, **options: bool) -> F:
 def _cache_folder(problem: str) -> Path | None:
     """A folder named for all of a problem's jitted sources, since numba misses a changed callee."""
     digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    patterns = ("runtime/jit.py", "runtime/random.py", f"[bh]*/{problem}/*.py")
+    patterns = ("runtime/jit.py", "runtime/random.py", "runtime/simd.py", f"[bh]*/{problem}/*.py")
     for source in sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern)):
         digest.update(source.read_bytes())
     for root in _cache_roots():

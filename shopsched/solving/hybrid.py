@@ -26,7 +26,7 @@ def auto(shop: Scaled, run: Run) -> None:
     """
     team = _team(shop, run, repeatable=False)
     try:
-        provers = _start(shop, run)
+        provers = [prover for prover in _start(shop, run) if prover.in_auto]
         for number in itertools.count():
             began = run.elapsed
             provers = [p for p in provers if _take_turn(run, team, p, number, run.workers // 2)]

@@ -63,7 +63,7 @@ def _prepared(value: Any, kind: Any) -> Any:
     return [part.strip() for part in value.split(",")] if "tuple" in str(kind) else value
 
 
-_FLEXIBLE = "flexible-job-shop"
+_FLEXIBLE, _FLOW = "flexible-job-shop", "flow-shop"
 
 METHODS = (
     Method("auto", None, "hybrid:auto", "Search, bounds and exact models together", exact=True),
@@ -74,6 +74,26 @@ METHODS = (
     Method("spt", _FLEXIBLE, "zhang_gen:spt", "Zhang and Gen's assignment procedure"),
     Method("ga", _FLEXIBLE, "zhang_gen:ga", "Zhang and Gen's multistage genetic algorithm"),
     Method("dispatch", _FLEXIBLE, "dispatch:dispatch", "One pass with a priority rule"),
+    Method("combined", _FLOW, "neh:combined", "Wei, Yang and Feng: the best of five NEH orders"),
+    Method("rw1", _FLOW, "neh:rw1", "NEH from the order with coefficients m - i + 1"),
+    Method("wys1", _FLOW, "neh:wys1", "NEH from the order with coefficients m - i + 2"),
+    Method("wys2", _FLOW, "neh:wys2", "NEH from the order with coefficients m^2 - (i - 1)^2"),
+    Method("wys3", _FLOW, "neh:wys3", "NEH from the order with coefficients (m - i + 1) i"),
+    Method("wys4", _FLOW, "neh:wys4", "NEH from the order with coefficients m + i - 1"),
+    Method("neh", _FLOW, "neh:neh", "Nawaz, Enscore and Ham's insertion"),
+    Method("rajendran", _FLOW, "neh:rajendran", "Insertion into the later half only"),
+    Method("johnson", _FLOW, "rules:johnson", "Johnson's rule, optimal on two machines"),
+    Method("palmer", _FLOW, "rules:palmer", "Palmer's slope index"),
+    Method("gupta", _FLOW, "rules:gupta", "Gupta's index"),
+    Method("cds", _FLOW, "rules:cds", "Campbell, Dudek and Smith's m - 1 two-machine problems"),
+    Method("ra", _FLOW, "rules:ra", "Dannenbring's rapid access"),
+    Method("racs", _FLOW, "rules:racs", "Rapid access, then the best exchange of neighbours"),
+    Method("raes", _FLOW, "rules:raes", "Rapid access, then exchanges for as long as they gain"),
+    Method("key-job", _FLOW, "rules:key_job", "Chen's order around the longest job"),
+    Method("wsh", _FLOW, "rules:wsh", "Shen's index, the centre of a job's work"),
+    Method("widmer-hertz", _FLOW, "chains:widmer_hertz", "Cheapest insertion into a path of jobs"),
+    Method("sl", _FLOW, "chains:sl", "Sarin and Lefoka: least idle time on the last machine"),
+    Method("swh", _FLOW, "chains:swh", "Shen's repeat of sl from every first job"),
 )
 
 

@@ -21,6 +21,7 @@ class Prover:
     complete: bool = False  # whether it closes the gap, given time
     parallel: bool = False  # whether it can use several cores
     remote: bool = False  # whether it has to load an engine first
+    in_auto: bool = True  # or only where a bound is all that is asked for
     wanted: Callable[[Job], bool] = lambda job: True
 
 

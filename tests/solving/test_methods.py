@@ -46,7 +46,7 @@ def test_search_alone_finds_tiny_optima(problem):
         assert exact(result.objective) == pytest.approx(optimum, abs=1e-9, rel=0), seed
 
 
-@each([row for row in ROWS if not row[1].exact and row[1].name != "johnson"])
+@each([row for row in ROWS if not row[1].exact])
 def test_a_heuristic_repeats_itself(problem, method):
     shop = shopsched.generate(problem, jobs=14, seed=5)
     iterations = 6000 if method.name == "search" else 5

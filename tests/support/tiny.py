@@ -99,8 +99,29 @@ def flexible_optimum(shop):
     )
 
 
+def flow_shop(rng, kind=None, machines=None):
+    time, machines = time_source(rng, kind), machines or rng.choice([1, 2, 3, 4, 5])
+    return shopsched.FlowShop(
+        [[time() for _ in range(machines)] for _ in range(rng.choice([1, 2, 4, 5, 5, 6]))]
+    )
+
+
+def flow_makespan(rows):
+    ends = [0] * len(rows[0])
+    for row in rows:
+        for machine, time in enumerate(row):
+            ends[machine] = max(ends[machine], ends[machine - 1] if machine else 0) + time
+    return ends[-1]
+
+
+def flow_optimum(shop):
+    rows = [[exact(time) for time in job.times] for job in shop.jobs]
+    return min(map(flow_makespan, itertools.permutations(rows)))
+
+
 MAKERS = {
     "flexible-job-shop": (flexible_job_shop, flexible_optimum),
+    "flow-shop": (flow_shop, flow_optimum),
 }
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from shopsched.instances.base import Instance
-from shopsched.instances.errors import InputError, unknown
+from shopsched.instances.errors import InputError, notice, unknown
 from shopsched.instances.files.text import Cursor, Section, TextFormat, sections_of
 from shopsched.instances.problems import PROBLEMS, has_module, instance_type, module_of
 
@@ -74,7 +74,7 @@ def _read_section(section: Section, name: str, layouts: list[Layout], suffix: st
             rank = (layout.name == suffix, cursor.rows_read, not cursor.wrapped)
             failures.append((rank, layout.name, error))
             continue
-        if layout.name == suffix:
+        if layout.name == suffix == "fjs":
             return instance
         readings.append((cursor.wrapped, layout.name, instance))
 
@@ -85,14 +85,18 @@ def _read_section(section: Section, name: str, layouts: list[Layout], suffix: st
         )
         raise InputError(f"{reason}{hint}")
     best_fit = min(wrapped for wrapped, _, _ in readings)
-    return _settle(
-        {name: shop for wrapped, name, shop in reversed(readings) if wrapped == best_fit}
-    )
+    return _settle([(name, shop) for wrapped, name, shop in readings if wrapped == best_fit])
 
 
-def _settle(readings: dict[str, Instance]) -> Instance:
-    first = next(iter(readings.values()))
-    if any(instance != first for instance in readings.values()):
-        flags = " or ".join(f"--format {name}" for name in sorted(readings))
+def _settle(readings: list[tuple[str, Instance]]) -> Instance:
+    by_format = dict(readings)  # of two problems that share a layout, the later is the special case
+    first = next(iter(by_format.values()))
+    if any(instance != first for instance in by_format.values()):
+        flags = " or ".join(f"--format {name}" for name in sorted(by_format))
         raise InputError(f"its numbers can be read in more than one way; settle it with {flags}")
+    if len(by_format) < len(readings):
+        notice(
+            "All jobs share one route, so it is read as a permutation flow shop. "
+            "--problem flexible-job-shop lets jobs overtake."
+        )
     return first

@@ -7,9 +7,8 @@ from shopsched.instances.files.text import Cursor, TextFormat
 from shopsched.instances.limits import MAX_MACHINES, MAX_OPERATIONS
 from shopsched.instances.numbers import Number
 
-Chains = list[
-    list[dict[int, Number]]
-]  # each job's operations, with machines as the file numbers them
+# Each job's operations, with machines as the file numbers them
+Chains = list[list[dict[int, Number]]]
 
 
 def _read_fjs(cursor: Cursor) -> dict[str, Any]:
@@ -71,15 +70,16 @@ def _arguments(chains: Chains, machines: int) -> dict[str, Any]:
     return {"jobs": jobs, "machines": list(names.values())}
 
 
-def _machine_numbers(shop: Any, first: int) -> dict[str, int]:
+def machine_numbers(shop: Any, first: int) -> dict[str, int]:
     """Numbers under which the machines read back with their names, if they have such names."""
-    if shop.machines[0] in ("M0", "M1"):
-        first = int(shop.machines[0][1])
+    for base in (0, 1):
+        if set(shop.machines) == {f"M{base + number}" for number in range(len(shop.machines))}:
+            return {name: int(name[1:]) for name in shop.machines}
     return {name: number for number, name in enumerate(shop.machines, first)}
 
 
 def _write_fjs(shop: Any) -> list[list[Any]]:
-    number = _machine_numbers(shop, 1)
+    number = machine_numbers(shop, 1)
     options = sum(len(times) for job in shop.jobs for times in job.operations)
     rows = [[len(shop.jobs), len(shop.machines), round(options / shop.operation_count, 2)]]
     for job in shop.jobs:
@@ -90,7 +90,7 @@ def _write_fjs(shop: Any) -> list[list[Any]]:
 
 
 def _write_routes(shop: Any) -> list[list[Any]]:
-    number = _machine_numbers(shop, 0)
+    number = machine_numbers(shop, 0)
     if any(len(times) > 1 for job in shop.jobs for times in job.operations):
         raise InputError("the job-shop format holds one machine for each operation; use fjs")
     return [[len(shop.jobs), len(shop.machines)]] + [

@@ -1,0 +1,138 @@
+"""Vectors of `LANES` numbers in jitted code, for loops that LLVM will not vectorise by itself.
+
+A vector has the element type of the array or number that it comes from, and whole numbers wrap.
+It takes `+`, `-`, `*`, `/`, `max` and `min`, lane by lane. LLVM maps it to whichever registers the
+processor has.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, config, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+LANES = 16
+Vector = Any
+
+
+class _Vector(types.Type):
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(name=f"vector({element})")
+
+
+@register_model(_Vector)
+class _InRegisters(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: _Vector) -> None:
+        element = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, LANES))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = signature.args[0]
+    array = context.make_array(kind)(context, builder, arguments[0])
+    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    if config.BOUNDSCHECK:
+        for end in (index, builder.add(index, index.type(LANES - 1))):
+            cgutils.do_boundscheck(context, builder, end, array.nitems)
+    pointer = builder.gep(array.data, [index])
+    return builder.bitcast(pointer, context.get_value_type(_Vector(kind.dtype)).as_pointer())
+
+
+def _less(builder: Any, element: Any, left: Any, right: Any) -> Any:
+    if isinstance(element, types.Float):
+        return builder.fcmp_ordered("<", left, right)
+    return (builder.icmp_signed if element.signed else builder.icmp_unsigned)("<", left, right)
+
+
+def _load(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=1)
+
+    return (_Vector(array.dtype)(array, index), emit) if array.layout == "C" else None
+
+
+def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)
+        return context.get_dummy_value()
+
+    fits = array.layout == "C" and vector == _Vector(array.dtype)
+    return (types.none(array, index, vector), emit) if fits else None
+
+
+def _spread(_: Any, number: Any, like: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        value = context.cast(builder, arguments[0], number, like.dtype)
+        empty = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
+        first = builder.insert_element(empty, value, ir.IntType(32)(0))
+        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
+        return builder.shuffle_vector(first, empty, everywhere)
+
+    return _Vector(like.dtype)(number, like), emit
+
+
+def _if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(_less(builder, left.element, *arguments[:2]), *arguments[2:])
+
+    return then(left, right, then, otherwise), emit
+
+
+def _lanes_below(_: Any, left: Any, right: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(_less(builder, left.element, *arguments), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(left, right), emit
+
+
+def _lowest_lane(_: Any, bits: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.true_bit)
+
+    return types.int64(types.int64), emit
+
+
+# load(array, index) and store(array, index, vector) cover array[index : index + LANES].
+load: Callable[[Any, int], Vector] = intrinsic(_load)
+store: Callable[[Any, int, Vector], None] = intrinsic(_store)
+# spread(number, like): the number in every lane, with the element type of the array `like`.
+spread: Callable[[Any, Any], Vector] = intrinsic(_spread)
+# if_less(a, b, x, y): x in the lanes where a < b, and y in the others.
+if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_if_less)
+# lanes_below(a, b): a bit for each lane where a < b. lowest_lane(bits) finds the first.
+lanes_below: Callable[[Vector, Vector], int] = intrinsic(_lanes_below)
+lowest_lane: Callable[[int], int] = intrinsic(_lowest_lane)
+
+
+def _define(operation: Any, emit: Callable[[Any, Any, Any, Any], Any]) -> None:
+    @type_callable(operation)
+    def result(context: Any) -> Any:
+        return lambda left, right: left if isinstance(left, _Vector) and left == right else None
+
+    @lower_builtin(operation, _Vector, _Vector)
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return emit(builder, signature.return_type.element, *arguments)
+
+
+def _arithmetic(name: str) -> Callable[[Any, Any, Any, Any], Any]:
+    def emit(builder: Any, element: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, "f" * isinstance(element, types.Float) + name)(left, right)
+
+    return emit
+
+
+for _name in ("add", "sub", "mul"):
+    _define(getattr(operator, _name), _arithmetic(_name))
+    _define(getattr(operator, f"i{_name}"), _arithmetic(_name))
+_define(operator.truediv, _arithmetic("div"))
+_define(max, lambda builder, kind, a, b: builder.select(_less(builder, kind, b, a), a, b))
+_define(min, lambda builder, kind, a, b: builder.select(_less(builder, kind, a, b), a, b))
+
+
+def padded(count: int) -> int:
+    """The least multiple of `LANES` that holds `count`."""
+    return -(-count // LANES) * LANES

@@ -1,0 +1,23 @@
+import numba
+import numpy as np
+import pytest
+
+from shopsched.runtime.simd import LANES, if_less, lanes_below, load, lowest_lane, spread, store
+
+
+@numba.njit
+def mix(numbers, out, start):
+    a, b = load(numbers, start), load(numbers, LANES)
+    store(out, 0, if_less(a, b, max(a, b) - min(a, b), a * spread(2, numbers) + b))
+    return lowest_lane(lanes_below(a, b))
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.int64, np.float32])
+def test_vectors_compute_what_numpy_does(dtype):
+    numbers = np.random.default_rng(1).integers(0, 60_000, 2 * LANES).astype(dtype)
+    a, b, out = numbers[1 : LANES + 1], numbers[LANES:], np.zeros(LANES, dtype)
+    assert mix(numbers, out, 1) == (a < b).argmax()
+    assert out.tolist() == np.where(a < b, b - a, a * 2 + b).tolist()
+    if numba.config.BOUNDSCHECK:
+        with pytest.raises(IndexError):
+            mix(numbers, out, LANES + 1)
