@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from shopsched.api import check, lower_bound, pareto, solve
     from shopsched.instances.base import Instance
+    from shopsched.instances.batch.shop import BatchJob, BatchMachine, BatchShop
     from shopsched.instances.catalogue import catalogue
     from shopsched.instances.errors import InputError
     from shopsched.instances.files.reading import read
@@ -27,6 +28,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "api": ("check", "lower_bound", "pareto", "solve"),
     "instances.base": ("Instance",),
+    "instances.batch.shop": ("BatchJob", "BatchMachine", "BatchShop"),
     "instances.catalogue": ("catalogue",),
     "instances.errors": ("InputError",),
     "instances.files.reading": ("read",),
@@ -41,6 +43,9 @@ _HOMES = {
     "solving.answer": ("Check", "LowerBound", "Progress"),
 }
 __all__ = [
+    "BatchJob",
+    "BatchMachine",
+    "BatchShop",
     "Check",
     "FlexibleJob",
     "FlexibleJobShop",

@@ -28,6 +28,7 @@ _STORED: tuple[tuple[Any, ...], ...] = (
     ("brackets", "flexible-job-shop", "3 jobs on 3 machines, with releases and due dates", 11),
     ("workshop", "flexible-job-shop", "15 jobs on 8 machines, 120 operations", None),
     ("print-line", "flow-shop", "5 jobs on 3 machines", 39),
+    ("burn-in", "batch", "8 jobs in 2 ovens", 54),
 )
 
 

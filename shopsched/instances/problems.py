@@ -10,6 +10,7 @@ from shopsched.instances.errors import unknown
 PROBLEMS = {
     "flexible-job-shop": "FlexibleJobShop",
     "flow-shop": "FlowShop",
+    "batch": "BatchShop",
 }
 
 

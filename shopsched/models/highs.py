@@ -3,6 +3,7 @@
 import logging
 import math
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -55,18 +56,22 @@ def relaxation(model: Any, seconds: float) -> float | None:
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
     solver = Highs()
     solver.set_instance(model)
-    with _one_at_a_time:
-        solver._solver_model.resetGlobalScheduler(True)
-        results = solver.solve(
-            model,
-            threads=1,
-            time_limit=min(seconds, 1e9),
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            solver_options={"solver": "ipm"},  # simplex stalls on these models, for minutes
-        )
-    solved = results.termination_condition.name == "convergenceCriteriaSatisfied"
-    return results.incumbent_objective if solved else None
+    deadline = time.monotonic() + min(seconds, 1e9)
+    # Simplex stalls on some of these models, and the interior point method gives up on others.
+    for options in ({"solver": "ipm", "run_crossover": "off"}, {"solver": "simplex"}):
+        with _one_at_a_time:
+            solver._solver_model.resetGlobalScheduler(True)
+            results = solver.solve(
+                model,
+                threads=1,
+                time_limit=max(0.0, deadline - time.monotonic()),
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+                solver_options=options,
+            )
+        if results.termination_condition.name == "convergenceCriteriaSatisfied":
+            return results.incumbent_objective
+    return None
 
 
 def optimise(

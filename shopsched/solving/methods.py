@@ -94,6 +94,8 @@ METHODS = (
     Method("widmer-hertz", _FLOW, "chains:widmer_hertz", "Cheapest insertion into a path of jobs"),
     Method("sl", _FLOW, "chains:sl", "Sarin and Lefoka: least idle time on the last machine"),
     Method("swh", _FLOW, "chains:swh", "Shen's repeat of sl from every first job"),
+    Method("multifit", "batch", "multifit:multifit", "Jia, Li, Wen and Li's algorithm H"),
+    Method("aco", "batch", "aco:aco", "Jia, Li, Wen and Li's ant colony"),
 )
 
 

@@ -119,9 +119,48 @@ def flow_optimum(shop):
     return min(map(flow_makespan, itertools.permutations(rows)))
 
 
+def batch(rng, kind=None):
+    time, unit = time_source(rng, kind), rng.choice([1, 1, 1, 0.1, 10**7 + 1])
+    capacities = [rng.choice([4, 6, 6, 10]) for _ in range(rng.choice([1, 2, 2, 3]))]
+    jobs = [
+        (time(), rng.randint(0, max(capacities)) * unit) for _ in range(rng.choice([1, 3, 5, 6, 6]))
+    ]
+    return shopsched.BatchShop(jobs, [capacity * unit for capacity in capacities])
+
+
+def partitions(items):
+    if not items:
+        yield []
+        return
+    for rest in partitions(items[1:]):
+        yield [items[:1], *rest]
+        for position, part in enumerate(rest):
+            yield [*rest[:position], [items[0], *part], *rest[position + 1 :]]
+
+
+def batch_optimum(shop):
+    def makespan(batches, homes):
+        loads = dict.fromkeys(homes, 0)
+        for jobs, home in zip(batches, homes, strict=True):
+            loads[home] += exact(max(job.time for job in jobs))
+        return max(loads.values())
+
+    def holders(jobs):
+        return [
+            m.name for m in shop.machines if sum(exact(j.size) for j in jobs) <= exact(m.capacity)
+        ]
+
+    return min(
+        makespan(batches, homes)
+        for batches in partitions(list(shop.jobs))
+        for homes in itertools.product(*map(holders, batches))
+    )
+
+
 MAKERS = {
     "flexible-job-shop": (flexible_job_shop, flexible_optimum),
     "flow-shop": (flow_shop, flow_optimum),
+    "batch": (batch, batch_optimum),
 }
 
 

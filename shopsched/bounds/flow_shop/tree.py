@@ -62,6 +62,11 @@ class BranchAndBound:
                 job.prove(int(state["cutoff"]), SOURCE)
                 self._passes.append((int(state["cutoff"]), int(state["nodes"])))
                 self._tree = None
+            elif state["cutoff"] > job.bound + 1 and self._overshot(state["nodes"]):
+                self._tree = _root(shop, (job.bound + 1 + int(state["cutoff"])) // 2)
+
+    def _overshot(self, nodes: int) -> bool:
+        return bool(self._passes) and nodes > _GROWTH**2.5 * self._passes[-1][1] + 100_000
 
     def _next_cutoff(self, bound: int, value: int) -> int:
         stride = max(1, (value - bound) // 20)

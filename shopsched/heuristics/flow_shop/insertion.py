@@ -21,7 +21,8 @@ class Sequence(NamedTuple):
 
 
 def new_sequence(shop: ScaledShop) -> Sequence:
-    width = padded(shop.job_count + 1) + LANES
+    # An odd number of vectors, or all rows may compete for the same few lines of the cache
+    width = (padded(shop.job_count + 1) + LANES) | LANES
     head, tail = np.zeros((2, shop.machine_count, width), shop.narrow_type)
     order = np.zeros(shop.job_count, np.uint32)
     return Sequence(shop.time.astype(shop.narrow_type), order, head, tail, head[0].copy())

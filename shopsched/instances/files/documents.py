@@ -1,6 +1,7 @@
 """Our JSON files."""
 
 import dataclasses
+import inspect
 import json
 from collections.abc import Mapping
 from decimal import Decimal
@@ -64,7 +65,9 @@ def instance_from(document: Any, name: str | None, problem: str | None) -> Insta
     if problem not in (None, stated):
         raise InputError(f"it states the problem {stated}, and --problem says {problem}")
     keys = [field.name for field in dataclasses.fields(kind)]
-    record = record_of(document, ["jobs"], [*keys, "format", "problem"])
+    parameters = inspect.signature(kind).parameters.values()
+    required = [each.name for each in parameters if each.default is each.empty]
+    record = record_of(document, required, [*keys, "format", "problem"])
     return kind(**{"name": name} | {key: record[key] for key in keys if key in record})
 
 

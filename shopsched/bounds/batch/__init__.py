@@ -1,0 +1,1 @@
+"""Lower bounds for parallel batch machines."""
