@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from shopsched.instances.files.writing import write
     from shopsched.instances.flexible_job_shop.shop import FlexibleJob, FlexibleJobShop
     from shopsched.instances.flow_shop.shop import FlowJob, FlowShop
+    from shopsched.instances.fuzzy_job_shop.shop import FuzzyJob, FuzzyJobShop, FuzzyOperation
     from shopsched.instances.generators import generate
+    from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, HybridJob, Stage
     from shopsched.instances.schedule import Operation, Schedule, Triangle
     from shopsched.reports.front import ParetoFront
     from shopsched.reports.result import Result, read_result
@@ -35,7 +37,9 @@ _HOMES = {
     "instances.files.writing": ("write",),
     "instances.flexible_job_shop.shop": ("FlexibleJob", "FlexibleJobShop"),
     "instances.flow_shop.shop": ("FlowJob", "FlowShop"),
+    "instances.fuzzy_job_shop.shop": ("FuzzyJob", "FuzzyJobShop", "FuzzyOperation"),
     "instances.generators": ("generate",),
+    "instances.hybrid_flow_shop.shop": ("HybridFlowShop", "HybridJob", "Stage"),
     "instances.schedule": ("Operation", "Schedule", "Triangle"),
     "reports.front": ("ParetoFront",),
     "solving.pareto": ("ParetoPoint",),
@@ -51,6 +55,11 @@ __all__ = [
     "FlexibleJobShop",
     "FlowJob",
     "FlowShop",
+    "FuzzyJob",
+    "FuzzyJobShop",
+    "FuzzyOperation",
+    "HybridFlowShop",
+    "HybridJob",
     "InputError",
     "Instance",
     "LowerBound",
@@ -60,6 +69,7 @@ __all__ = [
     "Progress",
     "Result",
     "Schedule",
+    "Stage",
     "Triangle",
     "catalogue",
     "check",

@@ -6,7 +6,7 @@ from typing import Any
 
 from shopsched.instances.base import Objective
 from shopsched.instances.files.reading import Source, read
-from shopsched.instances.files.schedules import schedule_for
+from shopsched.instances.files.schedules import details_of, schedule_for
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.problems import verdict_of
 from shopsched.reports.front import ParetoFront
@@ -78,8 +78,11 @@ def check(
     The gap is to the instant bounds, or to the best that can be proven in `time_limit` seconds.
     """
     shop = read(instance, objective=objective)
-    verdict = verdict_of(shop, schedule_for(shop, schedule))
+    rows = schedule_for(shop, schedule)
     bound = lower_bound(shop, time_limit=time_limit).value
+    if "dissatisfaction" in shop.objective:
+        shop = lifecycle.with_extremes(shop, details_of(schedule), Settings.of(time_limit or None))
+    verdict = verdict_of(shop, rows)
     if verdict.violations:
         return Check(False, tuple(verdict.violations), None, bound, None, {})
     value = plain(verdict.objective(shop))

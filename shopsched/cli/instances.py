@@ -14,7 +14,10 @@ from shopsched.instances.problems import PROBLEMS
 def generate(
     problem: Annotated[str, Argument(metavar="PROBLEM", help=", ".join(PROBLEMS))],
     jobs: Annotated[int | None, text("How many jobs.", "N")] = None,
-    machines: Annotated[int | None, text("How many machines.", "N")] = None,
+    machines: Annotated[str | None, text("How many machines; for stages, also 1,2,1.", "N")] = None,
+    stages: Annotated[int | None, text("How many stages (hybrid flow shop).", "N")] = None,
+    max_wait: Annotated[str | None, text("Waiting limits: 5, or 1,0, or none.", "T,...")] = None,
+    capacities: Annotated[str | None, text("One for each batch machine.", "S,...")] = None,
     operations: Annotated[int | None, text("Operations in a job (job shops).", "N")] = None,
     flexibility: Annotated[int | None, text("Most machines of an operation.", "N")] = None,
     max_time: Annotated[int | None, text("The longest processing time.", "T")] = None,
@@ -30,7 +33,12 @@ def generate(
     flags = {key: value for key, value in locals().items() if key not in ("problem", "out")}
     from shopsched.instances import generators
     from shopsched.instances.files import documents, output, writing
+    from shopsched.instances.numbers import parse_numbers
 
+    for key in ("machines", "max_wait", "capacities"):
+        if flags[key] is not None:
+            values = parse_numbers(flags[key], f"--{key.replace('_', '-')}")
+            flags[key] = values[0] if key == "machines" and len(values) == 1 else values
     if out is not None:
         output.check_output(out, writing.ENDINGS)
     shop = generators.generate(problem, **flags)

@@ -29,11 +29,22 @@ _STORED: tuple[tuple[Any, ...], ...] = (
     ("workshop", "flexible-job-shop", "15 jobs on 8 machines, 120 operations", None),
     ("print-line", "flow-shop", "5 jobs on 3 machines", 39),
     ("burn-in", "batch", "8 jobs in 2 ovens", 54),
+    ("steel", "hybrid-flow-shop", "5 heats through 3 stages, with waiting limits", 394),
+    ("li-gu-5x5", "fuzzy-job-shop", "Li and Gu's example, with their first windows", 18.5),
+    ("li-gu-5x5-b", "fuzzy-job-shop", "The same with their second windows", 19.5),
+    ("li-gu-5x5-c", "fuzzy-job-shop", "The same with their third windows", 39.25),
 )
 
 
+_WINDOWS_OPEN = {"li-gu-5x5-b": (400, 350, 350, 300, 300), "li-gu-5x5-c": (450, 400, 350, 300, 350)}
+
+
 def _load(name: str) -> Instance:
-    return instance_from(parse_json((_FOLDER / f"{name}.json").read_text("utf-8")), name, None)
+    stored = "li-gu-5x5" if name in _WINDOWS_OPEN else name
+    document = parse_json((_FOLDER / f"{stored}.json").read_text("utf-8"))
+    for job, opens in zip(document["jobs"], _WINDOWS_OPEN.get(name, ()), strict=False):
+        job["window"] = opens, opens + 50
+    return instance_from(document | {"name": name}, name, None)
 
 
 def _generate(name: str, seed: int, jobs: int, machines: int) -> Instance:

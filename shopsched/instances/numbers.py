@@ -9,12 +9,16 @@ from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.limits import MAX_DECIMALS, MAX_MAGNITUDE
 
 Number = int | float
 Exact = int | Fraction
+NO_VALUE = frozenset(
+    ("", "-", "--", "–", "—", "inf", "infinity", "∞", "none", "null", "n/a", "na", "x", "无")
+)
 
 
 def number(value: object, what: str, *, signed: bool = False) -> Number:
@@ -55,6 +59,14 @@ def parse_number(text: str, what: str, *, signed: bool = False) -> Number:
     return number(decimal, what, signed=signed)
 
 
+def parse_numbers(value: object, what: str) -> list[Any]:
+    """Numbers from text with commas, from a list or from just one. None stands for no limit."""
+    if not isinstance(value, str):
+        return list(value) if isinstance(value, Iterable) else [value]
+    words = (word.strip() for word in value.split(","))
+    return [None if word.lower() in NO_VALUE else parse_number(word, what) for word in words]
+
+
 def _decimal(value: object, what: str) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise InputError(f"{what} is {value!r:.60}; it must be a number")
@@ -89,11 +101,6 @@ def scale_of(values: Iterable[Number]) -> int:
         while scale % _fraction(value).denominator:
             scale *= 10
     return scale
-
-
-def to_ticks(value: Number, scale: int) -> int:
-    """`value` times `scale`, which must make it whole."""
-    return round(value * scale)
 
 
 def from_ticks(ticks: int, scale: int) -> Number:

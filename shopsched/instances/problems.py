@@ -11,6 +11,8 @@ PROBLEMS = {
     "flexible-job-shop": "FlexibleJobShop",
     "flow-shop": "FlowShop",
     "batch": "BatchShop",
+    "hybrid-flow-shop": "HybridFlowShop",
+    "fuzzy-job-shop": "FuzzyJobShop",
 }
 
 

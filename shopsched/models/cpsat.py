@@ -72,7 +72,8 @@ def solve(
         if (plan := formulation.checked_plan(model, shop, value)) is not None:
             job.offer(plan, "cpsat")
 
-    optimise(model, job, found, lambda bound: job.prove(bound, "cpsat"), parameters)
+    worth = getattr(model, "worth", int)
+    optimise(model, job, found, lambda bound: job.prove(worth(bound), "cpsat"), parameters)
 
 
 def optimise(

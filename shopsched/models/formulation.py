@@ -27,6 +27,9 @@ class Formulation:
       compact plan of that value or less, which lets it tighten its horizon.
     - `assign(model, shop, plan)`: pairs of a variable and its value in a compact plan.
     - `extract(model, shop, value)`: the plan, given a function from a variable to its value.
+
+    A model whose objective is not a plan's value has `worth`, which turns a bound on the one into a
+    bound on the other.
     """
 
     name: str

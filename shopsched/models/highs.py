@@ -47,7 +47,8 @@ def solve(shop: Scaled, job: Job, formulation: Formulation, cutoff: int | None) 
         if (plan := formulation.checked_plan(model, shop, value)) is not None:
             job.offer(plan, source)
 
-    optimise(model, job, found, lambda bound: job.prove(bound, source), warm=job.plan is not None)
+    worth, warm = getattr(model, "worth", int), job.plan is not None
+    optimise(model, job, found, lambda bound: job.prove(worth(bound), source), warm=warm)
 
 
 def relaxation(model: Any, seconds: float) -> float | None:

@@ -80,6 +80,7 @@ class Run:
         self.notes: dict[str, Any] = {}
         self.details: dict[str, Any] = {}  # for the result
         self.halts_when_closed = True
+        self.provable = True  # not where the objective itself is an estimate
         self.iterations_done = 0
         self.stop = np.zeros(1, np.uint8)  # jitted loops poll it
         self._halted = threading.Event()
@@ -130,7 +131,7 @@ class Run:
 
     def prove(self, bound: int, source: str) -> None:
         with self._lock:
-            if self._sealed or source in self._discredited:
+            if self._sealed or source in self._discredited or not self.provable:
                 return
             self.bounds[source] = max(int(bound), self.bounds.get(source, 0))
             if bound > self.bound:

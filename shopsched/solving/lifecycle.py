@@ -1,7 +1,8 @@
 """A run from start to finish: scale the instance, supervise the work, and check what it found."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from shopsched.instances.base import Instance
@@ -16,6 +17,7 @@ from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
+from shopsched.solving.extremes import settle_extremes
 from shopsched.solving.methods import Method
 from shopsched.solving.settings import Settings
 
@@ -35,10 +37,13 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
     with catching_interrupts() as interrupt:
         arguments = method.arguments(settings.params)
         run = open_run(scaled(instance), settings, started)
+        if instance.problem == "fuzzy-job-shop":
+            settle_extremes(run, method.name, interrupt)
+        start_warm(run, settings.warm_start)
         conduct(run, lambda shop, run: method.function(shop, run, **arguments), settings, interrupt)
         if run.plan is None and method.name in ("auto", "search"):
             run.offer(run.shop.first_plan(), "greedy rule")
-        return conclude(run, method.name, interrupt.is_set())
+        return replace(conclude(run, method.name, interrupt.is_set()), instance=instance)
 
 
 def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
@@ -54,9 +59,19 @@ def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
         return LowerBound(_worth(run, run.bound), run.proved_by, _bounds(run))
 
 
+def with_extremes(instance: Any, details: Mapping[str, Any], settings: Settings) -> Instance:
+    """A fuzzy job shop with its own best and worst, or else a result's, or else new ones."""
+    if instance.best is None and "best" in details:
+        return instance.replace(best=details["best"], worst=details.get("worst"))
+    run = open_run(scaled(instance), settings, clock.now())
+    with catching_interrupts() as interrupt:
+        settle_extremes(run, "auto", interrupt)
+    return run.shop.instance
+
+
 def open_run(shop: Scaled, settings: Settings, started: float) -> Run:
     reserve = shop.instance.operation_count * _CHECKING_COST * (1 if shop.scale == 1 else 4)
-    run = Run(
+    return Run(
         shop,
         time_limit=max(settings.time_limit - reserve, settings.time_limit / 2, 1e-6),
         seed=settings.seed,
@@ -64,13 +79,15 @@ def open_run(shop: Scaled, settings: Settings, started: float) -> Run:
         iterations=settings.iterations,
         started=started,
     )
-    if settings.warm_start is not None:
-        if violations := verdict_of(shop.instance, settings.warm_start).violations:
+
+
+def start_warm(run: Run, schedule: Schedule | None) -> None:
+    if schedule is not None:
+        if violations := verdict_of(run.shop.instance, schedule).violations:
             raise InputError(
                 f"the warm start is not valid: {violations[0]}; `check` lists all faults"
             )
-        run.offer(shop.from_schedule(settings.warm_start), "warm start")
-    return run
+        run.offer(run.shop.from_schedule(schedule), "warm start")
 
 
 def conduct(
@@ -102,7 +119,7 @@ def conclude(run: Run, method: str, interrupted: bool) -> Answer:
             raise RuntimeError("a bug in shopsched: the checker finds another objective")
         details |= verdict.details
         found = {
-            "status": "optimal" if run.closed else "feasible",
+            "status": "optimal" if run.closed and run.provable else "feasible",
             "objective": _worth(run, run.value),
             "gap": gap_between(run.value, run.bound),
             "schedule": schedule,

@@ -63,7 +63,7 @@ def _prepared(value: Any, kind: Any) -> Any:
     return [part.strip() for part in value.split(",")] if "tuple" in str(kind) else value
 
 
-_FLEXIBLE, _FLOW = "flexible-job-shop", "flow-shop"
+_FLEXIBLE, _FLOW, _HYBRID = "flexible-job-shop", "flow-shop", "hybrid-flow-shop"
 
 METHODS = (
     Method("auto", None, "hybrid:auto", "Search, bounds and exact models together", exact=True),
@@ -96,6 +96,8 @@ METHODS = (
     Method("swh", _FLOW, "chains:swh", "Shen's repeat of sl from every first job"),
     Method("multifit", "batch", "multifit:multifit", "Jia, Li, Wen and Li's algorithm H"),
     Method("aco", "batch", "aco:aco", "Jia, Li, Wen and Li's ant colony"),
+    Method("lagrangian", _HYBRID, "lagrangian:lagrangian", "Ding, Zhu and Liu's relaxation"),
+    Method("ga", "fuzzy-job-shop", "ga:ga", "Li and Gu's genetic algorithm"),
 )
 
 

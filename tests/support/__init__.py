@@ -30,6 +30,6 @@ def command(*arguments, **options):
 
 def bare_run(instance, **options):
     """A run with no bounds in it, which goes on even when its gap is closed."""
-    run = Run(scaled(instance), **{"time_limit": 60} | options)
+    run = Run(scaled(instance), **{"time_limit": 20} | options)
     run.halts_when_closed = False
     return run

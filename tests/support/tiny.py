@@ -15,14 +15,14 @@ def exact(number):
     return number if isinstance(number, int) else Fraction(str(number))
 
 
-def time_source(rng, kind=None):
+def time_source(rng, kind=None, large=10**9):
     """Times of one flavour: plain, with zeros, all equal, decimal or very large."""
     return {
         "plain": lambda: rng.randint(1, 7),
         "zeros": lambda: rng.choice([0, 0, 1, 2, 5]),
         "equal": lambda: 3,
         "decimal": lambda: rng.randint(1, 12) / 10,
-        "large": lambda: rng.randint(1, 9) * 10**9 + rng.randint(0, 3),
+        "large": lambda: rng.randint(1, 9) * large + rng.randint(0, 3),
     }[kind or rng.choice(["plain"] * 4 + ["zeros", "zeros", "equal", "decimal", "large"])]
 
 
@@ -157,10 +157,131 @@ def batch_optimum(shop):
     )
 
 
+def hybrid_flow_shop(rng, kind=None, objective=None):
+    time = time_source(rng, kind)
+    count, stages = rng.choice([(1, 3), (4, 1), (4, 2), (4, 2), (3, 3), (3, 3), (3, 3)])
+    return shopsched.HybridFlowShop(
+        [
+            {"times": [time() for _ in range(stages)], "weight": rng.choice([1, 2, 3, 5, 0, 1.5])}
+            for _ in range(count)
+        ],
+        [
+            {"machines": rng.choice([1, 1, 2, 2, 5]), "max_wait": rng.choice([None, 0, 0, time()])}
+            for _ in range(stages)
+        ],
+        objective=objective
+        or rng.choice(["weighted_completion"] * 4 + ["makespan", "weighted_completion,makespan=2"]),
+    )
+
+
+def queue_choices(jobs, machines):
+    """Every way to queue jobs on identical machines, as the pairs that follow one another."""
+    for parts in partitions(jobs):
+        if len(parts) == min(machines, len(jobs)):  # an idle machine never helps
+            for queues in itertools.product(*map(itertools.permutations, parts)):
+                yield [pair for queue in queues for pair in itertools.pairwise(queue)]
+
+
+def longest_paths(nodes, arcs):
+    starts = dict.fromkeys(nodes, 0)
+    for _ in range(len(starts) + 1):
+        if all(starts[tail] + lag <= starts[head] for tail, head, lag in arcs):
+            return starts
+        for tail, head, lag in arcs:
+            starts[head] = max(starts[head], starts[tail] + lag)
+    return None
+
+
+def hybrid_optimum(shop):
+    jobs, last = range(len(shop.jobs)), len(shop.stages) - 1
+    time = {(j, k): exact(t) for j in jobs for k, t in enumerate(shop.jobs[j].times)}
+    fixed = [((j, k), (j, k + 1), p) for (j, k), p in time.items() if k < last]
+    fixed += [
+        (head, tail, -p - exact(shop.stages[tail[1]].max_wait))
+        for tail, head, p in fixed
+        if shop.stages[tail[1]].max_wait is not None
+    ]
+    choices = [
+        queue_choices([(j, k) for j in jobs if time[j, k]], stage.machines)
+        for k, stage in enumerate(shop.stages)
+    ]
+    weights = [exact(shop.objective.get(term, 0)) for term in shop.terms]
+    values = []
+    for queues in itertools.product(*choices):
+        arcs = fixed + [(a, b, time[a]) for pairs in queues for a, b in pairs]
+        if starts := longest_paths(time, arcs):
+            ends = [starts[j, last] + time[j, last] for j in jobs]
+            completion = sum(
+                exact(job.weight) * end for job, end in zip(shop.jobs, ends, strict=True)
+            )
+            values.append(weights[0] * completion + weights[1] * max(ends))
+    return min(values)
+
+
+def fuzzy_job_shop(rng, kind=None, objective=None):
+    time = time_source(rng, kind, large=10**8)
+    machines = ["A", "B", "C"][: rng.choice([1, 2, 2, 3, 3])]
+
+    def triangle():
+        return rng.choice([sorted(time() for _ in range(3))] * 3 + [time()])
+
+    jobs = [
+        {
+            "operations": [(rng.choice(machines), triangle()) for _ in range(length)],
+            "window": [opens := rng.randint(0, 4) * time(), opens + rng.choice([0, time()])],
+            "earliness_weight": rng.choice([0, 1, 2, 1.5]),
+            "tardiness_weight": rng.choice([0, 1, 2, 3]),
+        }
+        for length in rng.choice([[2, 2, 2], [3, 2, 1], [3, 3], [2, 2, 1, 1], [3]])
+    ]
+    return shopsched.FuzzyJobShop(jobs, machines, objective=objective)
+
+
+def fuzzy_penalties(shop):
+    """The penalty G of every schedule."""
+    penalties = set()
+    for order in interleavings([len(job.operations) for job in shop.jobs]):
+        chains, ends, free = [iter(job.operations) for job in shop.jobs], {}, {}
+        for job in order:
+            operation, start = next(chains[job]), ends.get(job, (0, 0, 0))
+            if any(operation.time):
+                start = map(max, start, free.get(operation.machine, (0, 0, 0)))
+                start = [s + exact(t) for s, t in zip(start, operation.time, strict=True)]
+                free[operation.machine] = start
+            ends[job] = start
+        penalties.add(
+            tuple(
+                sum(
+                    exact(job.earliness_weight) * max(0, exact(job.window[0]) - ends[j][2 - k])
+                    + exact(job.tardiness_weight) * max(0, ends[j][k] - exact(job.window[1]))
+                    for j, job in enumerate(shop.jobs)
+                )
+                for k in range(3)
+            )
+        )
+    return penalties
+
+
+def fuzzy_optimum(shop):
+    penalties = fuzzy_penalties(shop)
+    if "expected_penalty" in shop.objective:
+        return min(Fraction(low + 2 * likely + high, 4) for low, likely, high in penalties)
+    best, worst = ([pick(parts) for parts in zip(*penalties, strict=True)] for pick in (min, max))
+
+    def satisfaction(penalty):
+        rows = zip(penalty, best, worst, strict=True)
+        mu = [Fraction(w - g) / (w - b) if w > b else Fraction(1) for g, b, w in rows]
+        return min(mu) / 10 + mu[1] * 9 / 10
+
+    return 1 - max(map(satisfaction, penalties))
+
+
 MAKERS = {
     "flexible-job-shop": (flexible_job_shop, flexible_optimum),
     "flow-shop": (flow_shop, flow_optimum),
     "batch": (batch, batch_optimum),
+    "hybrid-flow-shop": (hybrid_flow_shop, hybrid_optimum),
+    "fuzzy-job-shop": (fuzzy_job_shop, fuzzy_optimum),
 }
 
 

@@ -27,6 +27,16 @@ def schedule_for(shop: Instance, source: Any) -> Schedule:
     return Schedule.from_rows(source)
 
 
+def details_of(source: Any) -> Mapping[str, Any]:
+    """The details of a result, where the source of a schedule is one."""
+    if isinstance(source, str | os.PathLike):
+        source = _content(Path(source))
+    found = (
+        source.get("details") if isinstance(source, Mapping) else getattr(source, "details", None)
+    )
+    return found if isinstance(found, Mapping) else {}
+
+
 def _content(path: Path) -> Any:
     document = parse_json(decode(read_bytes(path)))
     if isinstance(document, str):

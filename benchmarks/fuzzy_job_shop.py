@@ -1,0 +1,45 @@
+"""The fuzzy job shop: proofs on Li and Gu's example, their `ga`, and `search` on larger shops."""
+
+from statistics import quantiles
+
+from common import fastest, main, solve_and_print
+
+import shopsched
+
+EXAMPLES = ("li-gu-5x5", "li-gu-5x5-b", "li-gu-5x5-c")
+
+
+def proofs(options):
+    for name in EXAMPLES:
+        solve_and_print(shopsched.read(name), options)
+
+
+def extremes(options):
+    for method in ("cpsat", "milp"):
+        for name in EXAMPLES:
+            shop = shopsched.read(name, objective="dissatisfaction")
+            details = solve_and_print(shop, options, method, time_limit=600).details
+            print("   ", *(f"{key} {details[key]}" for key in ("best", "worst", "extremes")))
+
+
+def ga(options):
+    shop = shopsched.read(EXAMPLES[0], objective="dissatisfaction")
+    print(f"{1000 * fastest(shop, 'ga'):.0f} ms")
+    shop = shop.replace(best=(0, 0, 74), worst=(7393, 8125, 9091))
+    found = sorted(1 - shopsched.solve(shop, "ga", seed=seed).objective for seed in range(100))
+    print(
+        "satisfaction: least, quartiles, most",
+        *(f"{x:.4f}" for x in (found[0], *quantiles(found), found[-1])),
+    )
+
+
+def quality(options):
+    for jobs in (10, 20):
+        for seed in range(3):
+            shop = shopsched.generate("fuzzy-job-shop", jobs=jobs, machines=10, seed=seed)
+            for method in ("search", "ga", "cpsat"):
+                solve_and_print(shop, options, method)
+
+
+if __name__ == "__main__":
+    main(__doc__, {part.__name__: part for part in (proofs, ga, quality, extremes)})

@@ -1,0 +1,69 @@
+"""`search`: cycles of annealing that grow longer, each from the best plan."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from shopsched.heuristics.fuzzy_job_shop.annealing import anneal, heat_of, new_annealer
+from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
+from shopsched.instances.scaled import Plan
+from shopsched.runtime.random import new_state
+from shopsched.runtime.run import Run
+from shopsched.runtime.team import Searcher
+
+_HOT, _COLD = 2.0, 0.03
+
+
+def _speed(shop: ScaledShop) -> float:
+    """Moves a second. It is nominal, since a measured one would make runs differ."""
+    return 5e8 / (shop.size + 60)
+
+
+class Cooler:
+    def __init__(self, shop: ScaledShop, run: Run, lane: int) -> None:
+        self._shop, self._run, self._heat = shop, run, heat_of(shop)
+        self._annealer = new_annealer(shop, new_state(run.seed, lane))
+        self.pace = 1 + int(_speed(shop) / 200)
+        budget = run.iterations or min(run.time_limit, 3600) * _speed(shop)
+        self._longest = 1 + int(min(budget / 1.6, 150 * shop.size**2))
+        self._length = self._done = 0
+        self._reported = np.inf
+
+    def share(self, progress: float) -> None:
+        shop, run, annealer = self._shop, self._run, self._annealer
+        if run.plan is None:
+            run.offer(shop.first_plan(), "greedy rule")
+        assert run.plan is not None
+        if annealer.best_score[0] < self._reported:
+            self._reported = annealer.best_score[0]
+            run.offer(shop.plan_of(annealer.best_order.tolist()), "search")
+        if self._done >= self._length:
+            self._length, self._done = min(self._longest, max(4 * self._length, 100 * shop.size)), 0
+            annealer.current.order[:] = shop.order_of(run.plan)
+        else:  # in order of time, a move carries little along
+            table = annealer.current
+            starts = table.end[:-1, 2] - annealer.routes.time[:-1, 2]
+            table.order[:] = np.argsort(starts, kind="stable")
+
+    def work(self, iterations: int) -> int:
+        iterations = min(iterations, self._length - self._done)
+        hot, cold = (
+            self._heat * _HOT * (_COLD / _HOT) ** (done / self._length)
+            for done in (self._done, self._done + iterations)
+        )
+        anneal(self._annealer, iterations, hot, cold, self._run.stop)
+        self._done += iterations
+        return iterations
+
+
+def brief_search(shop: ScaledShop, run: Run, milliseconds: int) -> Plan:
+    """One short cycle, of a length that does not depend on the clock."""
+    annealer, heat = new_annealer(shop, new_state(run.seed)), heat_of(shop)
+    annealer.current.order[:] = shop.first_order()
+    moves = 1 + int(_speed(shop) * milliseconds * (1 + min(shop.size, 1000) / 50) / 1000)
+    anneal(annealer, moves, _HOT * heat, _COLD * heat, run.stop)
+    return shop.plan_of(annealer.best_order.tolist())
+
+
+def searchers(shop: ScaledShop, run: Run) -> Callable[[int], Searcher]:
+    return lambda lane: Cooler(shop, run, lane)

@@ -1,0 +1,1 @@
+"""The job shop with triangular fuzzy times and due windows."""

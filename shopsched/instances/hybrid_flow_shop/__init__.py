@@ -1,0 +1,1 @@
+"""The hybrid flow shop: stages of identical machines, with limits on waiting between them."""

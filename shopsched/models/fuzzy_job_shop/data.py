@@ -1,0 +1,87 @@
+"""The sets and data of the fuzzy job shop's models, keyed by the user's names."""
+
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction
+from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
+from shopsched.instances.scaled import Array, Plan
+from shopsched.models.maths import Maths
+
+Key = tuple[str, int]  # a job's name, and the number of its operation
+PARTS = ("low", "likely", "high")
+MIRROR = dict(zip(PARTS, reversed(PARTS), strict=True))
+
+NOTATION = (
+    Maths(r"o \in O,\ o^-,\ \ell_j", "The operations, the one before o in its job, and j's last"),
+    Maths(r"k \in \{L, M, U\},\ \bar k", "Low, likely and high; and the opposite part"),
+    Maths(r"p_{ok}", "The time of operation o"),
+    Maths(r"[e_j, t_j],\ h_j,\ w_j", "The window of job j, and its weights for early and late"),
+    Maths(r"H", "The time that all operations take one after another"),
+    Maths(
+        r"G_k^-,\ G_k^+,\ \Gamma",
+        "The best and worst penalty, and the weight of the least membership",
+    ),
+)
+START = Maths(r"0 \le S_{ok} \le H", "The start of operation o")
+END = Maths(r"C_{ok} = S_{ok} + p_{ok}", "Its end, which is 0 for an operation before the first")
+EARLINESS = Maths(r"E_{jk} \ge 0", "The earliness of job j")
+TARDINESS = Maths(r"T_{jk} \ge 0", "The tardiness of job j")
+PENALTY = Maths(r"G_k = \sum_j (h_j E_{jk} + w_j T_{jk})", "The fuzzy penalty")
+SHORTFALL = Maths(r"\nu_k \ge 0", "One minus a membership, in whole parts (dissatisfaction only)")
+LARGEST = Maths(r"\nu \ge 0", "The largest of the three")
+MEMBERSHIP = Maths(
+    r"\nu_k \ge (G_k - G_k^-) / (G_k^+ - G_k^-) \quad \forall k",
+    "A membership falls from 1 at the best penalty to 0 at the worst",
+)
+LEAST_SATISFIED = Maths(r"\nu \ge \nu_k \quad \forall k", "The least membership falls shortest")
+OBJECTIVE = Maths(
+    r"\min\ (G_L + 2 G_M + G_U) / 4 \quad \text{or} \quad \min\ \Gamma \nu + (1 - \Gamma) \nu_M",
+    "The expected penalty or the dissatisfaction; each extreme has one G as its objective",
+)
+
+
+class Data:
+    """`finest` is the most parts into which the engine can cut a shortfall."""
+
+    def __init__(self, shop: ScaledShop, finest: int) -> None:
+        self.shop, self.goal, self.operations = shop, shop.goal, shop.keys
+        self.jobs = jobs = [job.name for job in shop.instance.jobs]
+        self.time, self.earliest = self.by_part(shop.time), self.by_part(shop.head)
+        self.latest = self.by_part(shop.horizon - shop.tail - shop.time)
+        self.queues: dict[str, list[Key]] = {}
+        for o in np.flatnonzero(shop.holds):
+            machine = shop.instance.machines[shop.machine[o]]
+            self.queues.setdefault(machine, []).append(shop.keys[o])
+        self.last = {shop.keys[last][0]: shop.keys[last] for last in shop.last_operation}
+        self.opens, self.closes, self.earliness, self.tardiness = (
+            dict(zip(jobs, column.tolist(), strict=True))
+            for column in (shop.opens, shop.closes, shop.earliness, shop.tardiness)
+        )
+        self.whole, self.best, self.span = 1, dict[str, int](), dict[str, int]()
+        if isinstance(shop.goal, Dissatisfaction):
+            self.whole = min(shop.goal.whole, max(1, finest // shop.goal.gamma.denominator))
+            self.best = dict(zip(PARTS, shop.goal.best, strict=True))
+            self.span = {k: span for k, span in zip(PARTS, shop.goal.ranges, strict=True) if span}
+
+    def by_part(self, matrix: Array) -> dict[tuple[Any, ...], int]:
+        keys = ((*o, k) for o, k in product(self.operations, PARTS))
+        return dict(zip(keys, matrix.ravel().tolist(), strict=True))
+
+    def objective(self, penalty: Any, shortfall: Any, largest: Any) -> Any:
+        if isinstance(self.goal, Dissatisfaction):
+            return self.goal.weights[0] * largest + self.goal.weights[1] * shortfall["likely"]
+        return self.goal.value([penalty[k] for k in PARTS])
+
+    def worth(self, bound: int) -> int:
+        """The bound on a plan's value that follows from a bound on the model's objective."""
+        if isinstance(self.goal, Dissatisfaction):
+            return self.goal.bound_from(bound, self.whole)
+        return bound
+
+
+def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+    return np.reshape([value(model.start[key]) for key in model.data.time], (-1, 3))

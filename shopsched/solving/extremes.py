@@ -1,0 +1,86 @@
+"""The best and worst fuzzy penalty, against which the satisfaction is measured."""
+
+import threading
+from collections.abc import Mapping
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
+from shopsched.instances.numbers import plain
+from shopsched.instances.scaled import Plan
+from shopsched.models.formulation import Engine, find_formulation
+from shopsched.runtime.run import Run
+from shopsched.runtime.sidecar import run_remotely
+from shopsched.runtime.supervisor import supervise
+from shopsched.solving.provers import DRIVERS
+
+_GOALS = list(product((False, True), range(3)))  # whether it is the worst, and which component
+_PROVING_SHARE = 0.7  # of the time limit
+_LARGEST_MODEL = 12_000  # terms; auto leaves a larger one alone
+
+
+def settle_extremes(run: Run, method: str, interrupt: threading.Event) -> None:
+    """Give the run's shop its extremes, before any plan is valued.
+
+    A short search estimates them. An exact method then tries to prove them, if its objective
+    depends on them. While they are only estimates, no bound on that objective counts.
+    """
+    shop = run.shop
+    assert isinstance(shop, ScaledShop)
+    status, needed = "given", "dissatisfaction" in shop.instance.objective
+    if shop.instance.best is None:
+        plans = [shop.first_plan()]
+        limit = run.time_limit * (_PROVING_SHARE if needed else 0.1)
+        phase = Run(shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started)
+        supervise(phase, partial(_estimate, shop, phase, plans, thorough=needed), interrupt)
+        proven = needed and all(
+            _prove(run, shop.toward_extreme(part, worst), method, plans, interrupt)
+            for worst, part in _GOALS
+        )
+        status = "proven" if proven else "estimated"
+        penalties = np.array([shop.penalty(plan) for plan in list(plans)])
+        best, worst = (
+            [plain(part * shop.penalty_unit) for part in row.tolist()]
+            for row in (penalties.min(axis=0), penalties.max(axis=0))
+        )
+        shop.measure(shop.instance._measured_against(best, worst))
+    run.provable = status != "estimated" or not needed
+    extremes: Any = shop.instance.best, shop.instance.worst
+    run.details |= {"best": list(extremes[0]), "worst": list(extremes[1]), "extremes": status}
+
+
+def _estimate(shop: ScaledShop, phase: Run, plans: list[Plan], thorough: bool) -> None:
+    from shopsched.heuristics.fuzzy_job_shop.search import brief_search
+
+    for worst, part in _GOALS:
+        if not phase.over:
+            plans.append(
+                brief_search(shop.toward_extreme(part, worst), phase, 10 if thorough else 1)
+            )
+
+
+def _prove(
+    run: Run, shop: ScaledShop, method: str, plans: list[Plan], interrupt: threading.Event
+) -> bool:
+    engines: Mapping[str, Engine] = {"auto": "cpsat", "cpsat": "cpsat", "milp": "milp"}
+    if method not in engines or interrupt.is_set():
+        return False
+    formulation = find_formulation(shop.instance.problem, None, engines[method])
+    if formulation.obstacle(shop, None) or (
+        method == "auto" and formulation.size(shop, None) > _LARGEST_MODEL
+    ):
+        return False
+    limit = run.time_limit * _PROVING_SHARE
+    phase = Run(shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started)
+    phase.offer(min(plans, key=shop.value), "search")
+    if not phase.over:
+        driver = DRIVERS[formulation.engine]
+        work = partial(run_remotely, driver, shop, phase, formulation=formulation, cutoff=None)
+        supervise(phase, work, interrupt)
+    phase.seal()
+    assert phase.plan is not None
+    plans.append(phase.plan)
+    return phase.closed

@@ -1,0 +1,104 @@
+import numba
+import numpy as np
+import pytest
+
+import shopsched
+from shopsched.bounds.hybrid_flow_shop import relaxation
+from shopsched.bounds.hybrid_flow_shop.dual import Dual
+from shopsched.bounds.hybrid_flow_shop.reduced import solve_within_windows
+from shopsched.models import highs
+from shopsched.models.hybrid_flow_shop import pulse
+from tests.support import bare_run, benchmark
+from tests.support.tiny import case, hybrid_optimum
+
+OBJECTIVE = {"objective": "weighted_completion"}
+
+
+def rooted(instance, stretch=1.1):
+    run = bare_run(instance)
+    run.offer(run.shop.first_plan(), "greedy rule")
+    dual = Dual(run.shop, int(stretch * (run.plan + run.shop.time).max()))
+    dual.root(run.shop, run)
+    return run, dual
+
+
+@numba.njit
+def window_minima(values, first, width, into):
+    relaxation.add_window_minima(values, first, width, into, np.zeros((2, len(values))))
+
+
+def test_sliding_minima_are_the_plain_ones():
+    rng = np.random.default_rng(0)
+    for _ in range(500):
+        values, into = rng.random(rng.integers(1, 12)), np.zeros(rng.integers(1, 12))
+        first, width = rng.integers(-14, 14), rng.integers(1, 15)
+        window_minima(values, first, width, into)
+        windows = (values[max(0, k) : max(0, k + width)] for k in range(first, first + len(into)))
+        assert into.tolist() == [min(window, default=np.inf) for window in windows]
+
+
+def test_the_tree_alone_proves_the_enumerated_optimum():
+    for seed in range(40):
+        instance, optimum = case(
+            "hybrid-flow-shop", seed, kind=("plain", "zeros")[seed % 2], **OBJECTIVE
+        )
+        run, dual = rooted(instance, stretch=6)
+        dual.tree(run.shop, run)
+        assert run.bound * run.shop.unit <= optimum
+        assert run.closed or not run.shop.weight.all(), seed
+
+
+@pytest.mark.parametrize("stretch", [0, 1.1])
+@pytest.mark.parametrize("buckets", [2, 5, 64])
+def test_no_horizon_is_too_short_and_no_bucket_too_coarse(monkeypatch, stretch, buckets):
+    monkeypatch.setattr(relaxation, "_CELLS", 0)
+    monkeypatch.setattr(relaxation, "_FEWEST_BUCKETS", buckets)
+    for seed in range(25):
+        instance, optimum = case("hybrid-flow-shop", seed, **OBJECTIVE)
+        run, _ = rooted(instance, stretch)
+        assert run.bound * run.shop.unit <= optimum, seed
+        if "windows" in run.notes:
+            solve_within_windows(run.shop, run)
+            assert run.closed and run.value * run.shop.unit == optimum, seed
+
+
+@pytest.mark.parametrize("wait", [0, 5, None])
+def test_the_dual_is_just_below_the_pulse_relaxation(wait):
+    instance = shopsched.generate("hybrid-flow-shop", jobs=7, max_wait=[wait], seed=3)
+    run, dual = rooted(instance)
+    linear = highs.relaxation(pulse.build(run.shop, None), 60)
+    assert 0.997 * linear <= dual.value <= linear + 1e-4
+
+
+def test_every_exact_method_agrees_where_the_waiting_limits_change_the_optimum():
+    changed = 0
+    for seed in range(16):
+        shop = shopsched.generate(
+            "hybrid-flow-shop", jobs=3, machines=1, max_wait=seed % 2, seed=seed
+        )
+        if hybrid_optimum(shop.replace(stages=[1, 1, 1])) < (optimum := hybrid_optimum(shop)):
+            changed += 1
+            runs = [("auto", None), ("cpsat", None), ("milp", "pulse"), ("milp", "paper")]
+            for method, formulation in runs[: 4 if changed == 1 else 3]:
+                result = shopsched.solve(shop, method, formulation=formulation, time_limit=60)
+                assert result.objective == result.bound == optimum
+    assert changed >= 3
+    steel = shopsched.read("steel")
+    assert shopsched.solve(steel).objective == 394
+    assert shopsched.solve(steel.replace(stages=[1, 2, 1])).objective == 364
+
+
+def test_lagrangian_keeps_both_bounds_of_each_iteration():
+    result = shopsched.solve(shopsched.generate("hybrid-flow-shop", jobs=20), "lagrangian")
+    lower, upper = result.details["iterations"].values()
+    assert len(lower) == len(upper) == 300
+    assert lower == sorted(lower) and lower[0] < lower[-1] <= result.bound
+    assert upper[0] > upper[-1] == result.objective
+    with pytest.raises(shopsched.InputError, match="weighted_completion"):
+        shopsched.solve("steel", "lagrangian", objective="makespan")
+
+
+@pytest.mark.parametrize("name, makespan", [("j10c5a2", 88), ("j10c5b1", 130), ("j15c5d1", 167)])
+def test_published_makespans_are_proven(name, makespan):
+    result = shopsched.solve(benchmark(f"hybrid-flow-shop/{name}.txt"), time_limit=60)
+    assert (result.objective, result.status) == (makespan, "optimal")
