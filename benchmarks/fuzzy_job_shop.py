@@ -18,7 +18,7 @@ def extremes(options):
     for method in ("cpsat", "milp"):
         for name in EXAMPLES:
             shop = shopsched.read(name, objective="dissatisfaction")
-            details = solve_and_print(shop, options, method, time_limit=600).details
+            details = solve_and_print(shop, options, method, time_limit=240).details
             print("   ", *(f"{key} {details[key]}" for key in ("best", "worst", "extremes")))
 
 

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from shopsched.instances.errors import InputError
+
 if TYPE_CHECKING:
     from shopsched.solving.answer import Progress
 
@@ -34,16 +36,20 @@ def print_json(document: Mapping[str, Any]) -> None:
 
 
 def deliver(outcome: Any, paths: list[str] | None, as_json: bool) -> None:
-    """Write and print a result or a front. It is printed even if a file fails."""
+    """Write and print a result or a front. One file that fails does not stop the rest."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the work is done; a late Ctrl-C must not lose it
-    try:
-        for path in paths or ():
+    failures = []
+    for path in paths or ():
+        try:
             outcome.write(path)
-    finally:
-        if as_json:
-            print_json(outcome.to_dict())
-        else:
-            print(outcome.summary())
+        except InputError as error:
+            failures.append(str(error))
+    if as_json:
+        print_json(outcome.to_dict())
+    else:
+        print(outcome.summary())
+    if failures:
+        raise InputError("; ".join(failures))
 
 
 @contextmanager

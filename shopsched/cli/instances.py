@@ -1,4 +1,4 @@
-"""The commands `generate` and `list`."""
+"""The commands `generate`, `convert` and `list`."""
 
 import sys
 from itertools import groupby
@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 from shopsched.cli import console, options
-from shopsched.cli.options import text
+from shopsched.cli.options import Reader, reads_instances, text
 from shopsched.instances.problems import PROBLEMS
 
 
@@ -47,6 +47,21 @@ def generate(
     else:
         writing.write(shop, out)
         print(f"wrote {out}", file=sys.stderr)
+
+
+@reads_instances
+def convert(
+    read: Reader,
+    instance: options.InstanceName,
+    out: Annotated[str, text("Ends in .json, .csv, .xlsx, .fjs or .txt.", "FILE")],
+    to: Annotated[str | None, text("The text format of a .txt file.", "FORMAT")] = None,
+) -> None:
+    """Write an instance in another format, unless that would drop data."""
+    from shopsched.instances.files import output, writing
+
+    output.check_output(out, writing.ENDINGS, inputs=[instance])
+    writing.write(read(instance), out, format=to)
+    print(f"wrote {out}", file=sys.stderr)
 
 
 def list_all(as_json: options.AsJson = False) -> None:

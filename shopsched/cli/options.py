@@ -23,7 +23,10 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON alone on standard out
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
 Workers = Annotated[int | None, text("Cores to use; all by default.", "N")]
 Iterations = Annotated[int | None, text("Stop a heuristic after N iterations a worker.", "N")]
-Outputs = Annotated[list[str] | None, text("Write this file, by its ending; repeatable.", "FILE")]
+Outputs = Annotated[
+    list[str] | None,
+    text("Write .json, .csv, .xlsx, .html, .png, .svg or .pdf; repeatable.", "FILE"),
+]
 Params = Annotated[list[str] | None, text("A parameter of the method; repeatable.", "KEY=VALUE")]
 
 _READING_FLAGS = {
@@ -32,6 +35,12 @@ _READING_FLAGS = {
     "format": text("Override detection; `shopsched list` shows the formats.", "NAME"),
     "pick": text("Choose within a file of several instances.", "NAME|N"),
     "encoding": text("The file's encoding, where it is not Unicode.", "NAME"),
+    "decimal": text("A table's decimal mark, where 1,234 could be either.", "point|comma"),
+    "capacities": text("The capacity of each batch machine.", "S,..."),
+    "machines": text("The number of machines at each stage.", "N,..."),
+    "max_wait": text("The longest wait after each stage, or none.", "T,..."),
+    "best": text("The fuzzy penalty that satisfies fully.", "LOW,LIKELY,HIGH"),
+    "worst": text("The fuzzy penalty that does not satisfy at all.", "LOW,LIKELY,HIGH"),
 }
 Reader = Callable[[str], "Instance"]
 

@@ -1,6 +1,8 @@
-"""The commands `solve`, `check` and `bound`."""
+"""The commands `solve`, `check`, `bound` and `pareto`."""
 
+import sys
 import textwrap
+from shutil import get_terminal_size
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -36,14 +38,19 @@ def solve(
     warm_start: Annotated[str | None, text("A schedule to start from.", "SCHEDULE")] = None,
     as_json: options.AsJson = False,
     out: options.Outputs = None,
+    convergence: Annotated[str | None, text("Plot the run as PNG, SVG or PDF.", "FILE")] = None,
 ) -> None:
     """Find a schedule, check it, and prove how far from optimal it can be."""
     from shopsched import api
     from shopsched.instances.files.output import check_output
+    from shopsched.reports.figures import PICTURES
     from shopsched.reports.result import ENDINGS
+    from shopsched.reports.text_chart import text_chart
 
     for path in out or ():
         check_output(path, ENDINGS, inputs=[instance])
+    if convergence is not None:
+        check_output(convergence, PICTURES)
     shop = read(instance)
     with console.live_progress() as progress:
         result = api.solve(
@@ -59,6 +66,14 @@ def solve(
             progress=progress,
         )
     console.deliver(result, out, as_json)
+    if convergence is not None:
+        result.write_convergence(convergence)
+    if (
+        not as_json
+        and sys.stdout.isatty()
+        and (chart := text_chart(result, get_terminal_size()[0]))
+    ):
+        print(f"\n{chart}")
     raise Exit(1 if result.schedule is None else 0)
 
 
@@ -66,9 +81,7 @@ def solve(
 def check(
     read: Reader,
     instance: options.InstanceName,
-    schedule: Annotated[
-        str, Argument(metavar="SCHEDULE", help="A result or a list of operations.")
-    ],
+    schedule: Annotated[str, Argument(metavar="SCHEDULE", help="A JSON, CSV or xlsx file.")],
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for a better bound.")] = 0,
     as_json: options.AsJson = False,
 ) -> None:

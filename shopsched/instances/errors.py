@@ -4,8 +4,24 @@ import difflib
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
-notice = logging.getLogger("shopsched").warning
+_muted = ContextVar("muted", default=False)
+
+
+def notice(message: str) -> None:
+    if not _muted.get():
+        logging.getLogger("shopsched").warning(message)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Give no notices meanwhile."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)
 
 
 class InputError(ValueError):

@@ -1,13 +1,20 @@
 """`ParetoFront`: a front that can show and write itself."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shopsched.instances.files.documents import FORMAT, format_json
+from shopsched.instances.files.grid import csv_bytes, xlsx_bytes
 from shopsched.instances.files.output import PathLike, check_output, write_atomically
+from shopsched.reports.figures import PICTURES, picture
+from shopsched.reports.page import notebook_view
+from shopsched.reports.plots import SMALL, plot_front
 from shopsched.reports.summary import figure
 from shopsched.solving.pareto import AXES, Front
 
-ENDINGS = (".json",)
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ENDINGS = (".json", ".csv", ".xlsx", *PICTURES)
 
 
 class ParetoFront(Front):
@@ -34,10 +41,25 @@ class ParetoFront(Front):
             ],
         }
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        return plot_front(self, ax)
+
     def write(self, path: PathLike) -> None:
-        """Write the file that the ending names."""
-        check_output(path, ENDINGS)
-        write_atomically(path, format_json(self.to_dict()))
+        """Write the file that the ending names. Only JSON holds the schedules."""
+        ending = check_output(path, ENDINGS)
+        rows = [AXES, *([point.metrics[axis] for axis in AXES] for point in self.points)]
+        if ending == ".json":
+            write_atomically(path, format_json(self.to_dict()))
+        elif ending in PICTURES:
+            write_atomically(path, picture(self.plot, SMALL, ending))
+        else:
+            write_atomically(
+                path, csv_bytes(rows) if ending == ".csv" else xlsx_bytes({"Front": rows})
+            )
+
+    def _repr_html_(self) -> str:
+        facts = [("front", self.summary().partition("\n")[0])]
+        return notebook_view(facts, picture(self.plot, SMALL, ".png"))
 
     def __repr__(self) -> str:
         return self.summary()

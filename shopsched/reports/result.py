@@ -1,20 +1,30 @@
 """`Result`: an answer that can show and write itself."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from shopsched.instances.errors import InputError, located
 from shopsched.instances.files.decoding import decode, read_bytes
 from shopsched.instances.files.documents import check_format, format_json, parse_json
+from shopsched.instances.files.grid import csv_bytes, xlsx_bytes
 from shopsched.instances.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.files.reading import Source, read
 from shopsched.instances.problems import verdict_of
+from shopsched.reports import plots
+from shopsched.reports.charts import chart_of
 from shopsched.reports.document import answer_fields, result_document
-from shopsched.reports.summary import aligned, figure, percent, summary_rows
+from shopsched.reports.figures import PICTURES, picture
+from shopsched.reports.page import notebook_view, page_of
+from shopsched.reports.summary import aligned, figure, headline, percent, summary_rows
+from shopsched.reports.workbook import sheets_of
 from shopsched.solving.answer import Answer
 
-ENDINGS = (".json",)
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ENDINGS = (".json", ".csv", ".xlsx", ".html", *PICTURES)
 
 
 class Result(Answer):
@@ -27,10 +37,38 @@ class Result(Answer):
         """The content of a result file."""
         return result_document(self)
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the Gantt chart."""
+        return plots.plot_gantt(chart_of(self.instance, self.schedule), headline(self), ax)
+
+    def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the best schedule and the bound against time."""
+        return plots.plot_convergence(self, ax)
+
     def write(self, path: PathLike) -> None:
-        """Write the file that the ending names."""
-        check_output(path, ENDINGS)
-        write_atomically(path, format_json(self.to_dict()))
+        """Write the file that the ending names: the result, its table, its page or its chart."""
+        write_atomically(path, self._content(check_output(path, ENDINGS)))
+
+    def write_convergence(self, path: PathLike) -> None:
+        """Write the convergence plot as PNG, SVG or PDF."""
+        ending = check_output(path, PICTURES)
+        write_atomically(path, picture(self.plot_convergence, plots.SMALL, ending))
+
+    def _content(self, ending: str) -> bytes | str:
+        if ending == ".json":
+            return format_json(self.to_dict())
+        if ending == ".csv":
+            return csv_bytes(sheets_of(self)["Schedule"])
+        if ending == ".xlsx":
+            return xlsx_bytes(sheets_of(self))
+        if ending == ".html":
+            return page_of(self)
+        scene = chart_of(self.instance, self.schedule)
+        draw = partial(plots.plot_gantt, scene, headline(self))
+        return picture(draw, plots.gantt_size(scene), ending)
+
+    def _repr_html_(self) -> str:
+        return notebook_view(summary_rows(self), self._content(".png"))
 
     def __str__(self) -> str:
         return self.summary()

@@ -1,6 +1,7 @@
 """A result in a few lines of text."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from shopsched.instances.base import Instance
 from shopsched.instances.numbers import Number
@@ -31,6 +32,17 @@ def describe(shop: Instance) -> str:
     )
 
 
+def headline(answer: Answer) -> str:
+    name, weights = answer.instance.name[:40], answer.instance.objective
+    if answer.objective is None:
+        return f"{name}: no schedule, bound {figure(answer.bound)}"
+    found = f"{name}: {objective_name(weights) if len(weights) == 1 else 'objective'}"
+    proof = f"bound {figure(answer.bound)}, gap {percent(answer.gap)}"
+    return (
+        f"{found} {figure(answer.objective)}, {'optimal' if answer.status == 'optimal' else proof}"
+    )
+
+
 def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     shop = answer.instance
     status = answer.status + (", interrupted" if answer.interrupted else "")
@@ -47,8 +59,19 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     rows += [("bound", figure(answer.bound) + proved), ("gap", percent(answer.gap))]
     if len(answer.metrics) > 1:
         rows.append(("metrics", ", ".join(f"{k} {figure(v)}" for k, v in answer.metrics.items())))
+    if "penalty" in answer.details:
+        rows += _fuzzy_rows(answer.details)
     rows.append(("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}"))
     return rows
+
+
+def _fuzzy_rows(details: Mapping[str, Any]) -> list[tuple[str, str]]:
+    text = {
+        key: f"({', '.join(map(figure, details.get(key, ())))})"
+        for key in ("penalty", "best", "worst", "makespan")
+    }
+    extremes = f"best {text['best']} and worst {text['worst']}, {details.get('extremes')}"
+    return [("penalty", f"{text['penalty']}; {extremes}"), ("makespan", text["makespan"])]
 
 
 def aligned(rows: list[tuple[str, str]]) -> str:

@@ -35,21 +35,38 @@ def settle_extremes(run: Run, method: str, interrupt: threading.Event) -> None:
         plans = [shop.first_plan()]
         limit = run.time_limit * (_PROVING_SHARE if needed else 0.1)
         phase = Run(shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started)
-        supervise(phase, partial(_estimate, shop, phase, plans, thorough=needed), interrupt)
+        thorough = needed and method != "ga"  # which is over before that would be
+        supervise(phase, partial(_estimate, shop, phase, plans, thorough), interrupt)
         proven = needed and all(
             _prove(run, shop.toward_extreme(part, worst), method, plans, interrupt)
             for worst, part in _GOALS
         )
         status = "proven" if proven else "estimated"
-        penalties = np.array([shop.penalty(plan) for plan in list(plans)])
-        best, worst = (
-            [plain(part * shop.penalty_unit) for part in row.tolist()]
-            for row in (penalties.min(axis=0), penalties.max(axis=0))
-        )
-        shop.measure(shop.instance._measured_against(best, worst))
+        _measure(shop, [shop.penalty(plan) for plan in list(plans)])
     run.provable = status != "estimated" or not needed
-    extremes: Any = shop.instance.best, shop.instance.worst
-    run.details |= {"best": list(extremes[0]), "worst": list(extremes[1]), "extremes": status}
+    run.details |= _extremes(shop) | {"extremes": status}
+
+
+def widen_extremes(run: Run) -> None:
+    """Let estimates that are only reported take in the run's own plan."""
+    shop = run.shop
+    if run.details.get("extremes") == "estimated" and run.provable and run.plan is not None:
+        assert isinstance(shop, ScaledShop)
+        best, ranges = shop.dissatisfaction.best, shop.dissatisfaction.ranges
+        _measure(shop, [best, np.add(best, ranges), shop.penalty(run.plan)])
+        run.details |= _extremes(shop)
+
+
+def _measure(shop: ScaledShop, penalties: list[Any]) -> None:
+    best, worst = (
+        [plain(part * shop.penalty_unit) for part in row.tolist()]
+        for row in (np.min(penalties, axis=0), np.max(penalties, axis=0))
+    )
+    shop.measure(shop.instance._measured_against(best, worst))
+
+
+def _extremes(shop: ScaledShop) -> dict[str, Any]:
+    return {key: list(getattr(shop.instance, key)) for key in ("best", "worst")}
 
 
 def _estimate(shop: ScaledShop, phase: Run, plans: list[Plan], thorough: bool) -> None:

@@ -17,7 +17,7 @@ from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
-from shopsched.solving.extremes import settle_extremes
+from shopsched.solving.extremes import settle_extremes, widen_extremes
 from shopsched.solving.methods import Method
 from shopsched.solving.settings import Settings
 
@@ -110,6 +110,7 @@ def conduct(
 def conclude(run: Run, method: str, interrupted: bool) -> Answer:
     """The answer of a run, once the checker has passed its schedule."""
     run.seal()
+    widen_extremes(run)
     shop = run.shop
     found: dict[str, Any] = {"status": "unknown", "objective": None, "gap": None, "schedule": None}
     details = dict(run.details)

@@ -1,6 +1,6 @@
 """Parallel batch machines as the user states them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -70,6 +70,13 @@ class BatchShop(Instance):
     @cached_property
     def size_scale(self) -> int:
         return scale_of([*(job.size for job in self.jobs), *(m.capacity for m in self.machines)])
+
+
+def machines_of(capacities: Sequence[Any], names: Sequence[str]) -> list[Any]:
+    """Machines with these capacities, which keep their names if there are as many."""
+    if len(names) != len(capacities):
+        return list(capacities)
+    return [{"name": name, "capacity": each} for name, each in zip(names, capacities, strict=True)]
 
 
 def _machine(name: str, value: Any) -> BatchMachine:

@@ -136,4 +136,3 @@ class TextFormat:
     name: str
     read: Callable[[Cursor], dict[str, Any]]
     write: Callable[[Any], list[list[Any]]] | None = None
-    guessed: bool = True  # whether it is tried on a file that does not name it

@@ -1,7 +1,5 @@
 """Finding the layout of a benchmark file from its content."""
 
-from pathlib import Path
-
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, notice, unknown
 from shopsched.instances.files.text import Cursor, Section, TextFormat, sections_of
@@ -20,25 +18,28 @@ def text_formats(problem: str | None = None) -> list[Layout]:
 
 
 def read_text(
-    text: str, path: Path, problem: str | None, format: str | None, pick: str | int | None
+    text: str,
+    stem: str,
+    suffix: str,
+    problem: str | None,
+    format: str | None,
+    pick: str | int | None,
 ) -> Instance:
     sections = sections_of(text)
     if not sections:
         raise InputError(
             "it holds no instance: no JSON, no table with a job column, and no numbers"
         )
-    names = [each.name or f"{path.stem}-{n}" for n, each in enumerate(sections, 1)]
+    names = [each.name or f"{stem}-{n}" for n, each in enumerate(sections, 1)]
     position = choose(names, pick, "instances")
-    name = names[position] if len(sections) > 1 else sections[0].name or path.stem
+    name = names[position] if len(sections) > 1 else sections[0].name or stem
 
     layouts = [
-        (each, layout)
-        for each, layout in text_formats(problem)
-        if layout.name == format or (format is None and layout.guessed)
+        (each, layout) for each, layout in text_formats(problem) if format in (None, layout.name)
     ]
     if not layouts:
         raise InputError(f"there is no {format or 'text'} format for the problem {problem}")
-    return _read_section(sections[position], name, layouts, path.suffix.lower().lstrip("."))
+    return _read_section(sections[position], name, layouts, suffix)
 
 
 def choose(names: list[str], pick: str | int | None, what: str) -> int:

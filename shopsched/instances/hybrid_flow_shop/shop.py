@@ -98,7 +98,7 @@ def stages_of(names: Sequence[str], machines: Any, max_wait: Any) -> list[dict[s
 
     def each(value: Any, what: str, short: int) -> list[Any]:
         values = list(value) if isinstance(value, list | tuple) else [value]
-        if len(values) == 1:
+        if len(values) == 1 < len(names):
             values *= len(names) - short
         if len(values) not in (len(names) - short, len(names)):
             raise InputError(

@@ -1,0 +1,45 @@
+"""A small Gantt chart in letters."""
+
+import string
+import textwrap
+
+from shopsched.reports.figures import shortened
+from shopsched.reports.summary import figure
+from shopsched.solving.answer import Answer
+
+_LETTERS = string.ascii_uppercase
+_MOST_MACHINES = 20
+
+
+def text_chart(answer: Answer, width: int) -> str | None:
+    """A line for each machine and a letter for each job, or None where that does not fit."""
+    from rich.cells import cell_len, set_cell_size
+
+    shop, schedule = answer.instance, answer.schedule
+    if not schedule or len(shop.jobs) > len(_LETTERS) or len(shop.machine_names) > _MOST_MACHINES:
+        return None
+    spans = [[m[1] if isinstance(m, tuple) else m for m in row[3:5]] for row in schedule]
+    horizon = max(end for _, end in spans)
+    margin = max(cell_len(shortened(name, 16)) for name in shop.machine_names)
+    columns = min(width, 110) - margin - 3
+    if not horizon or columns < max(30, 2.5 * len(schedule) / len(shop.machine_names)):
+        return None
+
+    letter = dict(zip((job.name for job in shop.jobs), _LETTERS, strict=False))
+    lines = {name: ["."] * columns for name in shop.machine_names}
+    shared: dict[tuple[str, int, int], str] = {}  # a batch has several letters
+    for row, (start, end) in zip(schedule, spans, strict=True):
+        key = row.machine, round(columns * start / horizon), round(columns * end / horizon)
+        shared[key] = shared.get(key, "") + letter[row.job]
+    for (machine, first, last), letters in shared.items():
+        lines[machine][first:last] = (letters + "=" * columns)[: last - first]
+    key_line = ", ".join(
+        f"{mark}\0{shortened(name)}".replace(" ", "\0") for name, mark in letter.items()
+    )
+    return "\n".join(
+        [
+            *(f"{set_cell_size(name, margin)} |{''.join(cells)}|" for name, cells in lines.items()),
+            f"{'':{margin}} 0{figure(horizon):>{columns + 1}}",
+            textwrap.fill(key_line, min(width, 110)).replace("\0", " "),
+        ]
+    )
