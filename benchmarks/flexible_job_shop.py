@@ -1,13 +1,13 @@
 """The flexible job shop: `auto` against best-known values, the weighted objective, and the
 fronts."""
 
-import dataclasses
 from collections import Counter
 from statistics import mean
 
 from common import against_best_known, fastest, main, public, solve_and_print
 
 import shopsched
+from shopsched.studies.papers.flexible_job_shop import WEIGHTS, with_releases
 
 MK = [f"mk{number:02}" for number in range(1, 16)]
 FAMILIES = (
@@ -17,16 +17,11 @@ FAMILIES = (
     ["ft10", "la29", "abz7", "ta21", "ta41", "ta51", "ta71"],
     ["ft06", "kacem1", "kacem2", "kacem3", "kacem4"],
 )
-WEIGHTS = "makespan=0.4,total_workload=0.3,max_workload=0.3"
-RELEASES = (5, 3, 6, 4, 9, 7, 1, 2, 8, 0, 14, 13, 11, 12, 5)
 
 
 def weighted(options, name):
-    shop = public(options, name.removesuffix("+releases"))[0].replace(objective=WEIGHTS, name=name)
-    if name.endswith("+releases"):
-        jobs = [dataclasses.replace(j, release=r) for j, r in zip(shop.jobs, RELEASES, strict=True)]
-        return shop.replace(jobs=jobs)
-    return shop
+    shop = public(options, name.removesuffix("+releases"))[0].replace(objective=WEIGHTS)
+    return with_releases(shop) if name.endswith("+releases") else shop
 
 
 def makespan(options):

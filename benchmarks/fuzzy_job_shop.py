@@ -15,10 +15,10 @@ def proofs(options):
 
 
 def extremes(options):
-    for method in ("cpsat", "milp"):
+    for method in ("auto", "cpsat", "milp"):
         for name in EXAMPLES:
             shop = shopsched.read(name, objective="dissatisfaction")
-            details = solve_and_print(shop, options, method, time_limit=240).details
+            details = solve_and_print(shop, options, method, time_limit=600).details
             print("   ", *(f"{key} {details[key]}" for key in ("best", "worst", "extremes")))
 
 

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shopsched.api import check, lower_bound, pareto, solve
+    from shopsched.api import check, formulate, lower_bound, pareto, schedule_in, solve, solve_model
     from shopsched.instances.base import Instance
     from shopsched.instances.batch.shop import BatchJob, BatchMachine, BatchShop
     from shopsched.instances.catalogue import catalogue
@@ -22,13 +22,25 @@ if TYPE_CHECKING:
     from shopsched.instances.schedule import Operation, Schedule, Triangle
     from shopsched.reports.front import ParetoFront
     from shopsched.reports.result import Result, read_result
+    from shopsched.reports.tables import Table
+    from shopsched.reports.typeset import write_model
     from shopsched.solving.answer import Check, LowerBound, Progress
     from shopsched.solving.pareto import ParetoPoint
+    from shopsched.studies.comparison import compare_formulations
+    from shopsched.studies.reproduce import reproduce
+    from shopsched.studies.standings import Sweep
+    from shopsched.studies.sweep import bench, read_sweep
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "api": ("check", "lower_bound", "pareto", "solve"),
+    "api": ("check", "formulate", "lower_bound", "pareto", "schedule_in", "solve", "solve_model"),
+    "reports.tables": ("Table",),
+    "reports.typeset": ("write_model",),
+    "studies.comparison": ("compare_formulations",),
+    "studies.reproduce": ("reproduce",),
+    "studies.standings": ("Sweep",),
+    "studies.sweep": ("bench", "read_sweep"),
     "instances.base": ("Instance",),
     "instances.batch.shop": ("BatchJob", "BatchMachine", "BatchShop"),
     "instances.catalogue": ("catalogue",),
@@ -70,16 +82,26 @@ __all__ = [
     "Result",
     "Schedule",
     "Stage",
+    "Sweep",
+    "Table",
     "Triangle",
+    "bench",
     "catalogue",
     "check",
+    "compare_formulations",
+    "formulate",
     "generate",
     "lower_bound",
     "pareto",
     "read",
     "read_result",
+    "read_sweep",
+    "reproduce",
+    "schedule_in",
     "solve",
+    "solve_model",
     "write",
+    "write_model",
 ]
 
 

@@ -5,13 +5,15 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from shopsched.instances.base import Objective
+from shopsched.instances.errors import InputError
 from shopsched.instances.files.reading import Source, read
 from shopsched.instances.files.schedules import details_of, schedule_for
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.problems import verdict_of
+from shopsched.instances.schedule import Schedule
 from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
-from shopsched.solving import lifecycle
+from shopsched.solving import lifecycle, live
 from shopsched.solving.answer import Check, LowerBound, Progress, gap_between
 from shopsched.solving.methods import find_method
 from shopsched.solving.pareto import front
@@ -88,6 +90,46 @@ def check(
     value = plain(verdict.objective(shop))
     metrics = {name: plain(each) for name, each in verdict.metrics.items()}
     return Check(True, (), value, bound, gap_between(exact(value), exact(bound)), metrics)
+
+
+def formulate(
+    instance: Source,
+    formulation: str | None = None,
+    *,
+    objective: Objective = None,
+    horizon: float | None = None,
+) -> Any:
+    """A live Pyomo or CP-SAT model, whose variables are indexed by the instance's names.
+
+    `formulation` is a name, or "milp" or "cpsat" for that engine's default. The model holds every
+    schedule without idle time. If your constraints force some, give a later `horizon`.
+    """
+    return live.build(read(instance, objective=objective), formulation, horizon)
+
+
+def solve_model(
+    model: Any,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    solver: str | None = None,
+) -> Result:
+    """Solve a model from `formulate`, with any constraints that you have added.
+
+    The bound and the status hold under those constraints. `solver` names an installed solver for a
+    Pyomo model, in place of HiGHS.
+    """
+    return Result(**vars(live.solve(model, Settings.of(time_limit, seed, workers), solver)))
+
+
+def schedule_in(model: Any, solver: Any = None) -> Schedule:
+    """The checked schedule in a model that you have solved yourself. CP-SAT's needs its solver."""
+    shop = live.origin_of(model).shop
+    value = solver.value if solver is not None else lambda each: round(each.value or each.lb or 0)
+    if solver is None and hasattr(model, "proto"):
+        raise InputError("a CP-SAT model keeps no solution; pass the CpSolver that solved it")
+    return shop.to_schedule(live.plan_in(model, value))
 
 
 def pareto(

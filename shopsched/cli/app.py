@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from shopsched import __version__
-from shopsched.cli import instances, solving
+from shopsched.cli import instances, solving, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -38,6 +38,9 @@ app.command(epilog=solving.methods_help())(solving.solve)
 app.command()(solving.check)
 app.command()(solving.bound)
 app.command()(solving.pareto)
+app.command()(studies.model)
 app.command()(instances.generate)
 app.command()(instances.convert)
 app.command("list")(instances.list_all)
+app.command()(studies.bench)
+app.command(epilog=studies.studies_help())(studies.reproduce)

@@ -82,3 +82,18 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
             print(line(now), file=sys.stderr)
 
     yield show
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; elsewhere, a plain line for each step."""
+    if not sys.stderr.isatty():
+        yield lambda done, count: print(f"{done} of {count} runs done", file=sys.stderr)
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), refresh_per_second=2) as bar:
+        task = bar.add_task("runs")
+        yield lambda done, count: bar.update(task, completed=done, total=count)

@@ -51,9 +51,17 @@ def _generate(name: str, seed: int, jobs: int, machines: int) -> Instance:
     return generate("flow-shop", seed=seed, jobs=jobs, machines=machines).replace(name=name)
 
 
+def _taillard_sizes() -> Any:
+    return parse_json((_FOLDER / "taillard.json").read_text("utf-8"))["sizes"]
+
+
+def taillard_seeds() -> list[int]:
+    return [seed for size in _taillard_sizes() for seed in size["seeds"]]
+
+
 def _taillard() -> Iterator[Entry]:
     numbers = itertools.count(1)
-    for size in parse_json((_FOLDER / "taillard.json").read_text("utf-8"))["sizes"]:
+    for size in _taillard_sizes():
         jobs, machines = size["jobs"], size["machines"]
         for seed, best in zip(size["seeds"], size["best_known"], strict=True):
             name = f"ta{next(numbers):03}"

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Exact, Number, exact, from_ticks
 from shopsched.instances.schedule import Schedule
 
@@ -42,6 +43,10 @@ class Scaled(ABC):
     @abstractmethod
     def from_schedule(self, schedule: Schedule) -> Plan:
         """A plan that is no worse than a valid schedule."""
+
+    def allow_until(self, ticks: int) -> None:
+        """Let models hold plans that end this late, for users whose constraints force idle time."""
+        raise InputError(f"a {self.instance.problem} has no idle time, so it takes no horizon")
 
     def times(self, ticks: Array) -> list[Number]:
         """Ticks in the user's unit."""

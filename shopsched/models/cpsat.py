@@ -9,11 +9,9 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from shopsched.instances.scaled import Scaled
-from shopsched.models.formulation import Formulation
+from shopsched.models.formulation import Formulation, Value
 from shopsched.models.maths import Maths
 from shopsched.runtime.run import Job
-
-Value = Callable[[Any], int]
 
 
 class Model(cp_model.CpModel):
@@ -24,6 +22,7 @@ class Model(cp_model.CpModel):
         self.variables: list[tuple[str, Maths]] = []
         self.families: list[tuple[str, Maths, range]] = []
         self.goal: Maths | None = None
+        self.parameters: dict[str, Any] = {}  # of the solver, that suit this model
 
     def declare(self, name: str, maths: Maths, variables: Any) -> Any:
         self.variables.append((name, maths))
@@ -84,7 +83,7 @@ def optimise(
     parameters: dict[str, Any] | None = None,
 ) -> bool:
     """Minimise until the job is over. Returns whether the model is proven infeasible."""
-    solver = _solver(job.workers, job.seed, parameters or {})
+    solver = _solver(job.workers, job.seed, model.parameters | (parameters or {}))
 
     def report(bound: float) -> None:
         if math.isfinite(bound):

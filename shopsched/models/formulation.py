@@ -1,6 +1,7 @@
 """What is known of a formulation without loading an engine."""
 
 import importlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
@@ -11,6 +12,7 @@ from shopsched.instances.problems import module_of, verdict_of
 from shopsched.instances.scaled import Plan, Scaled
 
 Engine = Literal["milp", "cpsat"]
+Value = Callable[[Any], int]  # of a variable in a solution
 
 MAX_SIZE = {"milp": 3_000_000, "cpsat": 3_000_000}
 # HiGHS works to tolerances near 1e-6, so past this it cannot tell one tick from the next.
@@ -65,6 +67,13 @@ class Formulation:
         """The compact plan of an engine's solution, unless rounding has made it invalid."""
         plan = shop.compact(self.module.extract(model, shop, value))
         return None if verdict_of(shop.instance, shop.to_schedule(plan)).violations else plan
+
+
+def whole_bound(bound: float | None) -> int:
+    """The least whole objective that a floating-point bound allows, with room for its error."""
+    if bound is None or not math.isfinite(bound):
+        return 0
+    return math.ceil(bound - 1e-3 - 1e-7 * abs(bound))
 
 
 def formulations_of(problem: str) -> tuple[Formulation, ...]:

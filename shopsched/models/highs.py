@@ -1,7 +1,6 @@
 """The driver for Pyomo models on HiGHS."""
 
 import logging
-import math
 import threading
 import time
 from collections.abc import Callable
@@ -11,20 +10,13 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from shopsched.instances.scaled import Plan, Scaled
-from shopsched.models.formulation import Formulation
+from shopsched.models import other_solver
+from shopsched.models.formulation import Formulation, Value, whole_bound
 from shopsched.runtime.run import Job
 
-Value = Callable[[Any], int]
 _one_at_a_time = threading.Lock()  # Pyomo takes over the process's output while HiGHS runs
 # Pyomo warns of an "unhandled status" whenever HiGHS stops because it was asked to.
 logging.getLogger(Highs.__module__).addFilter(lambda entry: "kInterrupt" not in entry.getMessage())
-
-
-def whole_bound(bound: float | None) -> int:
-    """The least whole objective that a floating-point bound allows, with room for its error."""
-    if bound is None or not math.isfinite(bound):
-        return 0
-    return math.ceil(bound - 1e-3 - 1e-7 * abs(bound))
 
 
 def load_start(model: Any, formulation: Formulation, shop: Scaled, plan: Plan) -> None:
@@ -36,19 +28,26 @@ def load_start(model: Any, formulation: Formulation, shop: Scaled, plan: Plan) -
         variable.set_value(int(value), skip_validation=True)
 
 
-def solve(shop: Scaled, job: Job, formulation: Formulation, cutoff: int | None) -> None:
+def solve(
+    shop: Scaled, job: Job, formulation: Formulation, cutoff: int | None, solver: str = "highs"
+) -> None:
     """Build the model and solve it, from the job's plan if it has one."""
     model = formulation.module.build(shop, cutoff)
     if job.plan is not None:
         load_start(model, formulation, shop, job.plan)
-    source = f"milp ({formulation.name})"
+    source = f"milp ({formulation.name}{'' if solver == 'highs' else f', {solver}'})"
 
     def found(value: Value) -> None:
         if (plan := formulation.checked_plan(model, shop, value)) is not None:
             job.offer(plan, source)
 
-    worth, warm = getattr(model, "worth", int), job.plan is not None
-    optimise(model, job, found, lambda bound: job.prove(worth(bound), source), warm=warm)
+    def proved(bound: int) -> None:
+        job.prove(getattr(model, "worth", int)(bound), source)
+
+    if solver == "highs":
+        optimise(model, job, found, proved, warm=job.plan is not None)
+    else:
+        other_solver.optimise(model, job, found, proved, solver)
 
 
 def relaxation(model: Any, seconds: float) -> float | None:

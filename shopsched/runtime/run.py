@@ -160,3 +160,15 @@ class Run:
             self.bounds.items(), key=lambda item: item[1], default=("no objective is negative", 0)
         )
         self.history = [past._replace(bound=min(past.bound, self.bound)) for past in self.history]
+
+
+class Part(Run):
+    """A run on a variant of the shop, which is over when the whole is."""
+
+    def __init__(self, whole: Run, shop: Scaled, **settings: Any) -> None:
+        super().__init__(shop, **{"time_limit": whole.remaining, "seed": whole.seed} | settings)
+        self.whole = whole
+
+    @property
+    def over(self) -> bool:
+        return super().over or self.whole.over

@@ -7,19 +7,21 @@ from shopsched.runtime.sidecar import run_remotely
 from shopsched.solving.provers import DRIVERS
 
 
-def milp(shop: Scaled, run: Run, *, formulation: str | None = None) -> None:
-    _solve(shop, run, "milp", formulation)
+def milp(shop: Scaled, run: Run, *, formulation: str | None = None, solver: str = "highs") -> None:
+    _solve(shop, run, "milp", formulation, solver=solver)
 
 
 def cpsat(shop: Scaled, run: Run, *, formulation: str | None = None) -> None:
     _solve(shop, run, "cpsat", formulation)
 
 
-def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None) -> None:
+def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None, **arguments: str) -> None:
     formulation = find_formulation(shop.instance.problem, name, engine)
     # A cold engine is given no schedule, only the horizon that a greedy one shows to be enough.
     cutoff = shop.value(shop.first_plan()) if run.value is None else run.value
     formulation.require(shop, cutoff)
     run.details["formulation"] = formulation.name
     if not run.over:
-        run_remotely(DRIVERS[engine], shop, run, formulation=formulation, cutoff=cutoff)
+        run_remotely(
+            DRIVERS[engine], shop, run, formulation=formulation, cutoff=cutoff, **arguments
+        )

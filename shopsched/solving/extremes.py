@@ -11,15 +11,16 @@ import numpy as np
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.instances.numbers import plain
 from shopsched.instances.scaled import Plan
-from shopsched.models.formulation import Engine, find_formulation
-from shopsched.runtime.run import Run
+from shopsched.models.formulation import Engine, Formulation, find_formulation
+from shopsched.runtime.run import Part, Run
 from shopsched.runtime.sidecar import run_remotely
-from shopsched.runtime.supervisor import supervise
+from shopsched.runtime.supervisor import Task, supervise
 from shopsched.solving.provers import DRIVERS
 
-_GOALS = list(product((False, True), range(3)))  # whether it is the worst, and which component
-_PROVING_SHARE = 0.7  # of the time limit
-_LARGEST_MODEL = 12_000  # terms; auto leaves a larger one alone
+# Whether it is the worst, and which component; the hardest first
+_GOALS = list(product((True, False), (2, 0, 1)))
+_PROVING_SHARE = 0.85  # of the time limit
+_LARGEST_MODEL = 16_000  # terms; auto leaves a larger one alone
 
 
 def settle_extremes(run: Run, method: str, interrupt: threading.Event) -> None:
@@ -37,11 +38,13 @@ def settle_extremes(run: Run, method: str, interrupt: threading.Event) -> None:
         phase = Run(shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started)
         thorough = needed and method != "ga"  # which is over before that would be
         supervise(phase, partial(_estimate, shop, phase, plans, thorough), interrupt)
-        proven = needed and all(
-            _prove(run, shop.toward_extreme(part, worst), method, plans, interrupt)
-            for worst, part in _GOALS
-        )
-        status = "proven" if proven else "estimated"
+        proven: list[bool] = []
+        if needed and not interrupt.is_set():
+            phase = Run(
+                shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started
+            )
+            supervise(phase, partial(_prove, shop, phase, method, plans, proven), interrupt)
+        status = "proven" if sum(proven) == len(_GOALS) else "estimated"
         _measure(shop, [shop.penalty(plan) for plan in list(plans)])
     run.provable = status != "estimated" or not needed
     run.details |= _extremes(shop) | {"extremes": status}
@@ -79,25 +82,43 @@ def _estimate(shop: ScaledShop, phase: Run, plans: list[Plan], thorough: bool) -
             )
 
 
-def _prove(
-    run: Run, shop: ScaledShop, method: str, plans: list[Plan], interrupt: threading.Event
-) -> bool:
+def _formulation(shop: ScaledShop, method: str) -> Formulation | None:
     engines: Mapping[str, Engine] = {"auto": "cpsat", "cpsat": "cpsat", "milp": "milp"}
-    if method not in engines or interrupt.is_set():
-        return False
+    if method not in engines:
+        return None
     formulation = find_formulation(shop.instance.problem, None, engines[method])
-    if formulation.obstacle(shop, None) or (
-        method == "auto" and formulation.size(shop, None) > _LARGEST_MODEL
-    ):
-        return False
-    limit = run.time_limit * _PROVING_SHARE
-    phase = Run(shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started)
-    phase.offer(min(plans, key=shop.value), "search")
-    if not phase.over:
-        driver = DRIVERS[formulation.engine]
-        work = partial(run_remotely, driver, shop, phase, formulation=formulation, cutoff=None)
-        supervise(phase, work, interrupt)
-    phase.seal()
-    assert phase.plan is not None
-    plans.append(phase.plan)
-    return phase.closed
+    too_large = method == "auto" and formulation.size(shop, None) > _LARGEST_MODEL
+    return None if too_large or formulation.obstacle(shop, None) else formulation
+
+
+def _prove(
+    shop: ScaledShop, phase: Run, method: str, plans: list[Plan], proven: list[bool]
+) -> None:
+    """Enumerate, or solve for each extreme on a core of its own, from the best plan for it so
+    far."""
+    from shopsched.bounds.fuzzy_job_shop.enumeration import extreme_plans, within_reach
+
+    if method == "auto" and within_reach(shop, phase.remaining):
+        if found := extreme_plans(shop, phase.stop):
+            plans += found
+            proven += [True] * len(_GOALS)
+        return
+    if (formulation := _formulation(shop, method)) is None:
+        return
+    goals = iter(_GOALS)
+
+    def lane() -> None:
+        for worst, part in goals:
+            aimed = shop.toward_extreme(part, worst)
+            run = Part(phase, aimed)
+            run.offer(min(list(plans), key=aimed.value), "search")
+            if not run.over:
+                run_remotely(
+                    DRIVERS[formulation.engine], aimed, run, formulation=formulation, cutoff=None
+                )
+            assert run.plan is not None
+            plans.append(run.plan)
+            proven.append(run.closed)
+
+    for task in [Task(phase, lane) for _ in range(min(phase.workers, 3))]:
+        task.finish()

@@ -5,4 +5,4 @@ from shopsched.solving.provers import Prover, model
 
 
 def provers(shop: ScaledShop) -> list[Prover]:
-    return [model(shop, "circuit", 0.08, largest=30_000)]
+    return [model(shop, "precedence", 0.08, largest=45_000)]

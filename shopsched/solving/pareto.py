@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from shopsched.instances.scaled import Plan
 from shopsched.instances.schedule import Schedule
 from shopsched.models.formulation import find_formulation
 from shopsched.runtime import clock
-from shopsched.runtime.run import Run
+from shopsched.runtime.run import Part, Run
 from shopsched.runtime.sidecar import run_remotely
 from shopsched.runtime.supervisor import Task, catching_interrupts, supervise
 from shopsched.solving import hybrid, lifecycle
@@ -63,25 +63,15 @@ class _Archive(Run):
                 self.plans = kept | {point: start}
 
 
-class _Scalarised(Run):
-    """A short search under one set of weights. It ends with the archive, and shows it every
-    plan."""
+class _Scalarised(Part):
+    """A short search under one set of weights, which shows the archive every plan."""
 
-    def __init__(
-        self, archive: _Archive, weights: Terms, seconds: float, workers: int, seed: int
-    ) -> None:
-        super().__init__(
-            archive.shop.reweighted(weights), time_limit=seconds, workers=workers, seed=seed
-        )
-        self._archive, self.stop = archive, archive.stop
-        self.halts_when_closed = False
-
-    @property
-    def over(self) -> bool:
-        return super().over or self._archive.over
+    def __init__(self, archive: _Archive, weights: Terms, **settings: Any) -> None:
+        super().__init__(archive, archive.shop.reweighted(weights), **settings)
+        self.stop, self.halts_when_closed = archive.stop, False
 
     def offer(self, plan: Plan, source: str) -> bool:
-        self._archive.suggest(plan)
+        self.whole.suggest(plan)
         return super().offer(plan, source)
 
 
@@ -116,7 +106,9 @@ def _explore(archive: _Archive, workers: int) -> None:
 
     def search(weights: tuple[int, ...], cores: int) -> None:
         if not archive.over:
-            run = _Scalarised(archive, Terms(*weights), seconds, cores, next(seeds))
+            run = _Scalarised(
+                archive, Terms(*weights), time_limit=seconds, workers=cores, seed=next(seeds)
+            )
             lifecycle.instant_bounds(run.shop, run)
             run.offer(min(archive.plans.values(), key=run.shop.value), "archive")
             hybrid.search(run.shop, run)

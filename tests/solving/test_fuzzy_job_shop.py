@@ -14,6 +14,12 @@ def test_auto_proves_the_papers_example(name, optimum):
     assert {"jobs", "memberships", "makespan", "best", "worst"} < set(result.details)
 
 
+def test_auto_proves_the_extremes_of_the_papers_example():
+    details = shopsched.solve("li-gu-5x5-c", time_limit=60, **SATISFACTION).details
+    found = [details[key] for key in ("best", "worst", "extremes")]
+    assert found == [[0, 0, 157], [6193, 6925, 7891], "proven"]
+
+
 @pytest.mark.parametrize("method", ["auto", "milp", "cpsat"])
 def test_the_exact_methods_find_the_enumerated_extremes_and_satisfaction(method):
     for seed in range(8):

@@ -135,6 +135,10 @@ class ScaledShop(Scaled):
         others = self.weigh(self.least_terms._replace(makespan=0))
         return min(self.serial_horizon, (cutoff - others) // self.coefficients.makespan)
 
+    def allow_until(self, ticks: int) -> None:
+        self.serial_horizon = max(self.serial_horizon, ticks)
+        self.magnitude = max(self.magnitude, ticks)
+
     def first_plan(self) -> Plan:
         """Take operations by earliest start, each to the machine where it ends first."""
         return self._timetable(np.argsort(self.head, kind="stable"), None)

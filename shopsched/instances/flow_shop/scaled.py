@@ -57,6 +57,9 @@ class ScaledShop(Scaled):
     def value(self, plan: Plan) -> int:
         return int((plan[:, -1] + self.time[:, -1]).max())
 
+    def allow_until(self, ticks: int) -> None:
+        self.magnitude = max(self.magnitude, ticks)
+
     def first_plan(self) -> Plan:
         """Jobs whose times grow along the line go first."""
         slope = self.time @ (np.arange(self.machine_count) - (self.machine_count - 1) / 2)

@@ -59,6 +59,10 @@ class ScaledShop(Scaled):
             return np.argsort((self.time / self.machines).sum(axis=1) / (self.weight + 1e-9))
         return np.argsort(self.time @ np.linspace(1, -1, self.stage_count), kind="stable")
 
+    def allow_until(self, ticks: int) -> None:
+        self.serial_horizon = max(self.serial_horizon, ticks)
+        self.magnitude = max(self.magnitude, ticks)
+
     def first_plan(self) -> Plan:
         free = [[0] * count for count in self.machines]
         waits, plan = self.max_wait.tolist(), np.empty_like(self.time)

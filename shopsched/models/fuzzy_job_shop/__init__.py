@@ -4,10 +4,13 @@ import numpy as np
 
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.models.formulation import Formulation
+from shopsched.models.fuzzy_job_shop.data import FEW_OPERATIONS
 
 
 def _size(shop: ScaledShop, cutoff: int | None) -> int:
-    return 24 * int((np.bincount(shop.machine) ** 2).sum())
+    return (
+        24 * int((np.bincount(shop.machine) ** 2).sum()) + 9 * min(shop.size, FEW_OPERATIONS) ** 2
+    )
 
 
 FORMULATIONS = (
@@ -19,10 +22,10 @@ FORMULATIONS = (
         _size,
     ),
     Formulation(
-        "circuit",
+        "precedence",
         "cpsat",
-        f"{__name__}.circuit",
-        "A circuit for each machine's order, and starts equal to a maximum",
+        f"{__name__}.precedence",
+        "The disjunctive formulation, with implications in place of big-M",
         _size,
     ),
 )

@@ -2,7 +2,6 @@
 one of the ends before it, which makes it their maximum."""
 
 from collections.abc import Iterator
-from itertools import permutations
 from typing import Any
 
 import pyomo.environ as pyo
@@ -11,11 +10,11 @@ from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
 from shopsched.models.formulation import MAX_MILP_MAGNITUDE
 from shopsched.models.fuzzy_job_shop import data as maths
-from shopsched.models.fuzzy_job_shop.data import PARTS, Data, Key
+from shopsched.models.fuzzy_job_shop.data import FEW_OPERATIONS, PARTS, Data, Key
 from shopsched.models.fuzzy_job_shop.penalty import add_penalty, assign_penalty
 from shopsched.models.maths import Maths
 
-NOTATION = (*maths.NOTATION, Maths(r"a \sim b", "Operations a and b share a machine"))
+NOTATION = maths.NOTATION
 extract = maths.extract
 
 
@@ -23,23 +22,13 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
     model = pyo.ConcreteModel("disjunctive")
     model.data = data = Data(shop, MAX_MILP_MAGNITUDE)
     model.worth, p, earliest, latest = data.worth, data.time, data.earliest, data.latest
-    rivals = [(*a, *b) for queue in data.queues.values() for a, b in permutations(queue, 2)]
-    mates = {o: [a for a in queue if a != o] for queue in data.queues.values() for o in queue}
+    mates = data.mates
 
     model.start = s = pyo.Var(
         data.operations, PARTS, bounds=lambda _, *key: (earliest[key], latest[key]), doc=maths.START
     )
-    model.before = y = pyo.Var(
-        rivals,
-        within=pyo.Binary,
-        doc=Maths(r"y_{ab} \in \{0, 1\},\ a \sim b", "Whether a precedes b, in all three parts"),
-    )
-    model.waits_for = u = pyo.Var(
-        y.index_set(),
-        PARTS,
-        within=pyo.Binary,
-        doc=Maths(r"u_{abk} \in \{0, 1\},\ a \sim b", "Whether b starts just as a ends"),
-    )
+    model.before = y = pyo.Var(data.pairs, within=pyo.Binary, doc=maths.BEFORE)
+    model.waits_for = u = pyo.Var(data.rivals, PARTS, within=pyo.Binary, doc=maths.WAITS_FOR)
 
     @model.Expression(data.operations, PARTS, doc=maths.END)
     def end(model: Any, *key: Any) -> Any:
@@ -52,34 +41,26 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         """The most by which a can end after b starts."""
         return max(0, latest[*a, k] + p[*a, k] - earliest[*b, k])
 
-    @model.Constraint(
-        [pair for pair in rivals if pair[:2] < pair[2:]],
-        doc=Maths(r"y_{ab} + y_{ba} = 1 \quad \forall a \sim b", "A machine has one order"),
-    )
+    @model.Constraint([pair for pair in data.pairs if pair[:2] < pair[2:]], doc=maths.ONE_ORDER)
     def one_order(model: Any, i: str, m: int, j: str, n: int) -> Any:
-        return y[i, m, j, n] + y[j, n, i, m] == 1
+        return int((i, m) in mates[j, n]), y[i, m, j, n] + y[j, n, i, m], 1
 
-    @model.Constraint(
-        s.index_set(),
-        doc=Maths(r"S_{ok} \ge C_{o^- k} \quad \forall o, k", "A job's operations run in order"),
-    )
+    @model.Constraint(s.index_set(), doc=maths.JOB_ORDER)
     def job_order(model: Any, j: str, n: int, k: str) -> Any:
         return s[j, n, k] >= ready(j, n, k)
 
     @model.Constraint(
-        u.index_set(),
+        y.index_set(),
+        PARTS,
         doc=Maths(
-            r"S_{bk} \ge C_{ak} - H (1 - y_{ab}) \quad \forall a \sim b,\ k",
-            "An operation waits for those before it on its machine",
+            r"S_{bk} \ge C_{ak} - H (1 - y_{ab}) \quad \forall a, b, k",
+            "An operation waits for those that precede it",
         ),
     )
-    def machine_order(model: Any, i: str, m: int, j: str, n: int, k: str) -> Any:
+    def waits(model: Any, i: str, m: int, j: str, n: int, k: str) -> Any:
         return s[j, n, k] >= model.end[i, m, k] - reach((i, m), (j, n), k) * (1 - y[i, m, j, n])
 
-    @model.Constraint(
-        u.index_set(),
-        doc=Maths(r"u_{abk} \le y_{ab} \quad \forall a \sim b,\ k", "It waits for no later one"),
-    )
+    @model.Constraint(u.index_set(), doc=maths.WAITS_FOR_EARLIER)
     def waits_for_earlier(model: Any, i: str, m: int, j: str, n: int, k: str) -> Any:
         return u[i, m, j, n, k] <= y[i, m, j, n]
 
@@ -105,30 +86,20 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         waiting = sum(u[*a, j, n, k] for a in mates.get((j, n), ()))
         return s[j, n, k] <= ready(j, n, k) + (latest[j, n, k] - earliest[j, n, k]) * waiting
 
+    @model.Constraint(list(data.implications()), doc=maths.CHAINS)
+    def chains(model: Any, *pairs: Any) -> Any:
+        return y[pairs[:4]] <= y[pairs[4:]]
+
     @model.Constraint(
-        list(mates),
-        PARTS,
-        doc=Maths(
-            r"S_{bk} \le \sum_{a \sim b} p_{ak} y_{ab}"
-            r" + \sum_{a \not\sim b} p_{ak} \quad \forall b, k",
-            "Only what can precede it delays it; this only tightens the relaxation",
-        ),
+        list(mates) if shop.size <= FEW_OPERATIONS else [], PARTS, doc=maths.WORK_BEFORE
     )
-    def delayed_at_most(model: Any, j: str, n: int, k: str) -> Any:
-        others = (a for a in mates[j, n] if a[0] != j)
-        return s[j, n, k] <= latest[j, n, k] - sum(p[*a, k] * y[j, n, *a] for a in others)
+    def work_before(model: Any, j: str, n: int, k: str) -> Any:
+        return s[j, n, k] <= data.work_before(y, j, n, k)
 
     add_penalty(model, data)
     return model
 
 
 def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
-    start, end = model.data.by_part(plan), model.data.by_part(plan + shop.time)
-    for key, value in start.items():
-        yield model.start[key], value
-    for (i, m, j, n), before in model.before.items():
-        if start[i, m, "high"] < start[j, n, "high"]:
-            yield before, 1
-            for k in PARTS:
-                yield model.waits_for[i, m, j, n, k], start[j, n, k] == end[i, m, k]
+    yield from maths.assign_orders(model, shop, plan)
     yield from assign_penalty(model, model.data, plan)

@@ -1,18 +1,16 @@
-"""The CP-SAT formulation: each machine's order is a circuit through its operations."""
+"""The CP-SAT formulation: the disjunctive one, with implications in place of big-M."""
 
-from collections.abc import Iterator
-from itertools import permutations, product
+from itertools import product
 from typing import Any
 
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
-from shopsched.instances.scaled import Plan
 from shopsched.models.cpsat import Model
 from shopsched.models.fuzzy_job_shop import data as maths
-from shopsched.models.fuzzy_job_shop.data import MIRROR, PARTS, Data
+from shopsched.models.fuzzy_job_shop.data import FEW_OPERATIONS, MIRROR, PARTS, Data
 from shopsched.models.maths import Maths
 
 NOTATION = maths.NOTATION
-extract = maths.extract
+assign, extract = maths.assign_orders, maths.extract
 
 
 def build(shop: ScaledShop, cutoff: int | None) -> Model:
@@ -20,6 +18,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     reach = max(shop.ceiling, *shop.dissatisfaction.best, *shop.dissatisfaction.ranges, 1)
     narrowest = min(filter(None, shop.dissatisfaction.ranges), default=1)
     model.data = data = Data(shop, min(2**59 // reach, 10**14 * narrowest // reach))
+    model.parameters = {"linearization_level": 0, "cp_model_probing_level": 0}  # neither pays
     model.worth, p = data.worth, data.time
 
     s = model.declare(
@@ -28,54 +27,70 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
         {key: model.new_int_var(data.earliest[key], data.latest[key], f"start{key}") for key in p},
     )
     c = model.declare("end", maths.END, {key: s[key] + p[key] for key in p})
-    free = model.declare(
-        "machine_free",
-        Maths(r"F_{ok} \ge 0", "When the machine is free for operation o"),
-        {
-            (*o, k): model.new_int_var(0, data.latest[*o, k], f"machine_free{(*o, k)}")
-            for queue in data.queues.values()
-            for o, k in product(queue, PARTS)
-        },
+    y = model.declare(
+        "before", maths.BEFORE, {pair: model.new_bool_var(f"before{pair}") for pair in data.pairs}
     )
-    follows = model.declare(
-        "follows",
-        Maths(r"x_{ab} \in \{0, 1\}", "Whether b is next after a; node 0 stands for the machine"),
-        {
-            (a, b): model.new_bool_var(f"follows{a, b}")
-            for machine, queue in data.queues.items()
-            for a, b in permutations([machine, *queue], 2)
-        },
+    choices = [(*pair, k) for pair, k in product(data.rivals, PARTS)]
+    u = model.declare(
+        "waits_for",
+        maths.WAITS_FOR,
+        {key: model.new_bool_var(f"waits_for{key}") for key in choices},
     )
 
-    with model.family(
-        "one_order", Maths(r"\mathrm{Circuit}(x) \quad \text{on each machine}", "It has one order")
-    ):
-        for machine, queue in data.queues.items():
-            nodes = permutations(enumerate([machine, *queue]), 2)
-            model.add_circuit([(tail, head, follows[a, b]) for (tail, a), (head, b) in nodes])
+    with model.family("one_order", maths.ONE_ORDER):
+        for i, m, j, n in (pair for pair in y if pair[:2] < pair[2:]):
+            add = model.add_exactly_one if (i, m) in data.mates[j, n] else model.add_at_most_one
+            add(y[i, m, j, n], y[j, n, i, m])
+
+    with model.family("job_order", maths.JOB_ORDER):
+        for j, n, k in p:
+            model.add(s[j, n, k] >= c.get((j, n - 1, k), 0))
 
     with model.family(
-        "handover",
+        "waits",
         Maths(
-            r"x_{ab} \Rightarrow F_{bk} = C_{ak},\ \ x_{0b} \Rightarrow F_{bk} = 0 \quad \forall k",
-            "The machine is free when the operation before has ended",
+            r"y_{ab} \Rightarrow S_{bk} \ge C_{ak} \quad \forall a, b, k",
+            "An operation waits for those that precede it",
         ),
     ):
-        for ((a, b), literal), k in product(follows.items(), PARTS):
-            if b not in data.queues:
-                model.add(free[*b, k] == (0 if a in data.queues else c[*a, k])).only_enforce_if(
-                    literal
-                )
+        for (i, m, j, n), k in product(y, PARTS):
+            model.add(s[j, n, k] >= c[i, m, k]).only_enforce_if(y[i, m, j, n])
+
+    with model.family(
+        "apart",
+        Maths(
+            r"\neg y_{ab} \Rightarrow S_{bL} < C_{aU} \quad \forall a, b",
+            "What has surely ended does precede; this only tightens the model",
+        ),
+    ):
+        for (i, m, j, n), before in y.items():
+            model.add(s[j, n, "low"] < c[i, m, "high"]).only_enforce_if(~before)
+
+    with model.family("waits_for_earlier", maths.WAITS_FOR_EARLIER):
+        for key, waits in u.items():
+            model.add_implication(waits, y[key[:4]])
 
     with model.family(
         "no_idling",
         Maths(
-            r"S_{ok} = \max(C_{o^- k}, F_{ok}) \quad \forall o, k",
-            "An operation starts the moment that its job and its machine are ready",
+            r"u_{abk} \Rightarrow S_{bk} \le C_{ak},\ \ "
+            r"\textstyle\sum_a u_{abk} = 0 \Rightarrow S_{bk} \le C_{b^- k} \quad \forall b, k",
+            "It starts as soon as the one that it waits for has ended, or else its job is ready",
         ),
     ):
+        for (i, m, j, n, k), waits in u.items():
+            model.add(s[j, n, k] <= c[i, m, k]).only_enforce_if(waits)
         for j, n, k in p:
-            model.add_max_equality(s[j, n, k], [c.get((j, n - 1, k), 0), free.get((j, n, k), 0)])
+            unhindered = [~u[*a, j, n, k] for a in data.mates.get((j, n), ())]
+            model.add(s[j, n, k] <= c.get((j, n - 1, k), 0)).only_enforce_if(unhindered)
+
+    with model.family("chains", maths.CHAINS):
+        for pairs in data.implications():
+            model.add_implication(y[pairs[:4]], y[pairs[4:]])
+
+    with model.family("work_before", maths.WORK_BEFORE):
+        for o, k in product(data.mates if shop.size <= FEW_OPERATIONS else (), PARTS):
+            model.add(s[*o, k] <= data.work_before(y, *o, k))
 
     with model.family(
         "capacity",
@@ -147,8 +162,3 @@ def _add_penalty(model: Model, data: Data, reach: int) -> None:
             model.add(largest >= shortfall[k])
 
     model.aim(maths.OBJECTIVE, data.objective(penalty, shortfall, largest))
-
-
-def assign(model: Model, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
-    for key, start in model.data.by_part(plan).items():
-        yield model.start[key], start

@@ -1,0 +1,84 @@
+"""Start-up, compilation, speed on one and two cores, and growth with size.
+
+Each figure that concerns a whole process is taken in a new one.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+from common import main, public
+
+import shopsched
+
+EXAMPLES = ("brackets", "print-line", "burn-in", "steel", "li-gu-5x5")
+USUAL = {
+    "flexible-job-shop": {"jobs": 50, "machines": 20},
+    "flow-shop": {"jobs": 50, "machines": 20},
+    "batch": {"jobs": 100},
+    "hybrid-flow-shop": {"jobs": 50, "stages": 5, "machines": 3, "max_time": 1000, "max_wait": 500},
+    "fuzzy-job-shop": {"jobs": 10, "machines": 10},
+}
+# Memory is the sum of the peaks of the command and of the engines' process.
+MEASURED = """
+import json, resource, sys, shopsched
+from shopsched.runtime import sidecar
+shop = shopsched.generate(sys.argv[1], **json.loads(sys.argv[2]))
+result = shopsched.solve(shop, time_limit=float(sys.argv[3]))
+for process in [each.process for each in sidecar._idle]:
+    process.kill(), process.wait()
+peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+first = next(each.seconds for each in result.history if each.objective is not None)
+print(f"{shop.operation_count:7,} operations: first schedule {first:5.2f} s, "
+      f"all {result.seconds:5.2f} s, gap {100 * result.gap:6.2f}%, {sum(peaks) / 1024:4.0f} MB")
+"""
+
+
+def wall_time(*arguments, **options):
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "shopsched", *arguments]
+    subprocess.run(command, capture_output=True, check=True, **options)
+    return time.perf_counter() - began
+
+
+def start(options):
+    print(f"--help: {min(wall_time('--help') for _ in range(5)):.2f} s")
+    for name in EXAMPLES:
+        with tempfile.TemporaryDirectory() as cache:
+            cold, *warm = (
+                wall_time("solve", name, env=os.environ | {"SHOPSCHED_CACHE": cache})
+                for _ in range(4)
+            )
+        print(f"{name}: the first run {cold:.1f} s, later ones {min(warm):.2f} s", flush=True)
+
+
+def speed(options):
+    shops = [
+        public(options, "dpp18a")[0],
+        shopsched.read("ta051"),
+        shopsched.generate("batch", jobs=180),
+        shopsched.generate("hybrid-flow-shop", jobs=40, stages=4, machines=3),
+        shopsched.generate("fuzzy-job-shop", jobs=20, machines=10),
+    ]
+    for shop in shops:
+        shopsched.solve(shop, "search", time_limit=0.5)
+        runs = (shopsched.solve(shop, "search", time_limit=3, workers=cores) for cores in (1, 2))
+        one, two = (run.iterations / run.seconds for run in runs)
+        print(f"{shop.name}: {one:,.0f} iterations a second on one core, x{two / one:.2f} on two")
+
+
+def growth(options):
+    for problem, usual in USUAL.items():
+        for factor in (1, 10, 100):
+            size = usual | {"jobs": factor * usual["jobs"]}
+            arguments = problem, json.dumps(size), str(options.time_limit)
+            shopsched.solve(shopsched.generate(problem, **size), time_limit=1)  # fills the cache
+            print(f"{problem:18} x{factor:<3}", end=" ", flush=True)
+            subprocess.run([sys.executable, "-c", MEASURED, *arguments], check=True)
+
+
+if __name__ == "__main__":
+    main(__doc__, {part.__name__: part for part in (start, speed, growth)})

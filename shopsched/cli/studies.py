@@ -1,0 +1,117 @@
+"""The commands `model`, `bench` and `reproduce`."""
+
+import sys
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from shopsched.cli import console, options
+from shopsched.cli.options import Reader, reads_instances, text
+from shopsched.studies.papers import STUDIES
+
+_TABLE_ENDINGS = (".md", ".tex")
+
+
+def studies_help() -> str:
+    return "\n".join(["\b", *(f"{name:12}{study.summary}" for name, study in STUDIES.items())])
+
+
+@reads_instances
+def model(
+    read: Reader,
+    instance: options.InstanceName,
+    formulation: Annotated[
+        str | None, text("Which one; `shopsched list` shows them.", "NAME")
+    ] = None,
+    out: Annotated[
+        list[str] | None,
+        text("Write .md, .tex, .lp, .mps, or .pbtxt for CP-SAT; repeatable.", "FILE"),
+    ] = None,
+    compare: Annotated[bool, Option("--compare", help="Tabulate all formulations.")] = False,
+    time_limit: Annotated[float, Option(metavar="S", help="For each, with --compare.")] = 10,
+    workers: options.Workers = None,
+) -> None:
+    """Show a formulation as numbered mathematics, write it for a solver, or compare them all."""
+    from shopsched.instances.files.output import check_output
+    from shopsched.reports import tables, typeset
+    from shopsched.solving import live
+    from shopsched.studies.comparison import compare_formulations
+
+    for path in out or ():
+        check_output(path, _TABLE_ENDINGS if compare else typeset.ENDINGS, inputs=[instance])
+    if compare:
+        table = compare_formulations(read(instance), time_limit=time_limit, workers=workers)
+        print(table.text())
+        for path in out or ():
+            tables.write_tables([table], path)
+        return
+    built = live.build(read(instance), formulation, None, tight=True)
+    for path in out or ():
+        typeset.write_model(built, path)
+        print(f"wrote {path}", file=sys.stderr)
+    if not out:
+        print(typeset.markdown(built), end="")
+
+
+@reads_instances
+def bench(
+    read: Reader,
+    instances: Annotated[
+        list[str], Argument(metavar="INSTANCE...", help="Files or built-in names.")
+    ],
+    out: Annotated[str, text("The sweep's folder. Runs that it holds are not repeated.", "DIR")],
+    method: Annotated[
+        str, Option(metavar="A,B", help="Names, name[key=value] or your own module:function.")
+    ] = "auto",
+    seeds: Annotated[int, Option(metavar="N", help="Seeds 0 to N - 1.")] = 1,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for each run.")] = 10,
+    iterations: options.Iterations = None,
+    workers: Annotated[int, Option(metavar="N", help="Cores for each run.")] = 1,
+    best_known: Annotated[str | None, text("A CSV with name and best_known.", "FILE")] = None,
+    scheduler: Annotated[str | None, text("Run on this Dask cluster.", "ADDRESS")] = None,
+) -> None:
+    """Run instances x methods x seeds, and measure their gaps."""
+    from shopsched.studies import sweep
+
+    shops = list(map(read, instances))
+    try:
+        with console.progress_bar() as progress:
+            found = sweep.bench(
+                shops,
+                method,
+                out=out,
+                seeds=seeds,
+                time_limit=time_limit,
+                iterations=iterations,
+                workers=workers,
+                best_known=best_known,
+                scheduler=scheduler,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        print("Stopped. The finished runs are saved; the same command goes on.", file=sys.stderr)
+        raise Exit(130) from None
+    print(found)
+    print(f"wrote runs.csv, the summary and the plots in {out}", file=sys.stderr)
+
+
+def reproduce(
+    study: Annotated[str, Argument(metavar="STUDY", help="See below.")],
+    full: Annotated[bool, Option("--full", help="The paper's whole design.")] = False,
+    data: Annotated[str | None, text("The Kacem and Brandimarte files.", "DIR")] = None,
+    time_limit: Annotated[float | None, text("Seconds for each run of auto.", "S")] = None,
+    out: Annotated[str | None, text("Also write the tables as .md or .tex.", "FILE")] = None,
+) -> None:
+    """Run a paper's experiment, beside its own figures. It takes about a minute."""
+    from shopsched.instances.files.output import check_output
+    from shopsched.reports.tables import write_tables
+    from shopsched.studies import reproduce
+
+    if out is not None:
+        check_output(out, _TABLE_ENDINGS)
+    tables = []
+    for table in reproduce.reproduce(study, full=full, data=data, time_limit=time_limit):
+        tables.append(table)
+        print(table.text(), end="\n\n", flush=True)
+    if out is not None:
+        write_tables(tables, out)

@@ -1,0 +1,147 @@
+"""Live models: a formulation that the user may change, and then solve."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError, notice
+from shopsched.instances.numbers import Number, number
+from shopsched.instances.scaled import Plan, Scaled
+from shopsched.models.formulation import Formulation, find_formulation
+from shopsched.runtime import clock
+from shopsched.runtime.run import Run
+from shopsched.runtime.supervisor import catching_interrupts, supervise
+from shopsched.solving import lifecycle
+from shopsched.solving.answer import Answer
+from shopsched.solving.extremes import settle_extremes
+from shopsched.solving.settings import Settings
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a live model was built from. It is the model's attribute `origin`."""
+
+    instance: Instance
+    shop: Scaled
+    formulation: Formulation
+    objective: str  # as it was built
+    details: dict[str, Any]
+
+    @property
+    def provable(self) -> bool:
+        return self.details.get("extremes") != "estimated"
+
+
+def build(
+    instance: Instance, name: str | None, horizon: Number | None, *, tight: bool = False
+) -> Any:
+    """A `tight` model has the horizon of a greedy schedule, as the method milp gives it."""
+    engine: Any = name if name in ("milp", "cpsat") else None
+    formulation = find_formulation(instance.problem, None if engine else name, engine)
+    run = lifecycle.open_run(lifecycle.scaled(instance), Settings.of(None), clock.now())
+    shop = run.shop
+    if "dissatisfaction" in instance.objective:
+        with catching_interrupts() as interrupt:
+            settle_extremes(run, "auto", interrupt)
+    if horizon is not None:
+        shop.allow_until(math.ceil(number(horizon, "the horizon") * shop.scale))
+    cutoff = shop.value(shop.first_plan()) if tight else None
+    formulation.require(shop, cutoff)
+    model = formulation.module.build(shop, cutoff)
+    model.origin = Origin(instance, shop, formulation, _objective(model), run.details)
+    model.ticks = shop.scale
+    if shop.scale != 1:
+        notice(f"The model counts time in ticks, {shop.scale} to the unit; `model.ticks` says so.")
+    return model
+
+
+def unit_of(model: Any) -> float:
+    """What one unit of a model's objective is worth to the user."""
+    return float(model.origin.shop.unit * getattr(model.data, "rate", 1))
+
+
+def _objective(model: Any) -> str:
+    if hasattr(model, "proto"):
+        return str(model.proto.objective)
+    import pyomo.environ as pyo
+
+    goals = model.component_data_objects(pyo.Objective, active=True)
+    return str([(goal.sense, str(goal.expr)) for goal in goals])
+
+
+def origin_of(model: Any) -> Origin:
+    if not isinstance(origin := getattr(model, "origin", None), Origin):
+        raise InputError(f"expected a model from `formulate`, not {model!r:.60}")
+    return origin
+
+
+def plan_in(model: Any, value: Callable[[Any], int]) -> Plan:
+    """The model's solution as it stands. Closing its gaps could break the user's constraints."""
+    origin = origin_of(model)
+    try:
+        plan = origin.formulation.module.extract(model, origin.shop, value)
+        lifecycle.checked(origin.shop, plan, "the model")
+    except (KeyError, RuntimeError, TypeError) as error:
+        fault = str(error).partition("from the model, ")[2] or "it has none, or a broken one"
+        raise InputError(f"the model's solution is no valid schedule: {fault}") from None
+    return plan
+
+
+def solve(model: Any, settings: Settings, solver: str | None) -> Answer:
+    """The bound is that of the model as it is now, with the user's constraints."""
+    origin = origin_of(model)
+    if _objective(model) != origin.objective:
+        raise InputError(
+            "the model's objective has been changed, so its bound says nothing of the instance's; "
+            "solve it yourself, and call `schedule_in`"
+        )
+    with catching_interrupts() as interrupt:
+        run = lifecycle.open_run(origin.shop, settings, clock.now())
+        run.provable, run.details = origin.provable, dict(origin.details)
+        source, bounds = f"{origin.formulation.name} model, as changed", [0]
+        supervise(run, lambda: _optimise(model, run, source, bounds, solver), interrupt)
+        bound = getattr(model, "worth", int)(bounds[-1])
+        lifecycle.instant_bounds(run.shop, run)
+        # A constraint on the makespan's variable alone can lift the model above its own schedule.
+        if run.value is None or bound <= run.value:
+            run.prove(bound, source)
+        run.details["formulation"] = origin.formulation.name
+        answer = lifecycle.conclude(run, origin.formulation.engine, interrupt.is_set())
+        return replace(answer, instance=origin.instance)
+
+
+def _optimise(model: Any, run: Run, source: str, bounds: list[int], solver: str | None) -> None:
+    faults: list[InputError] = []
+
+    def found(value: Callable[[Any], int]) -> None:
+        try:
+            run.offer(plan_in(model, value), source)
+        except InputError as error:  # an engine's callback would swallow it
+            faults.append(error)
+            run.halt()
+
+    if hasattr(model, "proto"):
+        from shopsched.models import cpsat
+
+        if solver is not None:
+            raise InputError("solver= is for Pyomo models, and this one is CP-SAT's")
+        infeasible = cpsat.optimise(model, run, found, bounds.append)
+    else:
+        import pyomo.environ as pyo
+
+        from shopsched.models import highs, other_solver
+
+        for times in (model.component("start"), model.component("end")):
+            if isinstance(times, pyo.Var):  # rounding afterward could break a user's constraint
+                times.domain = pyo.NonNegativeIntegers
+        if solver in (None, "highs"):
+            infeasible = highs.optimise(model, run, found, bounds.append)
+        else:
+            infeasible = other_solver.optimise(model, run, found, bounds.append, solver)
+    if faults:
+        raise faults[0]
+    if infeasible:
+        run.details["infeasible"] = True
+        notice("No schedule keeps the model's constraints. `formulate` takes a longer horizon.")

@@ -1,0 +1,68 @@
+"""A problem's formulations side by side on one instance."""
+
+from typing import Any
+
+from shopsched import api
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError, quietly
+from shopsched.instances.files.reading import Source, read
+from shopsched.models.formulation import Formulation, formulations_of
+from shopsched.models.outline import outline_of
+from shopsched.reports.summary import figure, percent
+from shopsched.reports.tables import Table
+from shopsched.runtime.run import Run
+from shopsched.runtime.sidecar import run_remotely
+from shopsched.solving import live
+from shopsched.solving.provers import DRIVERS
+from shopsched.solving.settings import Settings
+
+_HEADINGS = (
+    "formulation",
+    "engine",
+    "variables",
+    "constraints",
+    "LP bound",
+    "best",
+    "to optimality",
+)
+
+
+def compare_formulations(
+    instance: Source, *, time_limit: float = 10, seed: int = 0, workers: int | None = None
+) -> Table:
+    """Each formulation's size, linear relaxation, and time to a proof from a cold start."""
+    shop, settings = read(instance), Settings.of(time_limit, seed, workers)
+    rows, refusals = [], []
+    for formulation in formulations_of(shop.problem):
+        try:
+            rows.append(
+                [formulation.name, formulation.engine, *_figures(shop, formulation, settings)]
+            )
+        except InputError as error:
+            rows.append([formulation.name, formulation.engine, *[None] * 4, "refused"])
+            refusals.append(f"Refused: {error}.")
+    note = "The nearer the LP bound is to the optimum, the less is left to branch on."
+    return Table(f"Formulations of {shop.name}", _HEADINGS, rows, " ".join([note, *refusals]))
+
+
+def _figures(instance: Instance, formulation: Formulation, settings: Settings) -> list[Any]:
+    with quietly():
+        model = live.build(instance, formulation.name, None, tight=True)
+    outline, shop, relaxed = outline_of(model), model.origin.shop, None
+    cutoff = shop.value(shop.first_plan())
+    if formulation.engine == "milp":
+        from shopsched.models import highs
+
+        relaxed = highs.relaxation(model, settings.time_limit)
+    api.solve("brackets", formulation.engine)  # loads the engine, which is no part of the time
+    # The engine works alone here: the instant bounds would end some runs early.
+    run = Run(shop, time_limit=settings.time_limit, seed=settings.seed, workers=settings.workers)
+    run_remotely(DRIVERS[formulation.engine], shop, run, formulation=formulation, cutoff=cutoff)
+    gap = None if run.value is None else (run.value - run.bound) / (run.value or 1)
+    return [
+        f"{outline.variable_count:,}",
+        f"{outline.constraint_count:,}",
+        None if relaxed is None else max(0.0, relaxed * live.unit_of(model)),
+        None if run.value is None else figure(float(run.value * shop.unit)).removesuffix(".0"),
+        f"{run.history[-1].seconds:.2f} s" if run.closed else f"not in time, gap {percent(gap)}",
+    ]

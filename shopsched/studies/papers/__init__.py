@@ -1,0 +1,31 @@
+"""The papers' experiments. Each module holds the figures that its paper prints."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Study(NamedTuple):
+    target: str
+    summary: str
+
+
+STUDIES = {
+    "beam": Study("flexible_job_shop:beam", "Chen, Wang and Zhou's rules and two cases"),
+    "zhang-gen": Study("flexible_job_shop:zhang_gen", "Zhang and Gen's tables 10 and 11"),
+    "flow-shop": Study("flow_shop:combined", "Wei, Yang and Feng's counts and table 1"),
+    "batch": Study("batch:aco", "Jia, Li, Wen and Li's tables 2 to 7"),
+    "lagrangian": Study("hybrid_flow_shop:lagrangian", "Ding, Zhu and Liu's tables 1 to 3"),
+    "fuzzy": Study("fuzzy_job_shop:ga", "Li and Gu's tables 4 and 5"),
+}
+
+
+@dataclass(frozen=True)
+class Design:
+    full: bool
+    data: Path | None
+    time_limit: float | None
+
+    def seconds(self, brief: float, full: float = 10) -> float:
+        """What `auto` has for each instance."""
+        return self.time_limit if self.time_limit is not None else full if self.full else brief

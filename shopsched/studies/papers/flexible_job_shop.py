@@ -1,0 +1,99 @@
+"""Chen, Wang and Zhou's beam search, and Zhang and Gen's genetic algorithm."""
+
+import dataclasses
+from collections.abc import Iterator
+from itertools import product
+from statistics import mean
+from typing import Any
+
+from shopsched.api import solve
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError
+from shopsched.instances.files.reading import read
+from shopsched.reports.result import Result
+from shopsched.reports.tables import Table
+from shopsched.studies.papers import Design
+
+WEIGHTS = "makespan=0.4,total_workload=0.3,max_workload=0.3"
+RELEASES = (5, 3, 6, 4, 9, 7, 1, 2, 8, 0, 14, 13, 11, 12, 5)  # of kacem4; the paper omits them
+_RULES = ("m_spt", "m_eet", "m_lwr", "m_pt_tot")
+_SOURCES = (
+    "Public copies are on GitHub: ScheduleOpt/benchmarks has mk01 to mk10, kacem3 (10 jobs on 10 "
+    "machines) and kacem4 (15 on 10), and meolic/biddy has kacem8x8"
+)
+
+
+def _public(design: Design, name: str) -> Instance:
+    found = sorted(design.data.rglob("*")) if design.data else []
+    for path in (each for each in found if each.stem.casefold() == name and each.is_file()):
+        return read(path, problem="flexible-job-shop", objective=WEIGHTS).replace(name=name)
+    raise InputError(f"this study needs {name}.fjs; name its folder with --data. {_SOURCES}")
+
+
+def with_releases(shop: Instance) -> Instance:
+    if len(shop.jobs) != len(RELEASES):
+        raise InputError(f"{shop.name} should have {len(RELEASES)} jobs. {_SOURCES}")
+    jobs = [dataclasses.replace(job, release=r) for job, r in zip(shop.jobs, RELEASES, strict=True)]
+    return shop.replace(jobs=jobs, name=f"{shop.name} with releases")
+
+
+def _point(makespan: Any, total: Any, largest: Any, *others: Any) -> str:
+    return f"({makespan}, {total}, {largest}) {0.4 * makespan + 0.3 * (total + largest):.1f}"
+
+
+def _best_point(results: list[Result]) -> str:
+    return _point(*min(results, key=lambda result: result.objective or 0).metrics.values())
+
+
+def _mean(results: list[Result]) -> float:
+    return float(mean(result.objective or 0 for result in results))
+
+
+def beam(design: Design) -> Iterator[Table]:
+    shops = [_public(design, f"mk{number:02}") for number in range(1, 11)]
+    cases = [
+        (_public(design, "kacem3"), (7, 42, 6), 4.2),
+        (with_releases(_public(design, "kacem4")), (23, 93, 10), 55.0),
+    ]
+    widths, seconds = range(2, 9), design.seconds(3)
+    rows: list[list[Any]] = []
+    for local, overall in (
+        product(_RULES, _RULES) if design.full else zip(_RULES, _RULES, strict=True)
+    ):
+        rules = {"local_rule": local, "global_rule": overall}
+        claim = {"m_eet": "best", "m_lwr": "worst"}.get(local) if local == overall else None
+        means = [_mean([solve(s, "beam", params=rules | {"f": f}) for s in shops]) for f in widths]
+        rows.append([f"{local}, {overall}", claim, *means])
+    rows.append(
+        ["auto", None, *[_mean([solve(s, time_limit=seconds) for s in shops])] * len(widths)]
+    )
+    headings = ("local rule, global rule", "paper", *(f"f = {f}" for f in widths))
+    yield Table("Mean F on mk01 to mk10, b = 5", headings, rows, f"auto has {seconds:g} s each.")
+
+    rows = []
+    for shop, point, time in cases:
+        runs = [solve(shop, "beam", seed=seed) for seed in range(20)]
+        ours = _best_point(runs), _mean(runs), f"{mean(run.seconds for run in runs):.3f}"
+        rows.append([shop.name, _point(*point), time, *ours, _best_point([solve(shop)])])
+    yield Table(
+        "Two cases, b = 5, f = 7",
+        ("instance", "paper", "paper s", "beam, best", "beam, mean F", "beam s", "auto"),
+        rows,
+        "(makespan, total workload, largest workload) and F. beam runs with 20 seeds.",
+    )
+
+
+def zhang_gen(design: Design) -> Iterator[Table]:
+    printed = {"kacem8x8": ((19, 91, 16), (15, 73, 14)), "kacem3": ((16, 59, 16), (7, 43, 5))}
+    seeds, rows = 100 if design.full else 20, []
+    for name, (spt, ga) in printed.items():
+        shop = _public(design, name)
+        runs = [solve(shop, "ga", seed=seed) for seed in range(seeds)]
+        rule, auto = (_best_point([solve(shop, method)]) for method in ("spt", "auto"))
+        rows.append([name, _point(*spt), rule, _point(*ga), _best_point(runs), _mean(runs), auto])
+    yield Table(
+        "Tables 10 and 11",
+        ("instance", "paper SPT", "spt", "paper GA", "ga, best", "ga, mean F", "auto"),
+        rows,
+        f"(makespan, total workload, largest workload) and F. ga runs with {seeds} seeds.",
+    )

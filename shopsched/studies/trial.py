@@ -1,0 +1,167 @@
+"""One run of a sweep. It has a process of its own, so a crash or a hang costs that run alone."""
+
+import hashlib
+import inspect
+import pkgutil
+import platform
+import re
+import runpy
+import sys
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from shopsched import __version__, api
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError, quietly
+from shopsched.instances.files.documents import FORMAT, format_json, instance_document
+from shopsched.instances.files.schedules import schedule_for
+from shopsched.runtime import clock
+from shopsched.runtime.cores import available_cores
+from shopsched.runtime.run import Job, Run
+from shopsched.runtime.sidecar import run_remotely
+
+_HUNG = "hung"
+_COMPILING = 120  # seconds that are allowed for it, where the process cannot report on itself
+
+
+@dataclass(frozen=True)
+class Trial:
+    instance: Instance
+    method: str  # a name, name[key=value,...] or module:function
+    seed: int
+    time_limit: float
+    iterations: int | None
+    workers: int
+    folder: str  # in which the user's modules are looked for
+
+    @property
+    def key(self) -> str:
+        """The name of its file, which changes with anything that could change the result."""
+        settings = self.method, self.seed, self.time_limit, self.iterations, self.workers
+        content = format_json(instance_document(self.instance)) + repr(settings)
+        label = re.sub(r"[^A-Za-z0-9]+", "-", f"{self.instance.name[:30]}-{self.method[:30]}")
+        return f"{label.strip('-')}-{self.seed}-{hashlib.sha256(content.encode()).hexdigest()[:12]}"
+
+    @property
+    def patience(self) -> float:
+        return 1.5 * self.time_limit + 3
+
+
+def parse_method(method: str) -> tuple[str, dict[str, str]]:
+    name, _, inside = method.partition("[")
+    pairs = [
+        pair.partition("=") for pair in re.split(r",(?=\s*\w+=)", inside.removesuffix("]")) if pair
+    ]
+    if not all(equals for _, equals, _ in pairs) or bool(inside) != method.endswith("]"):
+        raise InputError(f"the method {method} should read name[key=value,key=value]")
+    return name, {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def users_function(name: str, folder: str) -> Callable[..., Any]:
+    """From `module:function` or `file.py:function`."""
+    module, _, function = name.rpartition(":")
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    try:
+        if module.endswith(".py"):
+            return runpy.run_path(str(Path(folder, module)))[function]
+        return pkgutil.resolve_name(name)
+    except Exception as error:  # the user's module can raise anything as it loads
+        raise InputError(f"the method {name} cannot be loaded: {error!r}") from None
+
+
+def environment() -> dict[str, Any]:
+    processor = platform.processor() or platform.machine()
+    if (info := Path("/proc/cpuinfo")).exists():
+        processor = next(iter(re.findall(r"model name\s*: (.*)", info.read_text())), processor)
+    libraries = {name: version(name) for name in ("numpy", "numba", "ortools", "highspy", "pyomo")}
+    return {
+        "shopsched": __version__,
+        "python": platform.python_version(),
+        **libraries,
+        "system": platform.platform(),
+        "processor": processor,
+        "cores": available_cores(),
+    }
+
+
+class _Watch(Run):
+    @property
+    def over(self) -> bool:
+        return super().over or _HUNG in self.notes
+
+
+def perform(trial: Trial) -> dict[str, Any]:
+    """The record of a run, whatever becomes of it."""
+    shop: Any = trial.instance
+    watch = _Watch(shop, time_limit=trial.patience + _COMPILING)
+    try:
+        with quietly():
+            outcome = run_remotely(f"{__name__}:attempt", shop, watch, trial=trial)
+    except InputError as error:
+        outcome = {"status": "refused", "error": str(error)}
+    except RuntimeError as error:
+        outcome = {"status": "crashed", "error": str(error).strip().splitlines()[-1]}
+    if outcome is None and watch.over:
+        outcome = {"status": "hung", "error": f"stopped after {watch.elapsed:.0f} s"}
+    return record_of(trial, outcome or {"status": "crashed", "error": "its process ended"})
+
+
+def record_of(trial: Trial, outcome: dict[str, Any]) -> dict[str, Any]:
+    shop = trial.instance
+    settings = {"time_limit": trial.time_limit, "workers": trial.workers, "seed": trial.seed}
+    heading = {"format": FORMAT, "problem": shop.problem, "instance": shop.name, **settings}
+    return heading | {"environment": environment()} | outcome | {"method": trial.method}
+
+
+def attempt(shop: Instance, job: Job, trial: Trial) -> dict[str, Any]:
+    """In the run's own process, where the clock knows when numba compiles."""
+    done, deadline = threading.Event(), clock.now() + trial.patience
+
+    def watch() -> None:
+        while not done.wait(0.1) and clock.now() < deadline:
+            pass
+        if not done.is_set():
+            job.note(_HUNG, True)
+
+    threading.Thread(target=watch, daemon=True).start()
+    name, params = parse_method(trial.method)
+    limits: dict[str, Any] = {
+        key: getattr(trial, key) for key in ("time_limit", "iterations", "seed", "workers")
+    }
+    try:
+        if ":" in name:
+            return _checked(shop, users_function(name, trial.folder), limits, params)
+        return api.solve(shop, name, params=params, **limits).to_dict()
+    finally:
+        done.set()
+
+
+def _checked(
+    shop: Instance, function: Callable[..., Any], limits: dict[str, Any], params: dict[str, str]
+) -> dict[str, Any]:
+    """Call a user's method, with those of the limits that it takes. Only its schedule counts."""
+    taken = inspect.signature(function).parameters
+    any_key = any(each.kind == each.VAR_KEYWORD for each in taken.values())
+    began = time.perf_counter()
+    returned = function(
+        shop, **{k: v for k, v in limits.items() if any_key or k in taken}, **params
+    )
+    outcome: dict[str, Any] = {"seconds": round(time.perf_counter() - began, 4)}
+    try:
+        schedule = schedule_for(shop, returned)
+    except InputError as error:
+        return outcome | {"status": "invalid", "error": str(error)}
+    found = api.check(shop, schedule)
+    if not found.valid:
+        return outcome | {"status": "invalid", "error": found.violations[0]}
+    return outcome | {
+        "status": "optimal" if found.gap == 0 else "feasible",
+        **{key: getattr(found, key) for key in ("objective", "bound", "gap", "metrics")},
+        "operations": schedule.to_rows(),
+    }
