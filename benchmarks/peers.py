@@ -22,7 +22,8 @@ import json, sys
 from job_shop_lib import JobShopInstance
 from job_shop_lib.constraint_programming import ORToolsSolver
 times, machines, seconds = json.load(sys.stdin)
-schedule = ORToolsSolver(max_time_in_seconds=seconds).solve(JobShopInstance.from_matrices(times, machines))
+instance = JobShopInstance.from_matrices(times, machines)
+schedule = ORToolsSolver(max_time_in_seconds=seconds).solve(instance)
 print(json.dumps([(o.job_id, o.position_in_job, o.machine_id, o.start_time, o.end_time)
                   for queue in schedule.schedule for o in queue]))
 """

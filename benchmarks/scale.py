@@ -22,18 +22,29 @@ USUAL = {
     "hybrid-flow-shop": {"jobs": 50, "stages": 5, "machines": 3, "max_time": 1000, "max_wait": 500},
     "fuzzy-job-shop": {"jobs": 10, "machines": 10},
 }
-# Memory is the sum of the peaks of the command and of the engines' process.
+# Memory is the sum of the peaks of the command and of the engines' process. It needs Linux.
 MEASURED = """
-import json, resource, sys, shopsched
-from shopsched.runtime import sidecar
+import json, re, sys, threading, time, shopsched
+from pathlib import Path
+peaks = {}
+def watch():
+    while True:
+        try:
+            tasks = Path("/proc/self/task").glob("*/children")
+            for pid in ["self", *(pid for task in tasks for pid in task.read_text().split())]:
+                status = Path(f"/proc/{pid}/status").read_text()
+                peaks[pid] = int(re.search(r"VmHWM:\\s*(\\d+)", status)[1])
+        except (OSError, TypeError):
+            pass
+        time.sleep(0.1)
+threading.Thread(target=watch, daemon=True).start()
 shop = shopsched.generate(sys.argv[1], **json.loads(sys.argv[2]))
 result = shopsched.solve(shop, time_limit=float(sys.argv[3]))
-for process in [each.process for each in sidecar._idle]:
-    process.kill(), process.wait()
-peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+time.sleep(0.2)
+memory = (peaks.pop("self") + max(peaks.values(), default=0)) / 1024
 first = next(each.seconds for each in result.history if each.objective is not None)
 print(f"{shop.operation_count:7,} operations: first schedule {first:5.2f} s, "
-      f"all {result.seconds:5.2f} s, gap {100 * result.gap:6.2f}%, {sum(peaks) / 1024:4.0f} MB")
+      f"all {result.seconds:5.2f} s, gap {100 * result.gap:6.2f}%, {memory:4.0f} MB")
 """
 
 

@@ -86,6 +86,9 @@ def main() -> None:
     threading.Thread(target=_listen, args=[calls], daemon=True).start()
     while True:
         target, payload, stop = calls.get()
+        if not payload:
+            pkgutil.resolve_name(target)
+            continue
         try:
             shop, state, arguments = pickle.loads(payload)
             job = RemoteJob(shop, state, send, stop)

@@ -108,6 +108,14 @@ def run_remotely(target: str, shop: Scaled, job: Job, **arguments: Any) -> Any:
             sidecar.kill()
 
 
+def preload(module: str) -> None:
+    """Have a process ready, with an engine loaded or on its way."""
+    if not _idle:
+        sidecar = _Sidecar()
+        sidecar.send("import", module, b"")
+        _idle.append(sidecar)
+
+
 def _take() -> _Sidecar:
     with contextlib.suppress(IndexError):
         while (sidecar := _idle.pop()).process.poll() is not None:

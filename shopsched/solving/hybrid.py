@@ -5,11 +5,13 @@ import itertools
 from shopsched.instances.problems import module_of
 from shopsched.instances.scaled import Scaled
 from shopsched.runtime.run import Run
+from shopsched.runtime.sidecar import preload
 from shopsched.runtime.team import Team
 from shopsched.solving.provers import Prover
 from shopsched.solving.turn import Turn, search_stalled
 
 _HEAD_START = 0.15  # seconds, in which the search alone settles many small cases
+_SMALL = 100  # operations
 _LONGEST_PLANNED = 60.0  # seconds; turns in a longer run grow by doubling instead
 
 
@@ -39,6 +41,14 @@ def auto(shop: Scaled, run: Run) -> None:
         run.halt()
         raise
     team.join()
+
+
+def load_engine_early(run: Run) -> None:
+    """A small case waits for nothing but CP-SAT's import, which a spare core can begin at once."""
+    instance = run.shop.instance
+    own_prover = instance.problem in ("flow-shop", "hybrid-flow-shop")
+    if run.workers > 1 and instance.operation_count <= _SMALL and not own_prover:
+        preload("shopsched.models.cpsat")
 
 
 def bound(shop: Scaled, run: Run) -> None:

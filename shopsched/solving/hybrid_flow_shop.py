@@ -20,7 +20,7 @@ def provers(shop: ScaledShop) -> list[Prover]:
     def dual() -> Dual:
         return Dual(shop, int(1.1 * (shop.first_plan() + shop.time).max()))
 
-    root = Prover(lambda shop, job: dual().root(shop, job), patience=0.15)
+    root = Prover(lambda shop, job: dual().root(shop, job), patience=0.25)
     tree = Prover(
         lambda shop, job: dual().tree(shop, job),
         patience=0.15,

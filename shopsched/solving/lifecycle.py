@@ -37,6 +37,8 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
     with catching_interrupts() as interrupt:
         arguments = method.arguments(settings.params)
         run = open_run(scaled(instance), settings, started)
+        if method.name == "auto":
+            hybrid.load_engine_early(run)
         if instance.problem == "fuzzy-job-shop":
             settle_extremes(run, method.name, interrupt)
         start_warm(run, settings.warm_start)

@@ -43,10 +43,20 @@ class Dual:
     def root(self, shop: ScaledShop, job: Job) -> None:
         relaxation, volume = self.relaxation, self._volume
         count = 1 + min(200, _CELLS_A_SLICE // (shop.time.size * relaxation.price.shape[1]))
+        if not self._iterations and job.plan is not None:
+            volume.centre[:] = self._fluid_prices(job.plan)
+            self._state["stride"] = 0.1
         while self._iterations < _ROOT_ITERATIONS and self._state["stride"] > _LEAST_STRIDE:
             if job.over or job.value is None:
                 break
-            ascend(relaxation, volume, job.value + 1.0, job.value - 1e-9, count, 20)
+            ascend(
+                relaxation,
+                volume,
+                job.value + 1.0,
+                job.value - 1e-9,
+                count,
+                20 if count > 30 else 5,
+            )
             self._iterations += count
             job.prove(math.ceil(self.value), "Lagrangian dual")
             if self.value > job.value - 1 and job.bound == job.value:
@@ -57,6 +67,13 @@ class Dual:
                 self._keep(self.value)
                 self._planted = True
         job.suggest(volume.mean_start.copy())
+
+    def _fluid_prices(self, plan: Array) -> Array:
+        """If all machines stood still for a tick, every job not yet done would end a tick later."""
+        shop, (stages, buckets) = self._shop, self.relaxation.price.shape
+        ends = (0.9 * plan[:, -1]).astype(int) >> self.relaxation.shift
+        waiting = np.cumsum(np.bincount(ends, shop.weight, buckets)[::-1])[::-1][:buckets]
+        return waiting / stages / shop.machines[:, None]
 
     def _windows(self) -> Array:
         """Each operation's first and last start. The last bucket stands for all later times."""
