@@ -3,6 +3,7 @@
 import dataclasses
 import numbers
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from typing import Any, TypeVar
@@ -23,7 +24,7 @@ def name_of(value: object, what: str) -> str:
         raise InputError(f"{what} is {value!r:.60}; it must be text, and not empty")
     if _UNPRINTABLE.search(value.strip()):
         raise InputError(f"{what} {value!r:.60} holds a line break or control character; remove it")
-    return str(value.strip())
+    return unicodedata.normalize("NFC", str(value.strip()))  # an accent can be written two ways
 
 
 def items_of(value: Any, what: str, limit: int = MAX_OPERATIONS) -> list[Any]:
@@ -46,7 +47,7 @@ def record_of(value: Any, required: Sequence[str], optional: Sequence[str]) -> d
         raise InputError(f"expected an object with {', '.join(required)}, not {value!r:.60}")
     for key in value:
         if key not in required and key not in optional:
-            raise unknown("key", key, [*required, *optional])
+            raise unknown("key", key, dict.fromkeys([*required, *optional]))
     for key in required:
         if value.get(key) is None:
             raise InputError(f"the key {key!r} is missing; add it")

@@ -54,6 +54,11 @@ class Scaled(ABC):
         return flat if self.scale == 1 else [from_ticks(tick, self.scale) for tick in flat]
 
 
+def narrowest_type(largest: int) -> type[np.integer]:
+    """For numbers from 0 to `largest`. Narrow vectors are faster."""
+    return np.uint16 if largest < 2**16 else np.int32 if largest < 2**31 else np.int64
+
+
 def tick_array(values: Iterable[Any], scale: int) -> Array:
     # Below 10**15 the product is within a quarter of the whole number that it stands for.
     return np.rint(np.array(list(values), np.float64) * scale).astype(np.int64)

@@ -26,6 +26,11 @@ def test_a_time_of_zero_keeps_its_place_in_the_order():
     assert "one job order" in violations(*first, ("J2", 2, "M2", 3, 3))
 
 
+def test_jobs_with_the_same_starts_are_told_apart_by_their_ends():
+    shop = shopsched.FlowShop([[5, 0], [0, 0], [0, 5]])
+    assert shopsched.check(shop, ["J3", "J2", "J1"]).objective == 5
+
+
 def test_the_checker_rejects_overtaking_overlap_and_the_wrong_machine():
     second = ("J2", 1, "M1", 2, 3), ("J2", 2, "M2", 3, 3)
     assert "one job order" in violations(("J1", 1, "M1", 0, 2), ("J1", 2, "M2", 4, 7), *second)

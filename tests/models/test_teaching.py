@@ -134,6 +134,14 @@ def test_a_users_constraint_is_kept_even_if_it_leaves_machines_idle():
     assert (result.objective, result.status, result.schedule[-2].start) == (105, "optimal", 100)
 
 
+def test_a_longer_horizon_allows_the_longer_waits_that_the_limit_does():
+    shop = shopsched.HybridFlowShop([[1, 1]] * 2, [{"machines": 1, "max_wait": 50}, 1])
+    model = shopsched.formulate(shop, "cumulative", horizon=100)
+    model.add(model.start["J1", "S2"] >= 10)
+    model.add(model.start["J2", "S1"] > model.start["J1", "S1"])
+    assert shopsched.solve_model(model).objective == 11 + 3
+
+
 def test_an_impossible_or_misleading_model_proves_nothing(caplog):
     model = shopsched.formulate("brackets", "interval")
     model.add(model.makespan <= 10)

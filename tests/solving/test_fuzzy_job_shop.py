@@ -1,7 +1,7 @@
 import pytest
 
 import shopsched
-from tests.support.tiny import case, fuzzy_penalties
+from tests.support.tiny import case, fuzzy_optimum, fuzzy_penalties
 
 SATISFACTION = {"objective": "dissatisfaction"}
 
@@ -68,3 +68,13 @@ def test_waiting_for_a_machine_can_hide_a_jobs_spread_so_the_bound_allows_for_it
     assert shopsched.solve(shop).objective == shopsched.lower_bound(shop, time_limit=0).value == 0
     alone = shopsched.FuzzyJobShop([wide | {"window": (6, 6)}])
     assert shopsched.lower_bound(alone, time_limit=0).bounds["spread"] == 10 / 4
+
+
+def test_extremes_and_windows_of_very_different_sizes_overflow_nothing():
+    times = [(1001, 2003, 3007), (1013, 2111, 3301), (1500, 2500, 3500)]
+    windows = [(0, 10**9), (0, 0), (9000, 9000)]
+    jobs = [{"operations": [("A", t)], "window": w} for t, w in zip(times, windows, strict=True)]
+    shop = shopsched.FuzzyJobShop(jobs, **SATISFACTION)
+    assert shopsched.solve(shop, "cpsat").objective == float(fuzzy_optimum(shop))
+    with pytest.raises(shopsched.InputError, match="15 digits"):
+        shop.replace(best=[1e-9] * 3, worst=[10**11] * 3)

@@ -4,27 +4,27 @@ from collections.abc import Callable
 
 from shopsched.heuristics.batch.annealing import MOST_REMOVED, anneal, new_scratch
 from shopsched.heuristics.batch.packing import Packing, packing_of
+from shopsched.heuristics.cooling import Cycles, between
 from shopsched.instances.batch.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
 from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
 
-_ITERATIONS_A_SECOND = 400_000  # nominal, so that runs repeat
+_ITERATIONS_A_SECOND = 400_000
 _HOT, _COLD = 0.25, 0.03  # in areas of a mean job
 _KEPT_PLANS = 60
 
 
 class Cooler:
-    pace = 1500
     _packing: Packing
 
     def __init__(self, shop: ScaledShop, run: Run, lane: int) -> None:
         self._shop, self._run, self._floor = shop, run, run.bound
         self._scratch = new_scratch(shop.job_count, new_state(run.seed, lane))
-        budget = run.iterations or min(run.time_limit, 3600) * _ITERATIONS_A_SECOND
-        self._longest = 1 + int(min(budget / 2.5, 3000 * shop.job_count))
-        self._length = self._done = self._known = 0
+        n = shop.job_count
+        self._cycles = Cycles(run, _ITERATIONS_A_SECOND, 20 * n, 3000 * n)
+        self.pace, self._known = self._cycles.pace, 0
         # With more jobs there are closer fits to find, and one machine has no ends to even out.
         area = (shop.size.mean() + 1e-3) * (shop.time.mean() + 1e-3)
         self._heat = area * min(1.0, 150 / shop.job_count)
@@ -32,14 +32,14 @@ class Cooler:
 
     def share(self, progress: float) -> None:
         shop, run = self._shop, self._run
-        if self._length and self._packing.state[0]["best"] < self._known:
+        if self._known and self._packing.state[0]["best"] < self._known:
             run.offer(shop.plan_of(*self._packing.best), "search")
         if run.plan is None:
             run.offer(shop.first_plan(), "greedy rule")
         assert run.plan is not None and run.value is not None
         if run.suggestions:
             self._begin(run.suggestions.pop(), stage=0.5)
-        elif self._done >= self._length:
+        elif self._cycles.stage == 1:
             self._begin(run.plan, stage=0)
         state = self._packing.state[0]
         state["best"] = self._known = run.value
@@ -49,18 +49,16 @@ class Cooler:
 
     def _begin(self, plan: Plan, stage: float) -> None:
         shop, run = self._shop, self._run
-        if self._length:  # its batches are kept for the model that recombines them
+        if self._known:  # its batches are kept for the model that recombines them
             last = shop.plan_of(self._packing.machine[self._packing.batch], self._packing.batch)
             run.note("plans", [*run.notes.get("plans", [])[-_KEPT_PLANS:], last])
-        self._length = min(self._longest, max(3 * self._length, 20 * shop.job_count))
-        self._done = int(stage * self._length)
+        self._cycles.begin(stage)
         self._packing = packing_of(shop, plan, MOST_REMOVED)
 
     def work(self, iterations: int) -> int:
-        iterations = min(iterations, self._length - self._done, 1 + self._length // 20)
-        temperature = self._heat * _HOT * (_COLD / _HOT) ** (self._done / self._length)
+        temperature = self._heat * between(_HOT, _COLD, self._cycles.stage)
+        iterations = self._cycles.spend(iterations)
         anneal(self._packing, self._scratch, iterations, temperature)
-        self._done += iterations
         return iterations
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from shopsched.heuristics.cooling import Cycles, between
 from shopsched.heuristics.fuzzy_job_shop.annealing import anneal, heat_of, new_annealer
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
@@ -15,7 +16,7 @@ _HOT, _COLD = 2.0, 0.03
 
 
 def _speed(shop: ScaledShop) -> float:
-    """Moves a second. It is nominal, since a measured one would make runs differ."""
+    """Nominal moves a second."""
     return 5e8 / (shop.size + 60)
 
 
@@ -23,10 +24,8 @@ class Cooler:
     def __init__(self, shop: ScaledShop, run: Run, lane: int) -> None:
         self._shop, self._run, self._heat = shop, run, heat_of(shop)
         self._annealer = new_annealer(shop, new_state(run.seed, lane))
-        self.pace = 1 + int(_speed(shop) / 200)
-        budget = run.iterations or min(run.time_limit, 3600) * _speed(shop)
-        self._longest = 1 + int(min(budget / 1.6, 150 * shop.size**2))
-        self._length = self._done = 0
+        self._cycles = Cycles(run, _speed(shop), 100 * shop.size, 150 * shop.size**2)
+        self.pace = self._cycles.pace
         self._reported = np.inf
 
     def share(self, progress: float) -> None:
@@ -37,8 +36,8 @@ class Cooler:
         if annealer.best_score[0] < self._reported:
             self._reported = annealer.best_score[0]
             run.offer(shop.plan_of(annealer.best_order.tolist()), "search")
-        if self._done >= self._length:
-            self._length, self._done = min(self._longest, max(4 * self._length, 100 * shop.size)), 0
+        if self._cycles.stage == 1:
+            self._cycles.begin()
             annealer.current.order[:] = shop.order_of(run.plan)
         else:  # in order of time, a move carries little along
             table = annealer.current
@@ -46,13 +45,9 @@ class Cooler:
             table.order[:] = np.argsort(starts, kind="stable")
 
     def work(self, iterations: int) -> int:
-        iterations = min(iterations, self._length - self._done)
-        hot, cold = (
-            self._heat * _HOT * (_COLD / _HOT) ** (done / self._length)
-            for done in (self._done, self._done + iterations)
-        )
+        stage, iterations = self._cycles.stage, self._cycles.spend(iterations)
+        hot, cold = (self._heat * between(_HOT, _COLD, at) for at in (stage, self._cycles.stage))
         anneal(self._annealer, iterations, hot, cold, self._run.stop)
-        self._done += iterations
         return iterations
 
 

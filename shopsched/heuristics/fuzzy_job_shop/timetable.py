@@ -9,7 +9,7 @@ import numpy as np
 
 from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction, Linear
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
-from shopsched.instances.scaled import Array
+from shopsched.instances.scaled import Array, narrowest_type
 from shopsched.runtime.jit import inline, signed, step
 from shopsched.runtime.simd import LANES, load, store
 
@@ -33,8 +33,7 @@ class Timetable(NamedTuple):
 
 
 def routes_of(shop: ScaledShop) -> Routes:
-    largest, operations = int(shop.horizon[2]), np.arange(shop.size)
-    kind = np.uint16 if largest < 2**16 else np.int32 if largest < 2**31 else np.int64
+    kind, operations = narrowest_type(int(shop.horizon[2])), np.arange(shop.size)
     machine = np.where(shop.holds, shop.machine, shop.machine_count - 1 + np.cumsum(~shop.holds))
     first = np.diff(shop.job, prepend=-1) > 0
     return Routes(

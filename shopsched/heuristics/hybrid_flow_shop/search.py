@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from shopsched.heuristics.cooling import Cycles, between
 from shopsched.heuristics.hybrid_flow_shop.annealing import Annealer, anneal
 from shopsched.heuristics.hybrid_flow_shop.timetable import job_by_job, line_of, load, new_timetable
 from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
@@ -34,11 +35,9 @@ class Cooler:
             tolerance=_TOLERANCE * self._heat,
             rng=new_state(run.seed, lane),
         )
-        speed = 4e8 / (size + 30) / (4 + shop.machines.mean())  # nominal, so that runs repeat
-        self.pace = 1 + int(speed / 200)
-        budget = run.iterations or min(run.time_limit, 3600) * speed
-        self._longest = 1 + int(min(budget / 2, 25 * size**2))
-        self._length = self._done = 0
+        speed = 4e8 / (size + 30) / (4 + shop.machines.mean())
+        self._cycles = Cycles(run, speed, 30 * size, 25 * size**2)
+        self.pace = self._cycles.pace
 
     def share(self, progress: float) -> None:
         shop, run, annealer = self._shop, self._run, self._annealer
@@ -48,26 +47,24 @@ class Cooler:
         if annealer.best[0] < run.value:
             run.offer(self._tightened(self._plan(annealer.best_end)), "search")
         annealer.best[0] = run.value
-        if self._done >= self._length or (run.suggestions and self._done < self._length / 4):
+        if self._cycles.stage == 1 or (run.suggestions and self._cycles.stage < 0.25):
             self._begin(run.suggestions.pop() if run.suggestions else run.plan)
             run.suggestions.clear()
-        elif self._done >= _SWITCH * self._length:  # in order of time, neighbours are near
+        elif self._cycles.stage >= _SWITCH:  # in order of time, neighbours are near
             self._load(self._by_start(self._plan(annealer.current.end[:-1])))
 
     def work(self, iterations: int) -> int:
-        iterations = min(iterations, self._length - self._done, 1 + self._length // 30)
-        stage = self._done / self._length
+        stage, iterations = self._cycles.stage, self._cycles.spend(iterations)
         whole_jobs = stage < _SWITCH
         hot, cold = _WHOLE_JOBS if whole_jobs else _OVERTAKING
         stage = stage / _SWITCH if whole_jobs else (stage - _SWITCH) / (1 - _SWITCH)
-        temperature = self._heat * hot * (cold / hot) ** stage
+        temperature = self._heat * between(hot, cold, stage)
         anneal(self._line, self._annealer, iterations, temperature, whole_jobs, self._run.stop)
-        self._done += iterations
         return iterations
 
     def _begin(self, starts: Array) -> None:
         shop = self._shop
-        self._length, self._done = min(self._longest, max(3 * self._length, 30 * shop.time.size)), 0
+        self._cycles.begin()
         self._load(
             job_by_job(shop, np.argsort((starts + shop.time / 2).sum(axis=1), kind="stable"))
         )

@@ -45,11 +45,10 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def check_format(document: Mapping[str, Any]) -> None:
     version = document.get("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
-        raise InputError(
-            f"its format is {version!r}, and this shopsched reads format {FORMAT}; upgrade "
-            "shopsched"
-        )
+    if type(version) is not int or version < 1:
+        raise InputError(f"its format is {version!r}; it must be a whole number, such as {FORMAT}")
+    if version > FORMAT:
+        raise InputError(f"its format is {version}, and this shopsched reads {FORMAT}; upgrade it")
 
 
 def instance_from(document: Any, name: str | None, problem: str | None) -> Instance:

@@ -111,7 +111,8 @@ def read_content(content: bytes, path: Path, reading: Reading) -> Instance:
             return read_table(found[title], name, problem, reading.flags)
         with located(f"sheet {title}"):
             return read_table(found[title], title, problem, reading.flags)
-    if format == "json" or (format is None and found.lstrip().startswith(("{", "["))):
+    looks_like_json = path.suffix.lower() == ".json" and "{" in found
+    if format == "json" or (format is None and (looks_like_json or found.lstrip()[0] in "{[")):
         return instance_from(parse_json(found), name, problem)
     try:
         return read_text(found, name, path.suffix.lower()[1:], problem, format, reading.pick)

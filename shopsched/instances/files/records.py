@@ -1,6 +1,7 @@
 """From a table's rows to jobs: one row for each job, or one for each operation or machine of it."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,8 +32,14 @@ class JobRows:
     def in_order(self) -> Iterable[tuple[str, list[Row]]]:
         """Operations by their numbers, if they differ in nothing else; otherwise as they came."""
         labels = list(self.operations)
-        if all(re.fullmatch(r"-?\d+([.,]\d+)?", label) for label in labels):
+        words = [label for label in labels if not re.fullmatch(r"-?\d+([.,]\d+)?", label)]
+        if not words:
             labels.sort(key=lambda label: float(label.replace(",", ".")))
+        elif len(words) < len(labels):
+            raise InputError(
+                f"line {self.operations[words[0]][0][0]}: the operation is {words[0]!r}, and job "
+                f"{self.name}'s others are numbers; number it too"
+            )
         elif len({re.sub(r"\d+", "0", label) for label in labels}) == 1:
             labels.sort(key=natural)
         return [(label, self.operations[label]) for label in labels]
@@ -63,7 +70,7 @@ def job_rows(table: Table, *roles: str) -> list[JobRows]:
         if steps is None:
             label = str(line)
         elif cells[steps] != "" or name != above:
-            label = table.name(row, steps, "the operation")
+            label = unicodedata.normalize("NFKC", table.name(row, steps, "the operation"))
         job = jobs.setdefault(name, JobRows(name))
         job.operations.setdefault(label, []).append(row)
         for role in roles:
@@ -74,7 +81,21 @@ def job_rows(table: Table, *roles: str) -> list[JobRows]:
                         f"job {name} has the {role} {known} on line {first} and {value} on line "
                         f"{line}; give it one"
                     )
+    _mention_lookalikes(jobs, "jobs")
+    if "machine" in table:
+        _mention_lookalikes(
+            {str(row[table.column("machine")]) for _, row in table.rows}, "machines"
+        )
     return list(jobs.values())
+
+
+def _mention_lookalikes(names: Iterable[str], kind: str) -> None:
+    """One slip in a name that stands on many rows makes two things of one."""
+    seen: dict[str, str] = {}
+    for name in sorted(names):
+        key = unicodedata.normalize("NFKC", name).casefold().replace(" ", "").rstrip(".,;")
+        if seen.setdefault(key, name) != name:
+            notice(f"{seen[key]!r} and {name!r} are read as two {kind}. If they are one, mend it.")
 
 
 def single_rows(table: Table) -> Iterator[tuple[str, Row]]:

@@ -84,7 +84,9 @@ def _operation(shop: Instance, table: Table, row: Row) -> Operation:
     fuzzy = shop.problem == "fuzzy-job-shop"
     roles = _FUZZY_MOMENTS if fuzzy else ("start", "end")
     moments = [table.required(row, role, signed=True) for role in roles]
-    names = (table.name(row, table.column(role), f"the {role}") for role in ("job", "machine"))
+    job, machine = (
+        table.name(row, table.column(role), f"the {role}") for role in ("job", "machine")
+    )
     step = (
         1
         if shop.problem == "batch" and "operation" not in table
@@ -93,7 +95,7 @@ def _operation(shop: Instance, table: Table, row: Row) -> Operation:
     start, end = (moments[:3], moments[3:]) if fuzzy else moments
     batch = table.optional(row, "batch")
     with located(f"line {row[0]}"):
-        return operation_of((next(names), step, next(names), start, end, batch))
+        return operation_of((job, step, machine, start, end, batch))
 
 
 def schedule_rows(shop: Instance, schedule: Schedule) -> Iterator[list[Any]]:

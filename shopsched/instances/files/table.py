@@ -85,6 +85,8 @@ class Table:
 
     def name(self, row: Row, column: int, what: str) -> str:
         cell = row[1][column]
+        if cell == "":
+            raise InputError(f"line {row[0]}: {what} is missing; add it")
         if isinstance(cell, float):
             cell = f"{cell:.15g}"
         return name_of(cell, f"line {row[0]}: {what}")

@@ -19,7 +19,7 @@ def check(shop: FlowShop, schedule: Schedule) -> Verdict:
         return Verdict(violations)
 
     # If any one order fits all machines, this one does. A time of zero keeps its place in it.
-    chains.sort(key=lambda rows: ([row.start for row in rows], rows[-1].end))
+    chains.sort(key=lambda rows: [(row.start, row.end) for row in rows])
     violations = [
         f"job {later.job} starts on machine {later.machine} at {later.start}, before job "
         f"{earlier.job} ends there at {earlier.end}; all machines must keep one job order"

@@ -8,7 +8,14 @@ import numpy as np
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.flow_shop.shop import FlowShop
-from shopsched.instances.scaled import Array, Plan, Scaled, tick_array, whole_coefficients
+from shopsched.instances.scaled import (
+    Array,
+    Plan,
+    Scaled,
+    narrowest_type,
+    tick_array,
+    whole_coefficients,
+)
 from shopsched.instances.schedule import Operation, Schedule
 
 
@@ -39,9 +46,8 @@ class ScaledShop(Scaled):
 
     @property
     def narrow_type(self) -> type[np.integer]:
-        """The narrowest type that holds every time and position. Narrow vectors are faster."""
-        largest = max(self.magnitude, self.job_count) + 1
-        return np.uint16 if largest < 2**16 else np.int32 if largest < 2**31 else np.int64
+        """It holds every time and position, and one value more that stands for never."""
+        return narrowest_type(max(self.magnitude, self.job_count) + 1)
 
     def makespan(self, order: Array) -> int:
         return int(end_times(self.time[order])[-1, -1])

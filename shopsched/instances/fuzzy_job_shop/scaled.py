@@ -12,7 +12,7 @@ import numpy as np
 
 from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction, Linear
 from shopsched.instances.fuzzy_job_shop.shop import FuzzyJobShop
-from shopsched.instances.numbers import exact, scale_of
+from shopsched.instances.numbers import exact
 from shopsched.instances.scaled import Array, Plan, Scaled, tick_array
 from shopsched.instances.schedule import Operation, Schedule, Triangle
 
@@ -35,10 +35,7 @@ class ScaledShop(Scaled):
         self.opens, self.closes = tick_array((job.window for job in jobs), scale).T.copy()
 
         weights = [(job.earliness_weight, job.tardiness_weight) for job in jobs]
-        # Extremes that users give may have more decimals than any penalty.
-        extremes = [*(instance.best or ()), *(instance.worst or ())]
-        weight_scale = scale_of(weight for pair in weights for weight in pair)
-        weight_scale = max(weight_scale, scale_of(extremes) // scale)
+        weight_scale = instance.weight_scale
         self.earliness, self.tardiness = tick_array(weights, weight_scale).T.copy()
         self.penalty_unit = Fraction(1, scale * weight_scale)
 

@@ -82,8 +82,9 @@ class FuzzyJobShop(Instance):
         horizon += sum(operation.time.high for job in built for operation in job.operations)
         weights = [each for job in built for each in (job.earliness_weight, job.tardiness_weight)]
         self._check_magnitude(horizon * self.time_scale, weights)
-        reach = 100 * horizon * self.time_scale * sum(weights) * scale_of(weights)
-        limits.check_magnitude(reach * scale_of(self.objective.values()), "the penalty")
+        reach = max(100 * horizon * sum(weights), *(self.worst or (0,)))
+        reach *= self.time_scale * self.weight_scale * scale_of(self.objective.values())
+        limits.check_magnitude(reach, "the penalty")
 
     @cached_property
     def operation_count(self) -> int:
@@ -97,6 +98,13 @@ class FuzzyJobShop(Instance):
     def time_scale(self) -> int:
         times = (time for job in self.jobs for each in job.operations for time in each.time)
         return max(scale_of(times), scale_of(date for job in self.jobs for date in job.window))
+
+    @cached_property
+    def weight_scale(self) -> int:
+        """It also makes given extremes whole, which may have more decimals than any penalty."""
+        weights = (w for job in self.jobs for w in (job.earliness_weight, job.tardiness_weight))
+        extremes = scale_of([*(self.best or ()), *(self.worst or ())])
+        return max(scale_of(weights), extremes // self.time_scale)
 
     def _measured_against(self, best: Iterable[Number], worst: Iterable[Number]) -> Self:
         """A copy with extremes that a run has found, which need no validation."""

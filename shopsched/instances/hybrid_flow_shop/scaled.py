@@ -28,9 +28,7 @@ class ScaledShop(Scaled):
         self.head = np.cumsum(self.time, axis=1) - self.time
         self.tail = self.work[:, None] - self.head - self.time
         self.serial_horizon = int(self.work.sum())  # no compact plan ends later, or waits longer
-        forever = self.serial_horizon / self.scale
-        limits = (forever if s.max_wait is None else min(s.max_wait, forever) for s in stages)
-        self.max_wait = tick_array(limits, self.scale)
+        self._limit_waits()
 
         weight_scale = scale_of(job.weight for job in jobs)
         scales = {"weighted_completion": self.scale * weight_scale, "makespan": self.scale}
@@ -62,6 +60,12 @@ class ScaledShop(Scaled):
     def allow_until(self, ticks: int) -> None:
         self.serial_horizon = max(self.serial_horizon, ticks)
         self.magnitude = max(self.magnitude, ticks)
+        self._limit_waits()
+
+    def _limit_waits(self) -> None:
+        forever, stages = self.serial_horizon / self.scale, self.instance.stages
+        limits = (forever if s.max_wait is None else min(s.max_wait, forever) for s in stages)
+        self.max_wait = tick_array(limits, self.scale)
 
     def first_plan(self) -> Plan:
         free = [[0] * count for count in self.machines]

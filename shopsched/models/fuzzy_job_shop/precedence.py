@@ -115,11 +115,13 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
 def _add_penalty(model: Model, data: Data, reach: int) -> None:
     keys = list(product(data.jobs, PARTS))
 
-    def amounts(name: str, doc: Maths) -> Any:
-        variables = {key: model.new_int_var(0, data.shop.magnitude, f"{name}{key}") for key in keys}
+    def amounts(name: str, doc: Maths, most: dict[str, int]) -> Any:
+        variables = {(j, k): model.new_int_var(0, most[j], f"{name}{j, k}") for j, k in keys}
         return model.declare(name, doc, variables)
 
-    early, late = amounts("earliness", maths.EARLINESS), amounts("tardiness", maths.TARDINESS)
+    overrun = {j: max(0, int(data.shop.horizon[2]) - data.closes[j]) for j in data.jobs}
+    early = amounts("earliness", maths.EARLINESS, data.opens)
+    late = amounts("tardiness", maths.TARDINESS, overrun)
     penalty = model.declare(
         "penalty",
         maths.PENALTY,

@@ -93,7 +93,13 @@ def test_one_table_in_many_dresses(read, text):
 
 @pytest.mark.parametrize(
     "name, codec",
-    [("Gehäuse", "cp1252"), ("Корпус", "cp1251"), ("端盖支架", "gb18030"), ("Łożysko", "utf-16")],
+    [
+        ("Gehäuse", "cp1252"),
+        ("Корпус", "cp1251"),
+        ("端盖支架", "gb18030"),
+        ("Łożysko", "utf-16"),
+        ("シャフト", "cp932"),
+    ],
 )
 def test_names_survive_their_encoding(read, name, codec):
     assert read(PLAIN.replace("Atlas", name), codec=codec).jobs[0].name == name
@@ -103,6 +109,11 @@ def test_extra_columns_get_a_notice(read, caplog):
     lines = PLAIN.splitlines()
     text = "\n".join([f"No.,{lines[0]},Owner", *(f"1,{line},Acme" for line in lines[1:])])
     assert read(text) == LINE and "'No.', 'Owner'" in caplog.text
+
+
+def test_names_that_nearly_match_get_a_notice(read, caplog):
+    shop = read("job,op,machine,time\nE\u0301,1,Saw,1\n\u00c9,2,SAW,1\n")
+    assert len(shop.jobs) == 1 and "'SAW' and 'Saw' are read as two machines" in caplog.text
 
 
 def test_merged_cells_repeat_the_job_and_the_operation(read):
@@ -130,6 +141,7 @@ def test_a_number_that_could_be_either_is_settled_by_the_others_or_by_a_flag(rea
         ("job,op,machine,time,due\nJ,1,A,1,5\nJ,2,A,1,6", "due 5 on line 2 and 6 on line 3"),
         ("job,op,machine,time,duration\nJ,1,A,1,5", "both mean time"),
         ("job,operation,machine,start,end\nJ,1,A,0,5", "a schedule, not an instance"),
+        ("job,op,machine,time\nJ,1,A,1\nJ,#REF!,A,1", "line 3: the operation is '#REF!'"),
         ("who,A,B\nJ,1,2", "column 'job'"),
         ("job,A,B\n", "no rows"),
     ],
