@@ -11,6 +11,7 @@ from shopsched.instances.files.schedules import details_of, schedule_for
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.problems import verdict_of
 from shopsched.instances.schedule import Schedule
+from shopsched.models.formulation import find_formulation
 from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
 from shopsched.solving import lifecycle, live
@@ -38,12 +39,15 @@ def solve(
 
     `time_limit` is wall time in seconds: 10 by default, or none for a heuristic that is given
     `iterations`. `workers` defaults to all the cores that the process may use. `warm_start` is a
-    result, a schedule or a file of one. `formulation` is for the methods `milp` and `cpsat`, and
-    `params` holds the method's other parameters. `progress` is called about ten times a second.
+    result, a schedule or a file of one. `formulation` names the model of `milp` or `cpsat`, and
+    chooses that method; `params` holds the method's other parameters. `progress` is called about
+    ten times a second.
 
     Ctrl-C ends the run and returns the best so far, with `interrupted` set.
     """
     shop = read(instance, objective=objective)
+    if formulation is not None and method == "auto":
+        method = find_formulation(shop.problem, formulation).engine
     row = find_method(shop.problem, method)
     if time_limit is None and iterations is not None and not row.exact:
         time_limit = math.inf

@@ -9,6 +9,7 @@ from typer import Argument
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
 from shopsched.instances.problems import PROBLEMS
+from shopsched.studies.papers import STUDIES
 
 
 def generate(
@@ -71,7 +72,7 @@ def list_all(as_json: options.AsJson = False) -> None:
 
     listing = {problem: _listing(problem) for problem in PROBLEMS}
     if as_json:
-        console.print_json({"problems": listing, "formats": formats()})
+        console.print_json({"problems": listing, "formats": formats(), "studies": list(STUDIES)})
         return
     for problem, sections in listing.items():
         print(f"{problem}\n  objectives: {', '.join(sections.pop('objectives'))}")
@@ -83,7 +84,7 @@ def list_all(as_json: options.AsJson = False) -> None:
                 rows.append((f"    {first} to {others[-1]}" if others else f"    {first}", summary))
             print(aligned(rows))
         print()
-    print(f"formats: {', '.join(formats())}")
+    print(f"formats: {', '.join(formats())}\nstudies: {', '.join(STUDIES)}")
 
 
 def _listing(problem: str) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def solve(
     read: Reader,
     instance: options.InstanceName,
     method: Annotated[str, Option(metavar="NAME", help="See below.")] = "auto",
-    formulation: Annotated[str | None, text("The model that milp solves.", "NAME")] = None,
+    formulation: Annotated[str | None, text("Solve this model on its engine.", "NAME")] = None,
     param: options.Params = None,
     time_limit: Annotated[float | None, text("Wall time in seconds; 10 by default.", "S")] = None,
     iterations: options.Iterations = None,

@@ -10,7 +10,9 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,7 @@ from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, quietly
 from shopsched.instances.files.documents import FORMAT, format_json, instance_document
 from shopsched.instances.files.schedules import schedule_for
+from shopsched.instances.generators import generate
 from shopsched.runtime import clock
 from shopsched.runtime.cores import available_cores
 from shopsched.runtime.run import Job, Run
@@ -119,8 +122,18 @@ def record_of(trial: Trial, outcome: dict[str, Any]) -> dict[str, Any]:
     return heading | {"environment": environment()} | outcome | {"method": trial.method}
 
 
+@cache
+def _warm_up(problem: str, method: str) -> None:
+    """Load a method's code, so that a process's first run is timed like its others."""
+    if ":" not in method:
+        with suppress(InputError):
+            api.solve(generate(problem, jobs=4), method, iterations=50, time_limit=2, workers=1)
+
+
 def attempt(shop: Instance, job: Job, trial: Trial) -> dict[str, Any]:
     """In the run's own process, where the clock knows when numba compiles."""
+    name, params = parse_method(trial.method)
+    _warm_up(shop.problem, name)
     done, deadline = threading.Event(), clock.now() + trial.patience
 
     def watch() -> None:
@@ -130,7 +143,6 @@ def attempt(shop: Instance, job: Job, trial: Trial) -> dict[str, Any]:
             job.note(_HUNG, True)
 
     threading.Thread(target=watch, daemon=True).start()
-    name, params = parse_method(trial.method)
     limits: dict[str, Any] = {
         key: getattr(trial, key) for key in ("time_limit", "iterations", "seed", "workers")
     }

@@ -71,3 +71,21 @@ def test_bad_usage_exits_with_2_and_one_message(arguments, message):
     done = command(*arguments, timeout=60)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_table_is_converted_solved_and_checked_with_its_flags(tmp_path):
+    table, flags = (
+        DATA / "examples/hybrid-flow-shop.csv",
+        ["--machines", "1,2,1", "--max-wait", "1,0"],
+    )
+    assert command("convert", table, *flags, "--out", "shop.xlsx", cwd=tmp_path).returncode == 0
+    outputs = ["--out", "plan.csv", "--out", "plan.html", "--convergence", "run.svg"]
+    done = command("solve", "shop.xlsx", "--formulation", "cumulative", *outputs, cwd=tmp_path)
+    assert "394 (weighted_completion), found by cpsat" in done.stdout
+    assert "394" in command("check", table, "plan.csv", *flags, cwd=tmp_path).stdout
+    assert len(list(tmp_path.iterdir())) == 4
+
+
+def test_convert_refuses_to_drop_data(tmp_path):
+    done = command("convert", "brackets", "--out", tmp_path / "shop.fjs")
+    assert done.returncode == 2 and "release" in done.stderr and not list(tmp_path.iterdir())

@@ -1,0 +1,35 @@
+"""What has been released keeps working. The stored files are never edited."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import shopsched
+from shopsched.instances.problems import PROBLEMS
+from tests.compatibility.interface import interface
+
+HERE = Path(__file__).parent
+STORED = HERE / "format-1"
+
+
+def test_every_released_name_argument_and_flag_is_still_there():
+    assert set((HERE / "interface.txt").read_text().splitlines()) - set(interface()) == set()
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_stored_instance_and_its_result_open_whole(problem, tmp_path):
+    shop = shopsched.read(STORED / f"{problem}.json")
+    assert shopsched.read(STORED / f"{problem}.csv").replace(name=shop.name) == shop
+    shopsched.write(shop, tmp_path / "shop.json")
+    shopsched.read_result(STORED / f"{problem}.result.json", shop).write(tmp_path / "result.json")
+    for old, new in ((f"{problem}.json", "shop.json"), (f"{problem}.result.json", "result.json")):
+        stored, again = (json.loads(path.read_text()) for path in (STORED / old, tmp_path / new))
+        assert {key: again[key] for key in stored} == stored
+    assert shopsched.check(shop, STORED / f"{problem}.result.csv").objective == stored["objective"]
+
+
+def test_a_stored_sweep_opens():
+    rows = shopsched.read_sweep(STORED / "sweep").rows
+    found = [(row["method"], row["status"], row["objective"], row["best_known"]) for row in rows]
+    assert found == [("neh", "optimal", 39, 39), ("combined[coefficients=1]", "refused", None, 39)]
