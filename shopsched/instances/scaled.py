@@ -25,6 +25,9 @@ class Scaled(ABC):
     scale: int  # ticks in one of the user's units of time
     unit: Fraction
     magnitude: int  # the largest coefficient or time that a model may hold
+    checking_cost = (
+        8e-6  # seconds an operation, kept back from a limit; decimals cost four times it
+    )
 
     @abstractmethod
     def value(self, plan: Plan) -> int: ...

@@ -12,6 +12,7 @@ from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.instances.numbers import plain
 from shopsched.instances.scaled import Plan
 from shopsched.models.formulation import Engine, Formulation, find_formulation
+from shopsched.models.fuzzy_job_shop.data import FEW_OPERATIONS
 from shopsched.runtime.run import Part, Run
 from shopsched.runtime.sidecar import run_remotely
 from shopsched.runtime.supervisor import Task, supervise
@@ -20,6 +21,7 @@ from shopsched.solving.provers import DRIVERS
 # Whether it is the worst, and which component; the hardest first
 _GOALS = list(product((True, False), (2, 0, 1)))
 _PROVING_SHARE = 0.85  # of the time limit
+_GLANCE = 0.01  # seconds for all six estimates
 _LARGEST_MODEL = 16_000  # terms; auto leaves a larger one alone
 
 
@@ -36,8 +38,8 @@ def settle_extremes(run: Run, method: str, interrupt: threading.Event) -> None:
         plans = [shop.first_plan()]
         limit = run.time_limit * (_PROVING_SHARE if needed else 0.1)
         phase = Run(shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started)
-        thorough = needed and method != "ga"  # which is over before that would be
-        supervise(phase, partial(_estimate, shop, phase, plans, thorough), interrupt)
+        seconds = _estimating_time(run, method) if needed else _GLANCE
+        supervise(phase, partial(_estimate, shop, phase, plans, seconds), interrupt)
         proven: list[bool] = []
         if needed and not interrupt.is_set():
             phase = Run(
@@ -72,14 +74,23 @@ def _extremes(shop: ScaledShop) -> dict[str, Any]:
     return {key: list(getattr(shop.instance, key)) for key in ("best", "worst")}
 
 
-def _estimate(shop: ScaledShop, phase: Run, plans: list[Plan], thorough: bool) -> None:
+def _estimating_time(run: Run, method: str) -> float:
+    """Where no proof will follow, the estimates are the yardstick, and deserve much of the run."""
+    assert isinstance(run.shop, ScaledShop)
+    if method == "ga":
+        return _GLANCE
+    if run.iterations or run.shop.size <= FEW_OPERATIONS:
+        return 10 * _GLANCE
+    return min(run.time_limit, 60) / 2
+
+
+def _estimate(shop: ScaledShop, phase: Run, plans: list[Plan], seconds: float) -> None:
     from shopsched.heuristics.fuzzy_job_shop.search import brief_search
 
-    for worst, part in _GOALS:
+    for worst, part in reversed(_GOALS):
         if not phase.over:
-            plans.append(
-                brief_search(shop.toward_extreme(part, worst), phase, 10 if thorough else 1)
-            )
+            aimed = shop.toward_extreme(part, worst)
+            plans.append(brief_search(aimed, phase, seconds / len(_GOALS)))
 
 
 def _formulation(shop: ScaledShop, method: str) -> Formulation | None:

@@ -21,8 +21,6 @@ from shopsched.solving.extremes import settle_extremes, widen_extremes
 from shopsched.solving.methods import Method
 from shopsched.solving.settings import Settings
 
-_CHECKING_COST = 8e-6  # seconds an operation, kept back from the limit; decimals cost four times it
-
 
 def scaled(instance: Instance) -> Any:
     return module_of(instance.problem, "instances", "scaled").ScaledShop(instance)
@@ -72,7 +70,7 @@ def with_extremes(instance: Any, details: Mapping[str, Any], settings: Settings)
 
 
 def open_run(shop: Scaled, settings: Settings, started: float) -> Run:
-    reserve = shop.instance.operation_count * _CHECKING_COST * (1 if shop.scale == 1 else 4)
+    reserve = shop.instance.operation_count * shop.checking_cost * (1 if shop.scale == 1 else 4)
     return Run(
         shop,
         time_limit=max(settings.time_limit - reserve, settings.time_limit / 2, 1e-6),

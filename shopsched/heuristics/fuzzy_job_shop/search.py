@@ -51,11 +51,11 @@ class Cooler:
         return iterations
 
 
-def brief_search(shop: ScaledShop, run: Run, milliseconds: int) -> Plan:
-    """One short cycle, of a length that does not depend on the clock."""
+def brief_search(shop: ScaledShop, run: Run, seconds: float) -> Plan:
+    """One cycle, whose `seconds` are nominal."""
     annealer, heat = new_annealer(shop, new_state(run.seed)), heat_of(shop)
     annealer.current.order[:] = shop.first_order()
-    moves = 1 + int(_speed(shop) * milliseconds * (1 + min(shop.size, 1000) / 50) / 1000)
+    moves = 1 + int(_speed(shop) * seconds)
     anneal(annealer, moves, _HOT * heat, _COLD * heat, run.stop)
     return shop.plan_of(annealer.best_order.tolist())
 

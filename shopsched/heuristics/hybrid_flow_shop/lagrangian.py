@@ -82,7 +82,7 @@ def _repair(
 ) -> bool:
     """List scheduling, stage by stage. A job that waits too long starts later at the stage before,
     and changes places with the next job there if that now starts first. This need not end."""
-    for _ in range(min(5 * len(time), 200) + 10):
+    for _ in range(min(2 * len(time), 60) + 10):
         for stage in range(len(queues)):
             _list_schedule(time, stage, queues[stage], plan, held, free[: machines[stage]])
         settled = True

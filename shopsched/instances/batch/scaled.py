@@ -16,6 +16,7 @@ from shopsched.instances.schedule import Operation, Schedule
 
 class ScaledShop(Scaled):
     instance: BatchShop
+    checking_cost = 14e-6
 
     def __init__(self, instance: BatchShop) -> None:
         self.instance, self.scale = instance, instance.time_scale

@@ -19,6 +19,7 @@ from shopsched.instances.schedule import Operation, Schedule, Triangle
 
 class ScaledShop(Scaled):
     instance: FuzzyJobShop
+    checking_cost = 22e-6
     goal: Linear | Dissatisfaction
 
     def __init__(self, instance: FuzzyJobShop) -> None:
