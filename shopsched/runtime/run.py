@@ -73,7 +73,7 @@ class Run:
         self.value: int | None = None
         self.bound = 0
         self.found_by: str | None = None
-        self.proved_by = "no objective is negative"
+        self.proved_by = "the floor of zero"
         self.bounds: dict[str, int] = {}
         self.history: list[Improvement] = []
         self.suggestions: list[Any] = []
@@ -157,7 +157,7 @@ class Run:
         self._discredited.add(source)
         del self.bounds[source]
         self.proved_by, self.bound = max(
-            self.bounds.items(), key=lambda item: item[1], default=("no objective is negative", 0)
+            self.bounds.items(), key=lambda item: item[1], default=("the floor of zero", 0)
         )
         self.history = [past._replace(bound=min(past.bound, self.bound)) for past in self.history]
 
