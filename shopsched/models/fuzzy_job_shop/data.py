@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction
+from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction, Linear
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.models.maths import Maths
@@ -87,6 +87,13 @@ class Data:
             dict(zip(jobs, column.tolist(), strict=True))
             for column in (shop.opens, shop.closes, shop.earliness, shop.tardiness)
         )
+        # Toward one extreme, only one part gains by waiting, so only its starts need holding down.
+        self.held: tuple[str, ...] = PARTS
+        if isinstance(shop.goal, Linear) and shop.goal.weights.count(0) == 2:
+            [(part, weight)] = (
+                pair for pair in zip(PARTS, shop.goal.weights, strict=True) if pair[1]
+            )
+            self.held = (part if weight < 0 else MIRROR[part],)
         self.whole, self.best, self.span = 1, dict[str, int](), dict[str, int]()
         if isinstance(shop.goal, Dissatisfaction):
             self.whole = min(shop.goal.whole, max(1, finest // shop.goal.gamma.denominator))
@@ -137,7 +144,7 @@ def assign_orders(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[An
     for (i, m, j, n), before in model.before.items():
         yield before, (earlier := all(end[i, m, k] <= start[j, n, k] for k in PARTS))
         if (i, m) in model.data.mates[j, n]:
-            for k in PARTS:
+            for k in model.data.held:
                 yield model.waits_for[i, m, j, n, k], earlier and start[j, n, k] == end[i, m, k]
 
 

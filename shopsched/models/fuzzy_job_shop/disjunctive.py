@@ -28,7 +28,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         data.operations, PARTS, bounds=lambda _, *key: (earliest[key], latest[key]), doc=maths.START
     )
     model.before = y = pyo.Var(data.pairs, within=pyo.Binary, doc=maths.BEFORE)
-    model.waits_for = u = pyo.Var(data.rivals, PARTS, within=pyo.Binary, doc=maths.WAITS_FOR)
+    model.waits_for = u = pyo.Var(data.rivals, data.held, within=pyo.Binary, doc=maths.WAITS_FOR)
 
     @model.Expression(data.operations, PARTS, doc=maths.END)
     def end(model: Any, *key: Any) -> Any:
@@ -76,7 +76,8 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         return s[j, n, k] <= model.end[i, m, k] + slack * (1 - u[i, m, j, n, k])
 
     @model.Constraint(
-        s.index_set(),
+        data.operations,
+        data.held,
         doc=Maths(
             r"S_{ok} \le C_{o^- k} + H \sum_{a \sim o} u_{aok} \quad \forall o, k",
             "If it waits for none, it starts as soon as its job is ready",
@@ -91,7 +92,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         return y[pairs[:4]] <= y[pairs[4:]]
 
     @model.Constraint(
-        list(mates) if shop.size <= FEW_OPERATIONS else [], PARTS, doc=maths.WORK_BEFORE
+        list(mates) if shop.size <= FEW_OPERATIONS else [], data.held, doc=maths.WORK_BEFORE
     )
     def work_before(model: Any, j: str, n: int, k: str) -> Any:
         return s[j, n, k] <= data.work_before(y, j, n, k)

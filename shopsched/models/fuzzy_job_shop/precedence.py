@@ -30,7 +30,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     y = model.declare(
         "before", maths.BEFORE, {pair: model.new_bool_var(f"before{pair}") for pair in data.pairs}
     )
-    choices = [(*pair, k) for pair, k in product(data.rivals, PARTS)]
+    choices = [(*pair, k) for pair, k in product(data.rivals, data.held)]
     u = model.declare(
         "waits_for",
         maths.WAITS_FOR,
@@ -80,7 +80,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     ):
         for (i, m, j, n, k), waits in u.items():
             model.add(s[j, n, k] <= c[i, m, k]).only_enforce_if(waits)
-        for j, n, k in p:
+        for (j, n), k in product(data.operations, data.held):
             unhindered = [~u[*a, j, n, k] for a in data.mates.get((j, n), ())]
             model.add(s[j, n, k] <= c.get((j, n - 1, k), 0)).only_enforce_if(unhindered)
 
@@ -89,7 +89,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
             model.add_implication(y[pairs[:4]], y[pairs[4:]])
 
     with model.family("work_before", maths.WORK_BEFORE):
-        for o, k in product(data.mates if shop.size <= FEW_OPERATIONS else (), PARTS):
+        for o, k in product(data.mates if shop.size <= FEW_OPERATIONS else (), data.held):
             model.add(s[*o, k] <= data.work_before(y, *o, k))
 
     with model.family(
