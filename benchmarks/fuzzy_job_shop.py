@@ -16,7 +16,7 @@ def proofs(options):
 
 def extremes(options):
     for method in ("auto", "cpsat", "milp"):
-        for name in EXAMPLES:
+        for name in EXAMPLES[: 1 if method == "milp" else 3]:  # HiGHS takes minutes
             shop = shopsched.read(name, objective="dissatisfaction")
             details = solve_and_print(shop, options, method, time_limit=600).details
             print("   ", *(f"{key} {details[key]}" for key in ("best", "worst", "extremes")))
