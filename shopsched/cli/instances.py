@@ -34,12 +34,11 @@ def generate(
     flags = {key: value for key, value in locals().items() if key not in ("problem", "out")}
     from shopsched.instances import generators
     from shopsched.instances.files import documents, output, writing
-    from shopsched.instances.numbers import parse_numbers
+    from shopsched.instances.files.amending import parse_flags
 
-    for key in ("machines", "max_wait", "capacities"):
-        if flags[key] is not None:
-            values = parse_numbers(flags[key], f"--{key.replace('_', '-')}")
-            flags[key] = values[0] if key == "machines" and len(values) == 1 else values
+    flags |= parse_flags(machines=machines, max_wait=max_wait, capacities=capacities)
+    if machines is not None and len(flags["machines"]) == 1:
+        [flags["machines"]] = flags["machines"]
     if out is not None:
         output.check_output(out, writing.ENDINGS)
     shop = generators.generate(problem, **flags)

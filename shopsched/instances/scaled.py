@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,16 @@ class Scaled(ABC):
         """Ticks in the user's unit."""
         flat = ticks.ravel().tolist()
         return flat if self.scale == 1 else [from_ticks(tick, self.scale) for tick in flat]
+
+
+class ScaledJobShop(Scaled):
+    """One whose jobs are chains of operations, which are numbered job by job."""
+
+    @cached_property
+    def keys(self) -> list[tuple[str, int]]:
+        """Each operation's job name and number."""
+        jobs = self.instance.jobs
+        return [(job.name, k + 1) for job in jobs for k in range(len(job.operations))]
 
 
 def narrowest_type(largest: int) -> type[np.integer]:

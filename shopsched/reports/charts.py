@@ -27,9 +27,7 @@ def critical_path(schedule: Schedule) -> Iterator[Operation]:
 
 def _job_shop(scene: Scene, shop: Instance, schedule: Schedule) -> None:
     lanes = scene.add_lanes(shop.machine_names)
-    shapes = {
-        row: scene.add_work(row, lanes[row.machine], (row.start, row.end)) for row in schedule
-    }
+    shapes = {row: scene.add_work(row, lanes[row.machine]) for row in schedule}
     scene.shapes += [
         shapes[row]._replace(kind="critical", note="") for row in critical_path(schedule)
     ]
@@ -64,7 +62,7 @@ def _stages(scene: Scene, shop: Any, schedule: Schedule) -> None:
         lanes = scene.add_lanes(stage.machine_names)
         rows = sorted((row for row in schedule if row.operation == number), key=lambda row: row.end)
         for row in rows:
-            scene.add_work(row, lanes[row.machine], (row.start, row.end))
+            scene.add_work(row, lanes[row.machine])
         if number < len(shop.stages):
             resumes = [by_key[row.job, number + 1].start for row in rows]
             _waits(scene, stage, list(zip(rows, resumes, strict=True)), horizon)
@@ -97,7 +95,7 @@ def _windows(scene: Scene, shop: Any, schedule: Schedule) -> None:
     """Machines at their likely times, and below them each job's fuzzy end against its window."""
     lanes = scene.add_lanes(shop.machine_names)
     for row in schedule:
-        scene.add_work(row, lanes[row.machine], (row.start.likely, row.end.likely))
+        scene.add_work(row, lanes[row.machine])
     ends = {row[:2]: row.end for row in schedule}
     for number, job in enumerate(shop.jobs if ends else ()):
         low, likely, high = end = ends[job.name, len(job.operations)]

@@ -9,7 +9,7 @@ from shopsched.instances.files.schedules import schedule_rows
 from shopsched.instances.schedule import Schedule
 from shopsched.reports.charts import chart_of
 from shopsched.reports.plots import convergence, value_range
-from shopsched.reports.scene import LEGEND, colour_of
+from shopsched.reports.scene import LEGEND, colour_of, likely_span
 from shopsched.reports.summary import describe, figure, objective_name, percent, summary_rows
 from shopsched.solving.answer import Answer
 
@@ -60,7 +60,7 @@ def _machine_use(answer: Answer) -> dict[str, float]:
     """The share of the makespan in which each machine is busy, at likely times."""
     spans = defaultdict(set)
     for row in answer.schedule or ():
-        spans[row.machine].add(tuple(m[1] if isinstance(m, tuple) else m for m in row[3:5]))
+        spans[row.machine].add(likely_span(row))
     makespan = max((end for each in spans.values() for _, end in each), default=0) or 1
     return {
         name: sum(end - start for start, end in spans[name]) / makespan

@@ -3,7 +3,7 @@
 import colorsys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from shopsched.instances.base import Instance
 from shopsched.instances.schedule import Operation
@@ -72,11 +72,19 @@ class Scene:
     def add_lanes(self, names: Iterable[str]) -> dict[str, Lane]:
         return {name: self.add_lane(name) for name in names}
 
-    def add_work(self, row: Operation, lane: Lane, span: tuple[float, float]) -> Shape:
+    def add_work(self, row: Operation, lane: Lane) -> Shape:
         start, end = (list(each) if isinstance(each, tuple) else each for each in row[3:5])
         note = f"{row.job}, operation {row.operation}\n{row.machine}, {start} to {end}"
-        self.shapes.append(Shape("work", *span, *lane.inset(), self.jobs[row.job], note))
+        self.shapes.append(
+            Shape("work", *likely_span(row), *lane.inset(), self.jobs[row.job], note)
+        )
         return self.shapes[-1]
+
+
+def likely_span(row: Operation) -> tuple[Any, Any]:
+    """Its start and end, which for a fuzzy operation are the likely ones."""
+    fuzzy = isinstance(row.start, tuple)
+    return (row.start.likely, row.end.likely) if fuzzy else (row.start, row.end)
 
 
 def colour_of(job: int) -> str:

@@ -4,6 +4,7 @@ import string
 import textwrap
 
 from shopsched.reports.figures import shortened
+from shopsched.reports.scene import likely_span
 from shopsched.reports.summary import figure
 from shopsched.solving.answer import Answer
 
@@ -18,7 +19,7 @@ def text_chart(answer: Answer, width: int) -> str | None:
     shop, schedule = answer.instance, answer.schedule
     if not schedule or len(shop.jobs) > len(_LETTERS) or len(shop.machine_names) > _MOST_MACHINES:
         return None
-    spans = [[m[1] if isinstance(m, tuple) else m for m in row[3:5]] for row in schedule]
+    spans = list(map(likely_span, schedule))
     horizon = max(end for _, end in spans)
     margin = max(cell_len(shortened(name, 16)) for name in shop.machine_names)
     columns = min(width, 110) - margin - 3

@@ -63,10 +63,17 @@ def with_extremes(instance: Any, details: Mapping[str, Any], settings: Settings)
     """A fuzzy job shop with its own best and worst, or else a result's, or else new ones."""
     if instance.best is None and "best" in details:
         return instance.replace(best=details["best"], worst=details.get("worst"))
+    return measured_run(instance, settings).shop.instance
+
+
+def measured_run(instance: Instance, settings: Settings) -> Run:
+    """A run on which no method has worked, with the extremes settled if its objective needs
+    them."""
     run = open_run(scaled(instance), settings, clock.now())
-    with catching_interrupts() as interrupt:
-        settle_extremes(run, "auto", interrupt)
-    return run.shop.instance
+    if "dissatisfaction" in instance.objective:
+        with catching_interrupts() as interrupt:
+            settle_extremes(run, "auto", interrupt)
+    return run
 
 
 def open_run(shop: Scaled, settings: Settings, started: float) -> Run:

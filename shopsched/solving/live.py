@@ -15,7 +15,6 @@ from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import lifecycle
 from shopsched.solving.answer import Answer
-from shopsched.solving.extremes import settle_extremes
 from shopsched.solving.settings import Settings
 
 
@@ -40,11 +39,8 @@ def build(
     """A `tight` model has the horizon of a greedy schedule, as the method milp gives it."""
     engine: Any = name if name in ("milp", "cpsat") else None
     formulation = find_formulation(instance.problem, None if engine else name, engine)
-    run = lifecycle.open_run(lifecycle.scaled(instance), Settings.of(None), clock.now())
+    run = lifecycle.measured_run(instance, Settings.of(None))
     shop = run.shop
-    if "dissatisfaction" in instance.objective:
-        with catching_interrupts() as interrupt:
-            settle_extremes(run, "auto", interrupt)
     if horizon is not None:
         shop.allow_until(math.ceil(number(horizon, "the horizon") * shop.scale))
     cutoff = shop.value(shop.first_plan()) if tight else None

@@ -6,6 +6,7 @@ from shopsched import api
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, quietly
 from shopsched.instances.files.reading import Source, read
+from shopsched.instances.numbers import plain
 from shopsched.models.formulation import Formulation, formulations_of
 from shopsched.models.outline import outline_of
 from shopsched.reports.summary import figure, percent
@@ -13,6 +14,7 @@ from shopsched.reports.tables import Table
 from shopsched.runtime.run import Run
 from shopsched.runtime.sidecar import run_remotely
 from shopsched.solving import live
+from shopsched.solving.answer import gap_between
 from shopsched.solving.provers import DRIVERS
 from shopsched.solving.settings import Settings
 
@@ -58,11 +60,11 @@ def _figures(instance: Instance, formulation: Formulation, settings: Settings) -
     # The engine works alone here: the instant bounds would end some runs early.
     run = Run(shop, time_limit=settings.time_limit, seed=settings.seed, workers=settings.workers)
     run_remotely(DRIVERS[formulation.engine], shop, run, formulation=formulation, cutoff=cutoff)
-    gap = None if run.value is None else (run.value - run.bound) / (run.value or 1)
+    gap = None if run.value is None else gap_between(run.value, run.bound)
     return [
         f"{outline.variable_count:,}",
         f"{outline.constraint_count:,}",
         None if relaxed is None else max(0.0, relaxed * live.unit_of(model)),
-        None if run.value is None else figure(float(run.value * shop.unit)).removesuffix(".0"),
+        None if run.value is None else figure(plain(run.value * shop.unit)),
         f"{run.history[-1].seconds:.2f} s" if run.closed else f"not in time, gap {percent(gap)}",
     ]

@@ -38,10 +38,10 @@ def amended(shop: Any, flags: Mapping[str, list[Any]]) -> Instance:
             )
     if "capacities" in flags:
         return shop.replace(machines=machines_of(flags["capacities"], shop.machine_names))
-    if flags and shop.problem == "hybrid-flow-shop":
+    if shop.problem == "hybrid-flow-shop":
         machines = flags.get("machines", [stage.machines for stage in shop.stages])
         waits = flags.get("max_wait", [stage.max_wait for stage in shop.stages])
         return shop.replace(
             stages=stages_of([stage.name for stage in shop.stages], machines, waits)
         )
-    return shop.replace(**flags) if flags else shop
+    return shop.replace(**flags)

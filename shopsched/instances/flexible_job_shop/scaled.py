@@ -12,7 +12,7 @@ import numpy as np
 
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import scale_of
-from shopsched.instances.scaled import Array, Plan, Scaled, tick_array, whole_coefficients
+from shopsched.instances.scaled import Array, Plan, ScaledJobShop, tick_array, whole_coefficients
 from shopsched.instances.schedule import Operation, Schedule
 
 NO_DUE_DATE = 2**61
@@ -28,7 +28,7 @@ class Terms(NamedTuple):
     weighted_completion: int = 0
 
 
-class ScaledShop(Scaled):
+class ScaledShop(ScaledJobShop):
     instance: FlexibleJobShop
 
     def __init__(self, instance: FlexibleJobShop) -> None:
@@ -66,12 +66,6 @@ class ScaledShop(Scaled):
         self.serial_horizon = int(self.release.max() + longest.sum())
         heaviest = max(self.coefficients[3:]) * int(self.weight.max())
         self.magnitude = max(self.serial_horizon, *self.coefficients, heaviest)
-
-    @cached_property
-    def keys(self) -> list[tuple[str, int]]:
-        """Each operation's job name and number."""
-        jobs = self.instance.jobs
-        return [(job.name, k + 1) for job in jobs for k in range(len(job.operations))]
 
     def reweighted(self, coefficients: Terms) -> "ScaledShop":
         """The same shop with other coefficients, whose values have no unit."""

@@ -6,18 +6,17 @@ Operations are numbered job by job. A plan has a row for each, with the three pa
 import copy
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
 from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction, Linear
 from shopsched.instances.fuzzy_job_shop.shop import FuzzyJobShop
 from shopsched.instances.numbers import exact
-from shopsched.instances.scaled import Array, Plan, Scaled, tick_array
+from shopsched.instances.scaled import Array, Plan, ScaledJobShop, tick_array
 from shopsched.instances.schedule import Operation, Schedule, Triangle
 
 
-class ScaledShop(Scaled):
+class ScaledShop(ScaledJobShop):
     instance: FuzzyJobShop
     checking_cost = 22e-6
     goal: Linear | Dissatisfaction
@@ -76,12 +75,6 @@ class ScaledShop(Scaled):
         weights[component] = -1 if worst else 1
         shop.goal = Linear(tuple(weights), self.ceiling if worst else 0)
         return shop
-
-    @cached_property
-    def keys(self) -> list[tuple[str, int]]:
-        """Each operation's job name and number."""
-        jobs = self.instance.jobs
-        return [(job.name, k + 1) for job in jobs for k in range(len(job.operations))]
 
     def penalty(self, plan: Plan) -> list[int]:
         ends = (plan + self.time)[self.last_operation]
