@@ -1,26 +1,20 @@
-"""Compilation: the decorators for jitted code, its cache, and the notice that it is under way."""
+"""Compilation: the decorators for jitted code, and the notice that it is under way."""
 
-import contextlib
-import hashlib
-import os
-import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import TypeVar
 
 import numba
 import numpy as np
 from numba.core import event
 
 from shopsched.instances.errors import notice
+from shopsched.runtime.cache import KernelCache
 from shopsched.runtime.clock import compilation
 
-F = TypeVar("F", bound=Callable[..., Any])
-_PACKAGE = Path(__file__).parent.parent
+F = TypeVar("F", bound=Callable[..., object])
 # Casts for jitted code. Indexing with an unsigned number spares numba's test for a negative one.
-signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
-unsigned: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
+signed: Callable[[float], int] = np.int64  # type: ignore[assignment]
+unsigned: Callable[[float], int] = np.uint32  # type: ignore[assignment]
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -48,48 +42,9 @@ def inline(function: F) -> F:
 
 
 def _cached(function: F, **options: bool) -> F:
-    folder = _cache_folder(function.__module__.split(".")[2])
-    # numba reads its setting while it decorates, so other users of numba keep their own folder.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return numba.njit(function, cache=folder is not None, **options, **_OPTIONS)
-    finally:
-        numba.config.CACHE_DIR = theirs
-
-
-@cache
-def _cache_folder(problem: str) -> Path | None:
-    """A folder named for all of a problem's jitted sources, since numba misses a changed callee."""
-    digest = hashlib.sha256(str(numba.config.BOUNDSCHECK).encode())
-    patterns = ("runtime/jit.py", "runtime/random.py", "runtime/simd.py", f"[bh]*/{problem}/*.py")
-    for source in sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern)):
-        digest.update(source.read_bytes())
-    for root in _cache_roots():
-        folder = root / f"{problem}-{digest.hexdigest()[:16]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
-
-
-def _cache_roots() -> Iterator[Path]:
-    for variable in ("SHOPSCHED_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
-        if os.environ.get(variable):
-            yield Path(os.environ[variable], "shopsched")
-    with contextlib.suppress(RuntimeError):  # a user may have no home
-        yield Path.home() / ".cache" / "shopsched"
-    try:
-        # The cache holds code, so in a shared place it must be this user's alone.
-        private = Path(tempfile.gettempdir(), f"shopsched-{os.getuid()}")
-        private.mkdir(mode=0o700, exist_ok=True)
-        status = private.lstat()
-    except (OSError, AttributeError):
-        return
-    if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-        yield private
+    dispatcher = numba.njit(function, **options, **_OPTIONS)
+    dispatcher._cache = KernelCache(function.__module__, function.__name__)
+    return dispatcher
 
 
 class _Announcer(event.Listener):
@@ -97,19 +52,19 @@ class _Announcer(event.Listener):
 
     announced = False
 
-    def on_start(self, happening: Any) -> None:
+    def on_start(self, happening: event.Event) -> None:
         if self._ours(happening):
             compilation.enter()
             if not self.announced:
                 self.announced = True
                 notice("Compiling for this machine. It happens once, and the time is not counted.")
 
-    def on_end(self, happening: Any) -> None:
+    def on_end(self, happening: event.Event) -> None:
         if self._ours(happening):
             compilation.leave()
 
     @staticmethod
-    def _ours(happening: Any) -> bool:
+    def _ours(happening: event.Event) -> bool:
         return str(happening.data["dispatcher"].py_func.__module__).startswith("shopsched.")
 
 

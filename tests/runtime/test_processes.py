@@ -88,6 +88,49 @@ def test_the_cache_falls_back_where_home_cannot_be_written(tmp_path):
     assert "Compiling" in first.stderr and "Compiling" not in second.stderr
 
 
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda old: old[:-99] + bytes(99)])
+def test_a_damaged_cache_costs_one_compilation(tmp_path, damage):
+    def compiles():
+        environment = os.environ | {"SHOPSCHED_CACHE": str(tmp_path)}
+        done = command("bound", "brackets", "--time-limit", 0, env=environment)
+        assert done.returncode == 0 and "Traceback" not in done.stderr
+        return "Compiling" in done.stderr
+
+    assert compiles()
+    for path in tmp_path.rglob("*.kernel"):
+        path.write_bytes(damage(path.read_bytes()))
+    assert compiles() and not compiles()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+def test_a_full_disk_costs_the_cache_and_not_the_run(tmp_path):
+    import resource
+
+    done = command(
+        *("bound", "brackets", "--time-limit", 0),
+        env=os.environ | {"SHOPSCHED_CACHE": str(tmp_path)},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
+    )
+    assert done.returncode == 0 and done.stdout.startswith("bound")
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_processes_that_compile_at_once_leave_a_sound_cache(tmp_path):
+    environment = os.environ | {"SHOPSCHED_CACHE": str(tmp_path)}
+    shops = [tmp_path / "short.json", tmp_path / "long.json"]  # which need different integers
+    for path, longest in zip(shops, (9, 10**6), strict=True):
+        shopsched.write(shopsched.generate("flow-shop", jobs=5, max_time=longest), path)
+    flags = ["--method", "neh", "--json"]
+    racing = [
+        subprocess.Popen([*COMMAND, "solve", path, *flags], env=environment, stdout=subprocess.PIPE)
+        for path in shops
+    ]
+    firsts = [json.loads(process.communicate()[0])["objective"] for process in racing]
+    again = [command("solve", path, *flags, env=environment) for path in shops]
+    assert [json.loads(done.stdout)["objective"] for done in again] == firsts
+    assert not any("Compiling" in done.stderr for done in again)
+
+
 def test_help_loads_no_engine():
     program = "import sys, shopsched.cli.app; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)

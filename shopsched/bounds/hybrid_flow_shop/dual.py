@@ -8,8 +8,8 @@ import numpy as np
 
 from shopsched.bounds.hybrid_flow_shop.relaxation import relaxation_of
 from shopsched.bounds.hybrid_flow_shop.volume import ascend, new_volume, rule_out
+from shopsched.instances.hybrid_flow_shop.checker import check
 from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
-from shopsched.instances.problems import verdict_of
 from shopsched.instances.scaled import Array
 from shopsched.runtime.run import Job
 
@@ -126,4 +126,4 @@ class Dual:
 
 
 def _feasible(shop: ScaledShop, plan: Array) -> bool:
-    return not verdict_of(shop.instance, shop.to_schedule(plan)).violations
+    return not check(shop.instance, shop.to_schedule(plan)).violations
