@@ -12,8 +12,7 @@ from collections import Counter
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 
 import shopsched
-from shopsched.instances.problems import PROBLEMS
-from shopsched.models.formulation import formulations_of
+from shopsched.problems import PROBLEMS
 from shopsched.solving.methods import methods_of
 from tests.support.tiny import case
 
@@ -29,7 +28,7 @@ class Discards(logging.Handler):
 def outcome(shop, optimum, method, seed):
     options = {"time_limit": LIMIT, "iterations": None if method.exact else 20, "seed": seed}
     if method.name == "milp":
-        rows = [row for row in formulations_of(shop.problem) if row.engine == "milp"]
+        rows = [row for row in PROBLEMS[shop.problem].formulations if row.engine == "milp"]
         options["formulation"] = rows[seed % len(rows)].name
     try:
         result = shopsched.solve(shop, method.name, workers=1, **options)

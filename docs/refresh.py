@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import shopsched
-from shopsched.models.formulation import formulations_of
+from shopsched.problems import PROBLEMS
 from shopsched.reports.typeset import markdown
 
 DOCS = Path(__file__).parent
@@ -12,7 +12,7 @@ EXAMPLES = ("brackets", "print-line", "burn-in", "steel", "li-gu-5x5")
 
 def formulation_pages():
     for shop in map(shopsched.read, EXAMPLES):
-        for row in formulations_of(shop.problem):
+        for row in PROBLEMS[shop.problem].formulations:
             page = markdown(shopsched.formulate(shop, row.name))
             yield DOCS / "formulations" / f"{shop.problem}-{row.name}.md", page
 

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from shopsched.files.schedules import read_schedule
 from shopsched.instances.base import Objective
 from shopsched.instances.errors import InputError
-from shopsched.instances.files.reading import Source, read
-from shopsched.instances.files.schedules import details_of, schedule_for
 from shopsched.instances.numbers import exact, plain
-from shopsched.instances.problems import verdict_of
 from shopsched.instances.schedule import Schedule
-from shopsched.models.formulation import find_formulation
+from shopsched.models.parts import Model
+from shopsched.problems import problem_of
+from shopsched.problems.sources import Source, read
 from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
 from shopsched.solving import lifecycle, live
@@ -29,10 +29,10 @@ def solve(
     iterations: int | None = None,
     seed: int = 0,
     workers: int | None = None,
-    warm_start: Any = None,
+    warm_start: object = None,
     objective: Objective = None,
     formulation: str | None = None,
-    params: Mapping[str, Any] | None = None,
+    params: Mapping[str, object] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Find a schedule, check it, and prove how far from optimal it can be.
@@ -46,18 +46,21 @@ def solve(
     Ctrl-C ends the run and returns the best so far, with `interrupted` set.
     """
     shop = read(instance, objective=objective)
+    problem = problem_of(shop)
     if formulation is not None and method == "auto":
-        method = find_formulation(shop.problem, formulation).engine
+        method = problem.formulation(formulation).engine
     row = find_method(shop.problem, method)
     if time_limit is None and iterations is not None and not row.exact:
         time_limit = math.inf
+    if warm_start is not None:
+        warm_start = read_schedule(shop, problem.files, warm_start).schedule
     settings = Settings.of(
         time_limit,
         seed,
         workers,
         iterations=iterations,
         params={**(params or {}), **({} if formulation is None else {"formulation": formulation})},
-        warm_start=None if warm_start is None else schedule_for(shop, warm_start),
+        warm_start=warm_start,
         progress=progress,
     )
     return Result(**vars(lifecycle.solve(shop, row, settings)))
@@ -77,18 +80,18 @@ def lower_bound(
 
 
 def check(
-    instance: Source, schedule: Any, *, objective: Objective = None, time_limit: float = 0
+    instance: Source, schedule: object, *, objective: Objective = None, time_limit: float = 0
 ) -> Check:
     """Check a schedule: a result, rows of operations, or a file of either.
 
     The gap is to the instant bounds, or to the best that can be proven in `time_limit` seconds.
     """
     shop = read(instance, objective=objective)
-    rows = schedule_for(shop, schedule)
+    problem = problem_of(shop)
+    rows, details = read_schedule(shop, problem.files, schedule)
     bound = lower_bound(shop, time_limit=time_limit).value
-    if "dissatisfaction" in shop.objective:
-        shop = lifecycle.with_extremes(shop, details_of(schedule), Settings.of(time_limit or None))
-    verdict = verdict_of(shop, rows)
+    shop = lifecycle.with_yardstick(shop, details, Settings.of(time_limit or None))
+    verdict = problem.check(shop, rows)
     if verdict.violations:
         return Check(False, tuple(verdict.violations), None, bound, None, {})
     value = plain(verdict.objective(shop))
@@ -102,7 +105,7 @@ def formulate(
     *,
     objective: Objective = None,
     horizon: float | None = None,
-) -> Any:
+) -> Model:
     """A live Pyomo or CP-SAT model, whose variables are indexed by the instance's names.
 
     `formulation` is a name, or "milp" or "cpsat" for that engine's default. The model holds every
@@ -112,7 +115,7 @@ def formulate(
 
 
 def solve_model(
-    model: Any,
+    model: Model,
     *,
     time_limit: float | None = None,
     seed: int = 0,
@@ -127,7 +130,7 @@ def solve_model(
     return Result(**vars(live.solve(model, Settings.of(time_limit, seed, workers), solver)))
 
 
-def schedule_in(model: Any, solver: Any = None) -> Schedule:
+def schedule_in(model: Model, solver: Any = None) -> Schedule:
     """The checked schedule in a model that you have solved yourself. CP-SAT's needs its solver."""
     shop = live.origin_of(model).shop
     value = solver.value if solver is not None else lambda each: round(each.value or each.lb or 0)

@@ -4,7 +4,8 @@ import pytest
 
 import shopsched
 from docs.refresh import DOCS, formulation_pages
-from shopsched.solving.methods import METHODS
+from shopsched.problems import PROBLEMS
+from shopsched.solving.methods import COMMON_METHODS
 
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 
@@ -21,9 +22,11 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_every_method_is_on_its_problems_page():
-    for method in METHODS:
-        page = (DOCS / f"{method.problem or 'solving'}.md").read_text()
-        assert f"`{method.name}`" in page or method.name in ("wys2", "wys3")
+    own = {name: problem.methods for name, problem in PROBLEMS.items()}
+    for name, methods in {"solving": COMMON_METHODS, **own}.items():
+        page = (DOCS / f"{name}.md").read_text()
+        for method in methods:
+            assert f"`{method.name}`" in page or method.name in ("wys2", "wys3")
 
 
 def test_the_instances_that_the_manual_builds_are_valid():

@@ -28,7 +28,7 @@ def show_notices() -> None:
 
 
 def print_json(document: Mapping[str, Any]) -> None:
-    from shopsched.instances.files.documents import format_json
+    from shopsched.files.documents import format_json
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

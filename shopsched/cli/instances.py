@@ -8,7 +8,7 @@ from typer import Argument
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
-from shopsched.instances.problems import PROBLEMS
+from shopsched.problems import PROBLEMS
 from shopsched.studies.papers import STUDIES
 
 
@@ -32,9 +32,9 @@ def generate(
 ) -> None:
     """Make a random instance."""
     flags = {key: value for key, value in locals().items() if key not in ("problem", "out")}
-    from shopsched.instances import generators
-    from shopsched.instances.files import documents, output, writing
-    from shopsched.instances.files.amending import parse_flags
+    from shopsched.files import documents, output, writing
+    from shopsched.files.flags import parse_flags
+    from shopsched.problems import generators, sources
 
     flags |= parse_flags(machines=machines, max_wait=max_wait, capacities=capacities)
     if machines is not None and len(flags["machines"]) == 1:
@@ -45,7 +45,7 @@ def generate(
     if out is None:
         console.print_json(documents.instance_document(shop))
     else:
-        writing.write(shop, out)
+        sources.write(shop, out)
         print(f"wrote {out}", file=sys.stderr)
 
 
@@ -57,16 +57,17 @@ def convert(
     to: Annotated[str | None, text("The text format of a .txt file.", "FORMAT")] = None,
 ) -> None:
     """Write an instance in another format, unless that would drop data."""
-    from shopsched.instances.files import output, writing
+    from shopsched.files import output, writing
+    from shopsched.problems import sources
 
     output.check_output(out, writing.ENDINGS, inputs=[instance])
-    writing.write(read(instance), out, format=to)
+    sources.write(read(instance), out, format=to)
     print(f"wrote {out}", file=sys.stderr)
 
 
 def list_all(as_json: options.AsJson = False) -> None:
     """List the problems with their objectives, methods, formulations and built-in instances."""
-    from shopsched.instances.files.reading import formats
+    from shopsched.problems.sources import formats
     from shopsched.reports.summary import aligned
 
     listing = {problem: _listing(problem) for problem in PROBLEMS}
@@ -87,9 +88,7 @@ def list_all(as_json: options.AsJson = False) -> None:
 
 
 def _listing(problem: str) -> dict[str, Any]:
-    from shopsched.instances.catalogue import catalogue
-    from shopsched.instances.problems import instance_type
-    from shopsched.models.formulation import formulations_of
+    from shopsched.problems.catalogue import catalogue
     from shopsched.solving.methods import methods_of
 
     methods = {}
@@ -99,10 +98,10 @@ def _listing(problem: str) -> dict[str, Any]:
         ]
         methods[method.name] = method.summary + (f" [{', '.join(params)}]" if params else "")
     return {
-        "objectives": instance_type(problem).terms,
+        "objectives": PROBLEMS[problem].files.kind.terms,
         "methods": methods,
         "formulations": {
-            row.name: f"{row.engine}: {row.summary}" for row in formulations_of(problem)
+            row.name: f"{row.engine}: {row.summary}" for row in PROBLEMS[problem].formulations
         },
         "instances": {e.name: e.summary for e in catalogue().values() if e.problem == problem},
     }

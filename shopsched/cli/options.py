@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from shopsched.instances.errors import InputError
-from shopsched.instances.problems import PROBLEMS
+from shopsched.problems import PROBLEMS
 
 if TYPE_CHECKING:
     from shopsched.instances.base import Instance
@@ -50,7 +50,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(**arguments: Any) -> None:
-        from shopsched.instances.files.reading import read
+        from shopsched.problems.sources import read
 
         flags = {name: arguments.pop(name) for name in _READING_FLAGS}
         command(functools.partial(read, **flags), **arguments)

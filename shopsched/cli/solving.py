@@ -9,17 +9,17 @@ from typer import Argument, Exit, Option
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
-from shopsched.instances.problems import PROBLEMS
-from shopsched.solving.methods import METHODS
+from shopsched.problems import PROBLEMS
+from shopsched.solving.methods import COMMON_METHODS
 
 _VIOLATIONS_SHOWN = 20
 
 
 def methods_help() -> str:
     lines = ["\b", "Methods (`shopsched list` describes them):"]
-    for problem in (None, *PROBLEMS):
-        names = ", ".join(method.name for method in METHODS if method.problem == problem)
-        entry = f"{problem or 'every problem'}: {names}"
+    own = {name: problem.methods for name, problem in PROBLEMS.items()}
+    for problem, methods in {"every problem": COMMON_METHODS, **own}.items():
+        entry = f"{problem}: {', '.join(method.name for method in methods)}"
         lines += textwrap.wrap(entry, 90, initial_indent="  ", subsequent_indent="    ")
     return "\n".join(lines)
 
@@ -42,7 +42,7 @@ def solve(
 ) -> None:
     """Find a schedule, check it, and prove how far from optimal it can be."""
     from shopsched import api
-    from shopsched.instances.files.output import check_output
+    from shopsched.files.output import check_output
     from shopsched.reports.figures import PICTURES
     from shopsched.reports.result import ENDINGS
     from shopsched.reports.text_chart import text_chart
@@ -137,7 +137,7 @@ def pareto(
 ) -> None:
     """Trade makespan against total and largest workload."""
     from shopsched import api
-    from shopsched.instances.files.output import check_output
+    from shopsched.files.output import check_output
     from shopsched.reports.front import ENDINGS
 
     for path in out or ():

@@ -32,7 +32,7 @@ def model(
     workers: options.Workers = None,
 ) -> None:
     """Show a formulation as numbered mathematics, write it for a solver, or compare them all."""
-    from shopsched.instances.files.output import check_output
+    from shopsched.files.output import check_output
     from shopsched.reports import tables, typeset
     from shopsched.solving import live
     from shopsched.studies.comparison import compare_formulations
@@ -103,7 +103,7 @@ def reproduce(
     out: Annotated[str | None, text("Also write the tables as .md or .tex.", "FILE")] = None,
 ) -> None:
     """Run a paper's experiment, beside its own figures. It takes about a minute."""
-    from shopsched.instances.files.output import check_output
+    from shopsched.files.output import check_output
     from shopsched.reports.tables import write_tables
     from shopsched.studies import reproduce
 

@@ -1,1 +1,1 @@
-"""The problems and their schedules as immutable data, with checkers, files and generators."""
+"""The problems and their schedules as immutable data, with checkers and generators."""

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from immutabledict import immutabledict
 
@@ -12,7 +12,8 @@ from shopsched.instances.fields import name_of
 from shopsched.instances.limits import check_magnitude
 from shopsched.instances.numbers import Number, number, parse_number, scale_of
 
-Objective = str | Mapping[str, Any] | None
+Document = Mapping[str, Any]  # JSON, whose values have no type
+Objective = str | Mapping[str, object] | None
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -61,6 +62,9 @@ class Instance:
             f"<{type(self).__name__} {self.name!r}: {len(self.jobs)} jobs, "
             f"{len(self.machine_names)} machines, {self.operation_count} operations>"
         )
+
+
+I = TypeVar("I", bound=Instance)  # noqa: E741
 
 
 def _weights(objective: Objective, terms: tuple[str, ...]) -> Mapping[str, Number]:

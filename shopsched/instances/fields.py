@@ -27,7 +27,7 @@ def name_of(value: object, what: str) -> str:
     return unicodedata.normalize("NFC", str(value.strip()))  # an accent can be written two ways
 
 
-def items_of(value: Any, what: str, limit: int = MAX_OPERATIONS) -> list[Any]:
+def items_of(value: object, what: str, limit: int = MAX_OPERATIONS) -> list[Any]:
     """A list that is not empty, from any sequence or array."""
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputError(f"{what} must be a list, not {value!r:.60}")
@@ -39,7 +39,7 @@ def items_of(value: Any, what: str, limit: int = MAX_OPERATIONS) -> list[Any]:
     return items
 
 
-def record_of(value: Any, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
+def record_of(value: object, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
     """The fields of a mapping or dataclass, without those that are None."""
     if dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
@@ -55,7 +55,7 @@ def record_of(value: Any, required: Sequence[str], optional: Sequence[str]) -> d
 
 
 def named_records(
-    values: Any, kind: str, main: str, build: Callable[[str, Any], T], prefix: str = "J"
+    values: object, kind: str, main: str, build: Callable[[str, object], T], prefix: str = "J"
 ) -> tuple[T, ...]:
     """Build jobs, machines or stages, with `build(name, record)`, and check their names.
 
@@ -79,7 +79,7 @@ def named_records(
     return tuple(built)
 
 
-def machine_names(values: Any) -> tuple[str, ...]:
+def machine_names(values: object) -> tuple[str, ...]:
     names = [
         name_of(value, "a machine's name") for value in items_of(values, "machines", MAX_MACHINES)
     ]
@@ -92,7 +92,7 @@ def numbered_machines(count: int) -> list[str]:
     return [f"M{machine}" for machine in range(1, count + 1)]
 
 
-def columns_of(times: Any, prefix: str) -> tuple[str, ...]:
+def columns_of(times: object, prefix: str) -> tuple[str, ...]:
     """The names of the machines or stages that a job's times are for."""
     if isinstance(times, Mapping):
         return machine_names(list(times))
@@ -100,7 +100,7 @@ def columns_of(times: Any, prefix: str) -> tuple[str, ...]:
     return tuple(f"{prefix}{column}" for column in range(1, count + 1))
 
 
-def times_of(value: Any, columns: Sequence[str], kind: str) -> tuple[Number, ...]:
+def times_of(value: object, columns: Sequence[str], kind: str) -> tuple[Number, ...]:
     """A job's time on each machine or stage, from a row, or from a mapping by name."""
     if isinstance(value, Mapping):
         value = [record_of(value, columns, ())[column] for column in columns]

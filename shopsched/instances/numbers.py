@@ -105,3 +105,10 @@ def scale_of(values: Iterable[Number]) -> int:
 
 def from_ticks(ticks: int, scale: int) -> Number:
     return ticks / scale if ticks % scale else ticks // scale
+
+
+def figure(value: Number | None) -> str:
+    """A number with all its digits, unless they never end."""
+    if value is None:
+        return "-"
+    return repr(value) if float(f"{value:.15g}") == value else f"{value:.6g}"

@@ -2,15 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shopsched.instances.base import Instance
+from shopsched.instances.checking import Verdict
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Exact, Number, exact, from_ticks
 from shopsched.instances.schedule import Schedule
@@ -26,9 +27,8 @@ class Scaled(ABC):
     scale: int  # ticks in one of the user's units of time
     unit: Fraction
     magnitude: int  # the largest coefficient or time that a model may hold
-    checking_cost = (
-        8e-6  # seconds an operation, kept back from a limit; decimals cost four times it
-    )
+    checker: Callable[..., Verdict]
+    checking_cost = 8e-6  # seconds an operation, kept back from a limit; decimals cost four times
 
     @abstractmethod
     def value(self, plan: Plan) -> int: ...
@@ -48,6 +48,9 @@ class Scaled(ABC):
     def from_schedule(self, schedule: Schedule) -> Plan:
         """A plan that is no worse than a valid schedule."""
 
+    def is_feasible(self, plan: Plan) -> bool:
+        return not self.checker(self.instance, self.to_schedule(plan)).violations
+
     def allow_until(self, ticks: int) -> None:
         """Let models hold plans that end this late, for users whose constraints force idle time."""
         raise InputError(f"a {self.instance.problem} has no idle time, so it takes no horizon")
@@ -56,6 +59,9 @@ class Scaled(ABC):
         """Ticks in the user's unit."""
         flat = ticks.ravel().tolist()
         return flat if self.scale == 1 else [from_ticks(tick, self.scale) for tick in flat]
+
+
+S = TypeVar("S", bound=Scaled)
 
 
 class ScaledJobShop(Scaled):
@@ -73,7 +79,7 @@ def narrowest_type(largest: int) -> type[np.integer]:
     return np.uint16 if largest < 2**16 else np.int32 if largest < 2**31 else np.int64
 
 
-def tick_array(values: Iterable[Any], scale: int) -> Array:
+def tick_array(values: Iterable[object], scale: int) -> Array:
     # Below 10**15 the product is within a quarter of the whole number that it stands for.
     return np.rint(np.array(list(values), np.float64) * scale).astype(np.int64)
 

@@ -4,13 +4,13 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from ortools.sat.python import cp_model
 
 from shopsched.instances.scaled import Scaled
-from shopsched.models.formulation import Formulation, Value
+from shopsched.models.formulation import Formulation, Parameters
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Term, Value
 from shopsched.runtime.run import Job
 
 
@@ -22,9 +22,9 @@ class Model(cp_model.CpModel):
         self.variables: list[tuple[str, Maths]] = []
         self.families: list[tuple[str, Maths, range]] = []
         self.goal: Maths | None = None
-        self.parameters: dict[str, Any] = {}  # of the solver, that suit this model
+        self.parameters: dict[str, object] = {}  # of the solver, that suit this model
 
-    def declare(self, name: str, maths: Maths, variables: Any) -> Any:
+    def declare(self, name: str, maths: Maths, variables: Term) -> Term:
         self.variables.append((name, maths))
         setattr(self, name, variables)
         return variables
@@ -36,12 +36,12 @@ class Model(cp_model.CpModel):
         yield
         self.families.append((name, maths, range(first, len(self.proto.constraints))))
 
-    def aim(self, maths: Maths, objective: Any) -> None:
+    def aim(self, maths: Maths, objective: Term) -> None:
         self.goal, self.objective = maths, objective
         self.minimize(objective)
 
 
-def hint(model: Model, values: Iterable[tuple[Any, int]]) -> bool:
+def hint(model: Model, values: Iterable[tuple[Term, int]]) -> bool:
     """Hint every variable, given the decisions: the engine works out the rest from them."""
     model.clear_hints()
     for variable, value in values:
@@ -60,7 +60,7 @@ def solve(
     job: Job,
     formulation: Formulation,
     cutoff: int | None,
-    parameters: dict[str, Any] | None = None,
+    parameters: Parameters | None = None,
 ) -> None:
     """Build the model and solve it, from the job's plan if it has one."""
     model = formulation.module.build(shop, cutoff)
@@ -76,14 +76,14 @@ def solve(
 
 
 def optimise(
-    model: Any,
+    model: Model,
     job: Job,
     found: Callable[[Value], None],
     proved: Callable[[int], None],
-    parameters: dict[str, Any] | None = None,
+    parameters: Parameters | None = None,
 ) -> bool:
     """Minimise until the job is over. Returns whether the model is proven infeasible."""
-    solver = _solver(job.workers, job.seed, model.parameters | (parameters or {}))
+    solver = _solver(job.workers, job.seed, {**model.parameters, **(parameters or {})})
 
     def report(bound: float) -> None:
         if math.isfinite(bound):
@@ -116,7 +116,7 @@ def optimise(
     return status == cp_model.INFEASIBLE
 
 
-def _solver(workers: int, seed: int, parameters: dict[str, Any]) -> Any:
+def _solver(workers: int, seed: int, parameters: Parameters) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
     solver.parameters.random_seed = seed % 2**31

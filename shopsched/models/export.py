@@ -4,7 +4,8 @@ import re
 import tempfile
 import unicodedata
 from pathlib import Path
-from typing import Any
+
+from shopsched.models.parts import Model, Term
 
 FILES = {"milp": (".lp", ".mps"), "cpsat": (".pbtxt", ".txt")}
 
@@ -15,7 +16,7 @@ class Labeler:
     def __init__(self) -> None:
         self._taken: set[str] = set()
 
-    def __call__(self, component: Any) -> str:
+    def __call__(self, component: Term) -> str:
         index = component.index() if hasattr(component, "index") else None
         parts = index if isinstance(index, tuple) else () if index is None else (index,)
         words = (unicodedata.normalize("NFKD", str(part)) for part in parts)
@@ -29,7 +30,7 @@ class Labeler:
         return name
 
 
-def exported(model: Any, ending: str, unit: float) -> str:
+def exported(model: Model, ending: str, unit: float) -> str:
     """In LP and MPS the objective is multiplied by `unit`, so that it is in the user's terms."""
     if ending in FILES["cpsat"]:
         return str(model.proto)

@@ -1,50 +1,61 @@
 """What is known of a formulation without loading an engine."""
 
-import importlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from types import ModuleType
-from typing import Any, Literal
+from typing import Generic, Literal, Protocol, TypeVar
 
 from shopsched.instances.errors import InputError, unknown
-from shopsched.instances.problems import module_of, verdict_of
-from shopsched.instances.scaled import Plan, Scaled
+from shopsched.instances.scaled import Plan, S, Scaled
+from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Value
+from shopsched.runtime.run import Job
+from shopsched.runtime.sidecar import run_remotely
 
 Engine = Literal["milp", "cpsat"]
-Value = Callable[[Any], int]  # of a variable in a solution
+Parameters = Mapping[str, object]  # of CP-SAT
+Shop = TypeVar("Shop", bound=Scaled, contravariant=True)
 
 MAX_SIZE = {"milp": 3_000_000, "cpsat": 3_000_000}
 # HiGHS works to tolerances near 1e-6, so past this it cannot tell one tick from the next.
 MAX_MILP_MAGNITUDE = 10**6
 
 
-@dataclass(frozen=True)
-class Formulation:
-    """A row of a problem's `FORMULATIONS`. The first of each engine is its default.
-
-    Its module has `NOTATION`, and three functions:
-
-    - `build(shop, cutoff)`: the model. It holds an optimal plan, and given a `cutoff` also every
-      compact plan of that value or less, which lets it tighten its horizon.
-    - `assign(model, shop, plan)`: pairs of a variable and its value in a compact plan.
-    - `extract(model, shop, value)`: the plan, given a function from a variable to its value.
+class Definition(Protocol[Shop]):
+    """A formulation's module.
 
     A model whose objective is not a plan's value has `worth`, which turns a bound on the one into a
     bound on the other.
     """
 
+    @property
+    def NOTATION(self) -> Sequence[Maths]: ...
+
+    def build(self, shop: Shop, cutoff: int | None, /) -> Model:
+        """It holds an optimal plan, and given a `cutoff` also every compact plan of that value or
+        less, which lets it tighten its horizon."""
+
+    def assign(self, model: Model, shop: Shop, plan: Plan, /) -> Assignment:
+        """Pairs of a variable and its value in a compact plan."""
+
+    def extract(self, model: Model, shop: Shop, value: Value, /) -> Plan: ...
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[S]):
+    """A row of a problem's formulations. The first of each engine is its default."""
+
     name: str
     engine: Engine
-    module_name: str
+    load: Callable[[], Definition[S]]  # a function at the top of a module, which imports it
     summary: str
-    size: Callable[[Any, int | None], int]  # about how many terms its constraints have
+    size: Callable[[S, int | None], int]  # about how many terms its constraints have
 
     @property
-    def module(self) -> ModuleType:
-        return importlib.import_module(self.module_name)
+    def module(self) -> Definition[S]:
+        return self.load()
 
-    def obstacle(self, shop: Scaled, cutoff: int | None) -> str | None:
+    def obstacle(self, shop: S, cutoff: int | None) -> str | None:
         """Why the model cannot be built or trusted on this instance, if it cannot."""
         size, limit = self.size(shop, cutoff), MAX_SIZE[self.engine]
         if size > limit:
@@ -59,14 +70,41 @@ class Formulation:
             )
         return None
 
-    def require(self, shop: Scaled, cutoff: int | None) -> None:
+    def require(self, shop: S, cutoff: int | None) -> None:
         if obstacle := self.obstacle(shop, cutoff):
             raise InputError(obstacle)
 
-    def checked_plan(self, model: Any, shop: Scaled, value: Callable[[Any], int]) -> Plan | None:
+    def checked_plan(self, model: Model, shop: S, value: Value) -> Plan | None:
         """The compact plan of an engine's solution, unless rounding has made it invalid."""
         plan = shop.compact(self.module.extract(model, shop, value))
-        return None if verdict_of(shop.instance, shop.to_schedule(plan)).violations else plan
+        return plan if shop.is_feasible(plan) else None
+
+    def solve(
+        self,
+        shop: S,
+        job: Job,
+        cutoff: int | None,
+        *,
+        solver: str = "highs",
+        parameters: Parameters | None = None,
+    ) -> None:
+        """Build and solve it in the engines' process, from the job's plan if it has one."""
+        if self.engine == "milp":
+            run_remotely(load_highs, shop, job, self, cutoff, solver)
+        else:
+            run_remotely(load_cpsat, shop, job, self, cutoff, parameters)
+
+
+def load_highs() -> Callable[[Scaled, Job, Formulation, int | None, str], None]:
+    from shopsched.models import highs
+
+    return highs.solve
+
+
+def load_cpsat() -> Callable[[Scaled, Job, Formulation, int | None, Parameters | None], None]:
+    from shopsched.models import cpsat
+
+    return cpsat.solve
 
 
 def whole_bound(bound: float | None) -> int:
@@ -76,15 +114,20 @@ def whole_bound(bound: float | None) -> int:
     return math.ceil(bound - 1e-3 - 1e-7 * abs(bound))
 
 
-def formulations_of(problem: str) -> tuple[Formulation, ...]:
-    return module_of(problem, "models").FORMULATIONS
-
-
-def find_formulation(problem: str, name: str | None, engine: Engine | None = None) -> Formulation:
-    rows = [row for row in formulations_of(problem) if engine in (None, row.engine)]
+def choose_formulation(
+    formulations: Sequence[Formulation[S]], name: str | None, engine: Engine | None = None
+) -> Formulation[S]:
+    rows = [row for row in formulations if engine in (None, row.engine)]
     for row in rows:
         if name in (None, row.name):
             return row
     raise unknown(
         f"{engine} formulation" if engine else "formulation", name, (r.name for r in rows)
     )
+
+
+def formulations_of(problem: str) -> Sequence[Formulation]:
+    """Where release 0.1.0 listed them. The package itself asks the problem's description."""
+    from shopsched.problems import problem_named
+
+    return problem_named(problem).formulations

@@ -3,15 +3,16 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import pyomo.environ as pyo
+from highspy.highs import HighsCallbackEvent
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from shopsched.instances.scaled import Plan, Scaled
 from shopsched.models import other_solver
-from shopsched.models.formulation import Formulation, Value, whole_bound
+from shopsched.models.formulation import Formulation, whole_bound
+from shopsched.models.parts import Model, Value
 from shopsched.runtime.run import Job
 
 _one_at_a_time = threading.Lock()  # Pyomo takes over the process's output while HiGHS runs
@@ -19,7 +20,7 @@ _one_at_a_time = threading.Lock()  # Pyomo takes over the process's output while
 logging.getLogger(Highs.__module__).addFilter(lambda entry: "kInterrupt" not in entry.getMessage())
 
 
-def load_start(model: Any, formulation: Formulation, shop: Scaled, plan: Plan) -> None:
+def load_start(model: Model, formulation: Formulation, shop: Scaled, plan: Plan) -> None:
     """Give every variable its value in the plan; those that it does not mention are 0."""
     for variable in model.component_data_objects(pyo.Var):
         if not variable.fixed:
@@ -50,7 +51,7 @@ def solve(
         other_solver.optimise(model, job, found, proved, solver)
 
 
-def relaxation(model: Any, seconds: float) -> float | None:
+def relaxation(model: Model, seconds: float) -> float | None:
     """The optimum with no variable held whole, unless the time is too short. It spends the
     model."""
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
@@ -75,13 +76,13 @@ def relaxation(model: Any, seconds: float) -> float | None:
 
 
 def optimise(
-    model: Any,
+    model: Model,
     job: Job,
     found: Callable[[Value], None],
     proved: Callable[[int], None],
     *,
     warm: bool = False,
-    options: dict[str, Any] | None = None,
+    options: dict[str, object] | None = None,
 ) -> bool:
     """Minimise a whole objective until the job is over. Returns whether the model is infeasible."""
     solver = Highs()
@@ -96,10 +97,10 @@ def optimise(
             best_bound = whole_bound(bound)
             proved(best_bound)
 
-    def reader(solution: Any) -> Value:
+    def reader(solution: Sequence[float]) -> Value:
         return lambda v: round(solution[column[id(v)]] if id(v) in column else v.value or v.lb or 0)
 
-    def poll(event: Any) -> None:
+    def poll(event: HighsCallbackEvent) -> None:
         report(event.data_out.mip_dual_bound)
         if job.over:
             event.interrupt()

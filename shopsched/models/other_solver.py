@@ -3,17 +3,18 @@
 import logging
 import math
 from collections.abc import Callable
-from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.opt import OptSolver
 
 from shopsched.instances.errors import InputError
 from shopsched.models.export import Labeler
-from shopsched.models.formulation import Value, whole_bound
+from shopsched.models.formulation import whole_bound
+from shopsched.models.parts import Model, Value
 from shopsched.runtime.run import Job
 
 # The options for the time limit and the threads, and those that close the gap to zero
-_OPTIONS: dict[str, tuple[str, str | None, dict[str, Any]]] = {
+_OPTIONS: dict[str, tuple[str, str | None, dict[str, object]]] = {
     "cbc": ("seconds", None, {"ratioGap": 0, "timeMode": "elapsed"}),
     "glpk": ("tmlim", None, {"mipgap": 0}),
     "gurobi": ("TimeLimit", "Threads", {"MIPGap": 0}),
@@ -23,7 +24,7 @@ _OPTIONS: dict[str, tuple[str, str | None, dict[str, Any]]] = {
 
 
 def optimise(
-    model: Any, job: Job, found: Callable[[Value], None], proved: Callable[[int], None], name: str
+    model: Model, job: Job, found: Callable[[Value], None], proved: Callable[[int], None], name: str
 ) -> bool:
     """Returns whether the model is infeasible.
 
@@ -49,7 +50,7 @@ def optimise(
     return ending == "infeasible"
 
 
-def _solver(name: str, job: Job) -> Any:
+def _solver(name: str, job: Job) -> OptSolver:
     solver = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
     if solver is None or not solver.available(exception_flag=False):
         raise InputError(f"Pyomo finds no solver {name!r}; install it, or leave out solver=")
@@ -62,5 +63,5 @@ def _solver(name: str, job: Job) -> Any:
     return solver
 
 
-def _naming(solver: Any) -> dict[str, Any]:
+def _naming(solver: OptSolver) -> dict[str, Labeler]:
     return {"labeler": Labeler()} if solver.name in ("cbc", "glpk") else {}

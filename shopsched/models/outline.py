@@ -1,9 +1,10 @@
 """A built model's parts, each with the mathematics that stands beside its code."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Model
 
 
 class Part(NamedTuple):
@@ -21,7 +22,7 @@ class Outline:
     constraint_count: int
 
 
-def outline_of(model: Any) -> Outline:
+def outline_of(model: Model) -> Outline:
     if hasattr(model, "families"):
         return Outline(
             [

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from shopsched.files.documents import FORMAT
 from shopsched.instances.base import Instance
-from shopsched.instances.files.documents import FORMAT
 from shopsched.instances.schedule import Schedule
 from shopsched.solving.answer import Answer, Progress
 

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from shopsched.instances.files.documents import FORMAT, format_json
-from shopsched.instances.files.grid import csv_bytes, xlsx_bytes
-from shopsched.instances.files.output import PathLike, check_output, write_atomically
+from shopsched.files.documents import FORMAT, format_json
+from shopsched.files.grid import csv_bytes, xlsx_bytes
+from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.page import notebook_view
 from shopsched.reports.plots import SMALL, plot_front
 from shopsched.reports.summary import figure
-from shopsched.solving.pareto import AXES, Front
+from shopsched.solving.pareto import Front, axes_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,10 +21,11 @@ class ParetoFront(Front):
     """The trade-off between makespan, total workload and largest workload, with its schedules."""
 
     def summary(self) -> str:
+        axes = axes_of(self)
         kind = "the whole front, proven" if self.complete else "the best found; not proven complete"
-        lines = [f"{self.instance.name}: {len(self.points)} points, {kind}", "  ".join(AXES)]
+        lines = [f"{self.instance.name}: {len(self.points)} points, {kind}", "  ".join(axes)]
         for point in self.points:
-            lines.append("  ".join(f"{figure(point.metrics[axis]):>{len(axis)}}" for axis in AXES))
+            lines.append("  ".join(f"{figure(point.metrics[axis]):>{len(axis)}}" for axis in axes))
         return "\n".join(lines)
 
     def to_dict(self) -> dict[str, Any]:
@@ -47,7 +48,8 @@ class ParetoFront(Front):
     def write(self, path: PathLike) -> None:
         """Write the file that the ending names. Only JSON holds the schedules."""
         ending = check_output(path, ENDINGS)
-        rows = [AXES, *([point.metrics[axis] for axis in AXES] for point in self.points)]
+        axes = axes_of(self)
+        rows = [axes, *([point.metrics[axis] for axis in axes] for point in self.points)]
         if ending == ".json":
             write_atomically(path, format_json(self.to_dict()))
         elif ending in PICTURES:

@@ -3,18 +3,17 @@
 import base64
 import math
 from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
 
-from shopsched.instances.files.schedules import schedule_rows
 from shopsched.instances.schedule import Schedule
-from shopsched.reports.charts import chart_of
+from shopsched.problems import problem_of
 from shopsched.reports.plots import convergence, value_range
-from shopsched.reports.scene import LEGEND, colour_of, likely_span
 from shopsched.reports.summary import describe, figure, objective_name, percent, summary_rows
 from shopsched.solving.answer import Answer
+from shopsched.views.scene import LEGEND, colour_of, likely_span
 
 
-def render(template: str, **values: Any) -> str:
+def render(template: str, **values: object) -> str:
     from jinja2 import Environment, PackageLoader
 
     environment = Environment(loader=PackageLoader("shopsched.reports"), autoescape=True)
@@ -23,14 +22,15 @@ def render(template: str, **values: Any) -> str:
     return environment.get_template(template).render(values)
 
 
-def notebook_view(facts: list[tuple[str, str]], png: Any) -> str:
+def notebook_view(facts: list[tuple[str, str]], png: bytes) -> str:
     return render("notebook.html", facts=facts, picture=base64.b64encode(png).decode())
 
 
 def page_of(answer: Answer) -> str:
-    shop, scene = answer.instance, chart_of(answer.instance, answer.schedule)
+    shop, problem = answer.instance, problem_of(answer.instance)
+    scene = problem.view.chart(shop, answer.schedule)
     order, kinds = {kind: n for n, kind in enumerate(LEGEND)}, {s.kind for s in scene.shapes}
-    headings, *rows = schedule_rows(shop, answer.schedule or Schedule())
+    headings, *rows = problem.files.schedule_rows(answer.schedule or Schedule())
     return render(
         "result.html",
         answer=answer,
@@ -68,7 +68,7 @@ def _machine_use(answer: Answer) -> dict[str, float]:
     }
 
 
-def _curves(answer: Answer) -> dict[str, Any]:
+def _curves(answer: Answer) -> dict[str, object]:
     """The convergence plot, in percent of its box, with time on a log scale."""
     (seconds, objectives, bounds), (low, high) = convergence(answer), value_range(answer)
     first, last = math.floor(math.log10(min(seconds))), math.log10(max(seconds)) + 0.05
@@ -79,7 +79,7 @@ def _curves(answer: Answer) -> dict[str, Any]:
     def y(value: float) -> float:
         return round(min(102, max(-2, 100 * (high - value) / (high - low))), 2)
 
-    def path(values: list[Any]) -> str:
+    def path(values: Sequence[float | None]) -> str:
         points = [(x(t), y(v)) for t, v in zip(seconds, values, strict=True) if v is not None]
         return "".join(f"H{a}V{b}" if n else f"M{a},{b}" for n, (a, b) in enumerate(points))
 

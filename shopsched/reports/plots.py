@@ -12,10 +12,10 @@ from shopsched.reports.figures import (
     axes_or_new,
     shortened,
 )
-from shopsched.reports.scene import LEGEND, Scene, colour_of
 from shopsched.reports.summary import figure, headline, objective_name
 from shopsched.solving.answer import Answer
-from shopsched.solving.pareto import AXES, Front
+from shopsched.solving.pareto import Front, axes_of
+from shopsched.views.scene import LEGEND, Scene, colour_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,13 +46,16 @@ def plot_gantt(scene: Scene, title: str, ax: "Axes | None" = None) -> "Axes":
     crowded, handles = len(scene.shapes) > 1500, []
     for kind, meaning in LEGEND.items():
         if shapes := [shape for shape in scene.shapes if shape.kind == kind]:
-            style = {"facecolor": [colour_of(shape.job) for shape in shapes]} | _STYLES[kind]
+            style: dict[str, Any] = {
+                "facecolor": [colour_of(shape.job) for shape in shapes]
+            } | _STYLES[kind]
             if crowded:  # outlines would hide the colours
                 style |= {"linewidth": 0.5 if kind in ("critical", "end") else 0, "hatch": None}
             corners = [shape.corners for shape in shapes]
             ax.add_collection(PolyCollection(corners, rasterized=len(shapes) > 20_000, **style))
             if meaning:
-                handles.append(Patch(**{"facecolor": GREY} | _STYLES[kind], label=meaning))
+                swatch: dict[str, Any] = {"facecolor": GREY} | _STYLES[kind]
+                handles.append(Patch(**swatch, label=meaning))
     ax.set(xlim=(0, 1.01 * scene.end), ylim=(scene.depth, 0), xlabel="time")
     ax.set_title(title, loc="left", fontsize=11, **text)
     if handles:
@@ -130,7 +133,9 @@ def plot_convergence(answer: Answer, ax: "Axes | None" = None) -> "Axes":
 
 def plot_front(front: Front, ax: "Axes | None" = None) -> "Axes":
     ax = axes_or_new(ax, SMALL)
-    makespans, totals, largest = ([point.metrics[axis] for point in front.points] for axis in AXES)
+    makespans, totals, largest = (
+        [point.metrics[axis] for point in front.points] for axis in axes_of(front)
+    )
     dots = ax.scatter(makespans, totals, c=largest, s=70, cmap="viridis", edgecolors=INK, zorder=3)
     ax.figure.colorbar(dots, ax=ax, label="largest workload")
     if len(largest) <= 25:

@@ -5,21 +5,21 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from shopsched.files.decoding import decode, read_bytes
+from shopsched.files.documents import check_format, format_json, parse_json
+from shopsched.files.grid import csv_bytes, xlsx_bytes
+from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.errors import InputError, located
-from shopsched.instances.files.decoding import decode, read_bytes
-from shopsched.instances.files.documents import check_format, format_json, parse_json
-from shopsched.instances.files.grid import csv_bytes, xlsx_bytes
-from shopsched.instances.files.output import PathLike, check_output, write_atomically
-from shopsched.instances.files.reading import Source, read
-from shopsched.instances.problems import verdict_of
+from shopsched.problems import problem_of
+from shopsched.problems.sources import Source, read
 from shopsched.reports import plots
-from shopsched.reports.charts import chart_of
 from shopsched.reports.document import answer_fields, result_document
 from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.page import notebook_view, page_of
 from shopsched.reports.summary import aligned, figure, headline, percent, summary_rows
 from shopsched.reports.workbook import sheets_of
 from shopsched.solving.answer import Answer
+from shopsched.views.scene import Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +39,7 @@ class Result(Answer):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the Gantt chart."""
-        return plots.plot_gantt(chart_of(self.instance, self.schedule), headline(self), ax)
+        return plots.plot_gantt(self._chart(), headline(self), ax)
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the best schedule and the bound against time."""
@@ -63,12 +63,18 @@ class Result(Answer):
             return xlsx_bytes(sheets_of(self))
         if ending == ".html":
             return page_of(self)
-        scene = chart_of(self.instance, self.schedule)
+        return self._picture(ending)
+
+    def _chart(self) -> Scene:
+        return problem_of(self.instance).view.chart(self.instance, self.schedule)
+
+    def _picture(self, ending: str) -> bytes:
+        scene = self._chart()
         draw = partial(plots.plot_gantt, scene, headline(self))
         return picture(draw, plots.gantt_size(scene), ending)
 
     def _repr_html_(self) -> str:
-        return notebook_view(summary_rows(self), self._content(".png"))
+        return notebook_view(summary_rows(self), self._picture(".png"))
 
     def __str__(self) -> str:
         return self.summary()
@@ -92,6 +98,8 @@ def read_result(path: PathLike, instance: Source) -> Result:
             result = Result(**answer_fields(document, shop))
         except (KeyError, TypeError) as error:
             raise InputError(f"it is not a result as `solve` writes one ({error})") from None
-        if result.schedule and (violations := verdict_of(shop, result.schedule).violations):
+        if result.schedule and (
+            violations := problem_of(shop).check(shop, result.schedule).violations
+        ):
             raise InputError(f"it is not a result for {shop.name}: {violations[0]}")
     return result

@@ -1,18 +1,11 @@
 """A result in a few lines of text."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from shopsched.instances.base import Instance
-from shopsched.instances.numbers import Number
+from shopsched.instances.numbers import Number, figure
+from shopsched.problems import problem_of
 from shopsched.solving.answer import Answer
-
-
-def figure(value: Number | None) -> str:
-    """A number with all its digits, unless they never end."""
-    if value is None:
-        return "-"
-    return repr(value) if float(f"{value:.15g}") == value else f"{value:.6g}"
 
 
 def percent(gap: float | None) -> str:
@@ -59,19 +52,9 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     rows += [("bound", figure(answer.bound) + proved), ("gap", percent(answer.gap))]
     if len(answer.metrics) > 1:
         rows.append(("metrics", ", ".join(f"{k} {figure(v)}" for k, v in answer.metrics.items())))
-    if "penalty" in answer.details:
-        rows += _fuzzy_rows(answer.details)
+    rows += problem_of(shop).view.facts(answer.details)
     rows.append(("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}"))
     return rows
-
-
-def _fuzzy_rows(details: Mapping[str, Any]) -> list[tuple[str, str]]:
-    text = {
-        key: f"({', '.join(map(figure, details.get(key, ())))})"
-        for key in ("penalty", "best", "worst", "makespan")
-    }
-    extremes = f"best {text['best']} and worst {text['worst']}, {details.get('extremes')}"
-    return [("penalty", f"{text['penalty']}; {extremes}"), ("makespan", text["makespan"])]
 
 
 def aligned(rows: list[tuple[str, str]]) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from shopsched.instances.files.output import PathLike, check_output, write_atomically
+from shopsched.files.output import PathLike, check_output, write_atomically
 
 _LATEX = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

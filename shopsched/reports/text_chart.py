@@ -4,9 +4,9 @@ import string
 import textwrap
 
 from shopsched.reports.figures import shortened
-from shopsched.reports.scene import likely_span
 from shopsched.reports.summary import figure
 from shopsched.solving.answer import Answer
+from shopsched.views.scene import likely_span
 
 _LETTERS = string.ascii_uppercase
 _MOST_MACHINES = 20

@@ -1,13 +1,14 @@
 """A formulation as numbered mathematics, in Markdown or LaTeX; and a model's other files."""
 
 import itertools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.errors import InputError
-from shopsched.instances.files.output import PathLike, check_output, write_atomically
 from shopsched.models.export import FILES, exported
 from shopsched.models.maths import Maths
 from shopsched.models.outline import outline_of
+from shopsched.models.parts import Model
 from shopsched.reports.tables import latex_document, latex_text, markdown_text
 from shopsched.solving.live import origin_of, unit_of
 
@@ -20,7 +21,7 @@ class Line(NamedTuple):
     remark: str = ""
 
 
-def _sections(model: Any) -> tuple[str, str, dict[str, list[Line]]]:
+def _sections(model: Model) -> tuple[str, str, dict[str, list[Line]]]:
     """A title, a line on the size, and the lines of mathematics under their headings."""
     origin, outline = origin_of(model), outline_of(model)
     formulation, shop = origin.formulation, origin.instance
@@ -48,7 +49,7 @@ def _meaning(line: Line) -> str:
     return f"{line.maths} ({line.remark})." if line.remark else f"{line.maths}."
 
 
-def markdown(model: Any) -> str:
+def markdown(model: Model) -> str:
     title, size, sections = _sections(model)
     blocks = [f"# {title}", markdown_text(size)]
     for heading, lines in sections.items():
@@ -62,7 +63,7 @@ def markdown(model: Any) -> str:
     return "\n\n".join(blocks).replace(".\n\n- $", ".\n- $") + "\n"
 
 
-def latex(model: Any) -> str:
+def latex(model: Model) -> str:
     title, size, sections = _sections(model)
     blocks = [rf"\section*{{{latex_text(title)}}}", latex_text(size)]
     for heading, lines in sections.items():
@@ -77,7 +78,7 @@ def latex(model: Any) -> str:
     return latex_document("\n\n".join(blocks))
 
 
-def write_model(model: Any, path: PathLike) -> None:
+def write_model(model: Model, path: PathLike) -> None:
     """Write a model from `formulate`: its mathematics (.md, .tex), or itself for a solver."""
     ending, engine = check_output(path, ENDINGS), origin_of(model).formulation.engine
     if ending in (".md", ".tex"):

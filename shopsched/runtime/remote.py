@@ -2,28 +2,26 @@
 
 import os
 import pickle
-import pkgutil
 import queue
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
-from typing import Any
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Plan, Scaled
-from shopsched.runtime.sidecar import LOADED
+from shopsched.runtime.sidecar import LOADED, State
 
 
 class RemoteJob:
     """A `Job` whose reports travel to the parent."""
 
     def __init__(
-        self, shop: Scaled, state: tuple[Any, ...], send: Callable[..., None], stop: threading.Event
+        self, shop: Scaled, state: State, send: Callable[..., None], stop: threading.Event
     ) -> None:
         self.seed, self.workers, self.plan, self.value, self.bound, self.notes = state[:-1]
-        self._deadline = state[-1]
+        self._deadline = state.deadline
         self._shop, self._send, self._stop = shop, send, stop
 
     @property
@@ -46,10 +44,10 @@ class RemoteJob:
         self.bound = max(self.bound, bound)
         self._send("prove", bound, source)
 
-    def suggest(self, start: Any) -> None:
+    def suggest(self, start: Plan) -> None:
         self._send("suggest", start)
 
-    def note(self, key: str, value: Any) -> None:
+    def note(self, key: str, value: object) -> None:
         self.notes[key] = value
         self._send("note", key, value)
 
@@ -63,7 +61,7 @@ def _listen(calls: "queue.SimpleQueue[tuple[str, bytes, threading.Event]]") -> N
                 stop.set()
             else:
                 stop = threading.Event()
-                calls.put((content[0], content[1], stop))
+                calls.put((kind, content[0], stop))
     finally:
         os._exit(0)  # the parent is gone
 
@@ -74,7 +72,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     lock = threading.Lock()
 
-    def send(*message: Any) -> None:
+    def send(*message: object) -> None:
         with lock:
             try:
                 pipe.write(pickle.dumps(message))
@@ -85,16 +83,16 @@ def main() -> None:
     calls: queue.SimpleQueue[tuple[str, bytes, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[calls], daemon=True).start()
     while True:
-        target, payload, stop = calls.get()
-        if not payload:
-            pkgutil.resolve_name(target)
+        kind, payload, stop = calls.get()
+        if kind == "load":
+            pickle.loads(payload)()
             continue
         try:
-            shop, state, arguments = pickle.loads(payload)
+            load, shop, state, positional, named = pickle.loads(payload)
             job = RemoteJob(shop, state, send, stop)
-            function = pkgutil.resolve_name(target)
+            function = load()
             job.note(LOADED, True)
-            send("returned", function(shop, job, **arguments))
+            send("returned", function(shop, job, *positional, **named))
         except InputError as error:
             send("refused", str(error))
         except Exception:

@@ -1,13 +1,15 @@
 """One run: its deadline, its best plan and its best bound, shared by all who work on it."""
 
 import threading
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol
 
 import numpy as np
 
 from shopsched.instances.errors import notice
-from shopsched.instances.scaled import Plan, Scaled
+from shopsched.instances.scaled import Plan, S
 from shopsched.runtime import clock
+
+Notes = dict[str, Any]  # what one part of a run leaves for another, or for its own next turn
 
 
 class Improvement(NamedTuple):
@@ -24,7 +26,7 @@ class Job(Protocol):
 
     seed: int
     workers: int
-    notes: dict[str, Any]  # what one part of a run leaves for another, or for its own next turn
+    notes: Notes
 
     @property
     def plan(self) -> Plan | None: ...
@@ -46,18 +48,18 @@ class Job(Protocol):
     def prove(self, bound: int, source: str) -> None:
         """Report that no plan has a value below `bound`."""
 
-    def suggest(self, start: Any) -> None:
+    def suggest(self, start: Plan) -> None:
         """Give the search something to start from."""
 
-    def note(self, key: str, value: Any) -> None: ...
+    def note(self, key: str, value: object) -> None: ...
 
 
-class Run:
+class Run(Generic[S]):
     """The shared state of a run. Every method is safe to call from any thread."""
 
     def __init__(
         self,
-        shop: Scaled,
+        shop: S,
         *,
         time_limit: float,
         seed: int = 0,
@@ -76,8 +78,8 @@ class Run:
         self.proved_by = "the floor of zero"
         self.bounds: dict[str, int] = {}
         self.history: list[Improvement] = []
-        self.suggestions: list[Any] = []
-        self.notes: dict[str, Any] = {}
+        self.suggestions: list[Plan] = []
+        self.notes: Notes = {}
         self.details: dict[str, Any] = {}  # for the result
         self.halts_when_closed = True
         self.provable = True  # not where the objective itself is an estimate
@@ -138,10 +140,10 @@ class Run:
                 self.bound, self.proved_by = int(bound), source
                 self._record(source)
 
-    def suggest(self, start: Any) -> None:
+    def suggest(self, start: Plan) -> None:
         self.suggestions.append(start)
 
-    def note(self, key: str, value: Any) -> None:
+    def note(self, key: str, value: object) -> None:
         self.notes[key] = value
 
     def _record(self, source: str) -> None:
@@ -162,11 +164,22 @@ class Run:
         self.history = [past._replace(bound=min(past.bound, self.bound)) for past in self.history]
 
 
-class Part(Run):
+class Part(Run[S]):
     """A run on a variant of the shop, which is over when the whole is."""
 
-    def __init__(self, whole: Run, shop: Scaled, **settings: Any) -> None:
-        super().__init__(shop, **{"time_limit": whole.remaining, "seed": whole.seed} | settings)
+    def __init__(
+        self,
+        whole: Run,
+        shop: S,
+        *,
+        time_limit: float | None = None,
+        seed: int | None = None,
+        workers: int = 1,
+    ) -> None:
+        limit = whole.remaining if time_limit is None else time_limit
+        super().__init__(
+            shop, time_limit=limit, seed=whole.seed if seed is None else seed, workers=workers
+        )
         self.whole = whole
 
     @property

@@ -15,15 +15,31 @@ import subprocess
 import sys
 import threading
 import time
-from typing import IO, Any
+from collections.abc import Callable
+from typing import IO, Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 from shopsched.instances.errors import InputError, notice
-from shopsched.instances.scaled import Scaled
-from shopsched.runtime.run import Job
+from shopsched.instances.scaled import Plan
+from shopsched.runtime.run import Job, Notes
 
+T = TypeVar("T")
+R = TypeVar("R")
+P = ParamSpec("P")
 LOADED = "engine loaded"  # the note with which the work itself begins
 _GRACE = 0.1  # seconds between asking the process to stop and killing it
 _idle: list["_Sidecar"] = []
+
+
+class State(NamedTuple):
+    """A job, as it crosses to the other process."""
+
+    seed: int
+    workers: int
+    plan: Plan | None
+    value: int | None
+    bound: int
+    notes: Notes
+    deadline: float  # on the system's clock
 
 
 class _Sidecar:
@@ -56,7 +72,7 @@ class _Sidecar:
                 pipe.write(message)
                 pipe.flush()
 
-    def send(self, *message: Any) -> None:
+    def send(self, *message: object) -> None:
         self.outbox.put(pickle.dumps(message))
 
     def kill(self) -> None:
@@ -67,15 +83,23 @@ class _Sidecar:
         self.outbox.put(None)
 
 
-def run_remotely(target: str, shop: Scaled, job: Job, **arguments: Any) -> Any:
-    """Call `module:function` with the shop, a stand-in for `job` and `arguments`.
+def run_remotely(
+    load: Callable[[], Callable[Concatenate[T, Job, P], R]],
+    shop: T,
+    job: Job,
+    /,
+    *positional: P.args,
+    **named: P.kwargs,
+) -> R | None:
+    """Call what `load` returns, with the shop, a stand-in for `job` and the other arguments.
 
+    `load` is a function at the top of a module, so that only the other process imports an engine.
     Returns what the function does, or None if its process was killed or crashed.
     """
     sidecar = _take()
     state = (job.seed, job.workers, job.plan, job.value, job.bound, dict(job.notes))
     deadline = time.time() + job.remaining
-    sidecar.send("call", target, pickle.dumps((shop, (*state, deadline), arguments)))
+    sidecar.send("call", pickle.dumps((load, shop, State(*state, deadline), positional, named)))
     kill_at = float("inf")
     reusable = False
     try:
@@ -93,7 +117,7 @@ def run_remotely(target: str, shop: Scaled, job: Job, **arguments: Any) -> Any:
                 )
                 break
             if kind == "failed":
-                raise RuntimeError(f"{target} failed:\n{content[0]}")
+                raise RuntimeError(f"{load.__qualname__} failed:\n{content[0]}")
             reusable = kind in ("returned", "refused")
             if kind == "refused":
                 raise InputError(content[0])
@@ -108,11 +132,11 @@ def run_remotely(target: str, shop: Scaled, job: Job, **arguments: Any) -> Any:
             sidecar.kill()
 
 
-def preload(module: str) -> None:
+def preload(load: Callable[[], object]) -> None:
     """Have a process ready, with an engine loaded or on its way."""
     if not _idle:
         sidecar = _Sidecar()
-        sidecar.send("import", module, b"")
+        sidecar.send("load", pickle.dumps(load))
         _idle.append(sidecar)
 
 

@@ -6,31 +6,41 @@ processor has.
 """
 
 import operator
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, SupportsFloat
 
 from llvmlite import ir
 from numba.core import cgutils, config, types
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
+from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from shopsched.instances.scaled import Array
+
 LANES = 16
-Vector = Any
+Vector = Any  # it exists only in jitted code
+Values = Sequence[ir.Value]
+Intrinsic = tuple[Signature, Callable[..., ir.Value]] | None
+Emitter = Callable[[ir.IRBuilder, types.Type, ir.Value, ir.Value], ir.Value]
 
 
 class _Vector(types.Type):
-    def __init__(self, element: Any) -> None:
+    def __init__(self, element: types.Type) -> None:
         self.element = element
         super().__init__(name=f"vector({element})")
 
 
 @register_model(_Vector)
 class _InRegisters(models.PrimitiveModel):
-    def __init__(self, manager: Any, vector: _Vector) -> None:
+    def __init__(self, manager: DataModelManager, vector: _Vector) -> None:
         element = manager.lookup(vector.element).get_value_type()
         super().__init__(manager, vector, ir.VectorType(element, LANES))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(
+    context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+) -> ir.Value:
     kind = signature.args[0]
     array = context.make_array(kind)(context, builder, arguments[0])
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
@@ -41,21 +51,26 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(pointer, context.get_value_type(_Vector(kind.dtype)).as_pointer())
 
 
-def _less(builder: Any, element: Any, left: Any, right: Any) -> Any:
+def _less(builder: ir.IRBuilder, element: types.Type, left: ir.Value, right: ir.Value) -> ir.Value:
     if isinstance(element, types.Float):
         return builder.fcmp_ordered("<", left, right)
-    return (builder.icmp_signed if element.signed else builder.icmp_unsigned)("<", left, right)
+    unsigned = element in types.unsigned_domain
+    return (builder.icmp_unsigned if unsigned else builder.icmp_signed)("<", left, right)
 
 
-def _load(_: Any, array: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _load(_: object, array: types.Array, index: types.Type) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
         return builder.load(_address(context, builder, signature, arguments), align=1)
 
     return (_Vector(array.dtype)(array, index), emit) if array.layout == "C" else None
 
 
-def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _store(_: object, array: types.Array, index: types.Type, vector: types.Type) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=1)
         return context.get_dummy_value()
 
@@ -63,8 +78,10 @@ def _store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     return (types.none(array, index, vector), emit) if fits else None
 
 
-def _spread(_: Any, number: Any, like: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _spread(_: object, number: types.Type, like: types.Array) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
         value = context.cast(builder, arguments[0], number, like.dtype)
         empty = ir.Constant(context.get_value_type(signature.return_type), ir.Undefined)
         first = builder.insert_element(empty, value, ir.IntType(32)(0))
@@ -74,33 +91,41 @@ def _spread(_: Any, number: Any, like: Any) -> Any:
     return _Vector(like.dtype)(number, like), emit
 
 
-def _if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _if_less(
+    _: object, left: _Vector, right: _Vector, then: types.Type, otherwise: types.Type
+) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
         return builder.select(_less(builder, left.element, *arguments[:2]), *arguments[2:])
 
     return then(left, right, then, otherwise), emit
 
 
-def _lanes_below(_: Any, left: Any, right: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _lanes_below(_: object, left: _Vector, right: _Vector) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
         bits = builder.bitcast(_less(builder, left.element, *arguments), ir.IntType(LANES))
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(left, right), emit
 
 
-def _lowest_lane(_: Any, bits: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _lowest_lane(_: object, bits: types.Type) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
         return builder.cttz(arguments[0], cgutils.true_bit)
 
     return types.int64(types.int64), emit
 
 
 # load(array, index) and store(array, index, vector) cover array[index : index + LANES].
-load: Callable[[Any, int], Vector] = intrinsic(_load)
-store: Callable[[Any, int, Vector], None] = intrinsic(_store)
+load: Callable[[Array, int], Vector] = intrinsic(_load)
+store: Callable[[Array, int, Vector], None] = intrinsic(_store)
 # spread(number, like): the number in every lane, with the element type of the array `like`.
-spread: Callable[[Any, Any], Vector] = intrinsic(_spread)
+spread: Callable[[SupportsFloat, Array], Vector] = intrinsic(_spread)
 # if_less(a, b, x, y): x in the lanes where a < b, and y in the others.
 if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_if_less)
 # lanes_below(a, b): a bit for each lane where a < b. lowest_lane(bits) finds the first.
@@ -108,18 +133,22 @@ lanes_below: Callable[[Vector, Vector], int] = intrinsic(_lanes_below)
 lowest_lane: Callable[[int], int] = intrinsic(_lowest_lane)
 
 
-def _define(operation: Any, emit: Callable[[Any, Any, Any, Any], Any]) -> None:
+def _define(operation: object, emit: Emitter) -> None:
     @type_callable(operation)
-    def result(context: Any) -> Any:
+    def result(context: BaseContext) -> Callable[[types.Type, types.Type], _Vector | None]:
         return lambda left, right: left if isinstance(left, _Vector) and left == right else None
 
     @lower_builtin(operation, _Vector, _Vector)
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    def lower(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
         return emit(builder, signature.return_type.element, *arguments)
 
 
-def _arithmetic(name: str) -> Callable[[Any, Any, Any, Any], Any]:
-    def emit(builder: Any, element: Any, left: Any, right: Any) -> Any:
+def _arithmetic(name: str) -> Emitter:
+    def emit(
+        builder: ir.IRBuilder, element: types.Type, left: ir.Value, right: ir.Value
+    ) -> ir.Value:
         return getattr(builder, "f" * isinstance(element, types.Float) + name)(left, right)
 
     return emit

@@ -1,10 +1,9 @@
 """The methods `milp` and `cpsat`: one formulation on its engine."""
 
 from shopsched.instances.scaled import Scaled
-from shopsched.models.formulation import Engine, find_formulation
+from shopsched.models.formulation import Engine
+from shopsched.problems import problem_of
 from shopsched.runtime.run import Run
-from shopsched.runtime.sidecar import run_remotely
-from shopsched.solving.provers import DRIVERS
 
 
 def milp(shop: Scaled, run: Run, *, formulation: str | None = None, solver: str = "highs") -> None:
@@ -15,13 +14,11 @@ def cpsat(shop: Scaled, run: Run, *, formulation: str | None = None) -> None:
     _solve(shop, run, "cpsat", formulation)
 
 
-def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None, **arguments: str) -> None:
-    formulation = find_formulation(shop.instance.problem, name, engine)
+def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None, solver: str = "highs") -> None:
+    formulation = problem_of(shop.instance).formulation(name, engine)
     # A cold engine is given no schedule, only the horizon that a greedy one shows to be enough.
     cutoff = shop.value(shop.first_plan()) if run.value is None else run.value
     formulation.require(shop, cutoff)
     run.details["formulation"] = formulation.name
     if not run.over:
-        run_remotely(
-            DRIVERS[engine], shop, run, formulation=formulation, cutoff=cutoff, **arguments
-        )
+        formulation.solve(shop, run, cutoff, solver=solver)

@@ -1,13 +1,15 @@
 """The methods `search` and `auto`, written once for all problems."""
 
 import itertools
+from collections.abc import Sequence
 
-from shopsched.instances.problems import module_of
 from shopsched.instances.scaled import Scaled
+from shopsched.models.formulation import load_cpsat
+from shopsched.problems import problem_of
+from shopsched.problems.provers import Prover
 from shopsched.runtime.run import Run
 from shopsched.runtime.sidecar import preload
 from shopsched.runtime.team import Team
-from shopsched.solving.provers import Prover
 from shopsched.solving.turn import Turn, search_stalled
 
 _HEAD_START = 0.15  # seconds, in which the search alone settles many small cases
@@ -46,9 +48,9 @@ def auto(shop: Scaled, run: Run) -> None:
 def load_engine_early(run: Run) -> None:
     """A small case waits for nothing but CP-SAT's import, which a spare core can begin at once."""
     instance = run.shop.instance
-    own_prover = instance.problem in ("flow-shop", "hybrid-flow-shop")
-    if run.workers > 1 and instance.operation_count <= _SMALL and not own_prover:
-        preload("shopsched.models.cpsat")
+    small = instance.operation_count <= _SMALL
+    if run.workers > 1 and small and problem_of(instance).small_cases_need_cpsat:
+        preload(load_cpsat)
 
 
 def bound(shop: Scaled, run: Run) -> None:
@@ -66,15 +68,14 @@ def bound(shop: Scaled, run: Run) -> None:
 
 
 def _team(shop: Scaled, run: Run, *, repeatable: bool) -> Team:
-    searchers = module_of(shop.instance.problem, "heuristics", "search").searchers
-    return Team(run, searchers(shop, run), repeatable=repeatable)
+    return Team(run, problem_of(shop.instance).searchers(shop, run), repeatable=repeatable)
 
 
-def _start(shop: Scaled, run: Run) -> list[Prover]:
+def _start(shop: Scaled, run: Run) -> Sequence[Prover]:
     run.sleep(_HEAD_START)
     while run.plan is None and not run.over:
         run.sleep(0.01)
-    return module_of(shop.instance.problem, "solving").provers(shop)
+    return problem_of(shop.instance).provers(shop)
 
 
 def _take_turn(run: Run, team: Team, prover: Prover, number: int, spare_cores: int) -> bool:

@@ -1,33 +1,33 @@
 """A run from start to finish: scale the instance, supervise the work, and check what it found."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from shopsched.instances.base import Instance
+from shopsched.instances.base import Document, Instance
 from shopsched.instances.checking import Verdict
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, plain
-from shopsched.instances.problems import module_of, verdict_of
 from shopsched.instances.scaled import Plan, Scaled
 from shopsched.instances.schedule import Schedule
+from shopsched.problems import problem_of
+from shopsched.problems.method import Method
 from shopsched.runtime import clock
 from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
-from shopsched.solving.extremes import settle_extremes, widen_extremes
-from shopsched.solving.methods import Method
 from shopsched.solving.settings import Settings
 
 
-def scaled(instance: Instance) -> Any:
-    return module_of(instance.problem, "instances", "scaled").ScaledShop(instance)
+def scaled(instance: Instance) -> Scaled:
+    return problem_of(instance).scale(instance)
 
 
 def instant_bounds(shop: Scaled, run: Run) -> None:
-    module_of(shop.instance.problem, "bounds", "instant").instant_bounds(shop, run)
+    problem_of(shop.instance).instant_bounds(shop, run)
 
 
 def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
@@ -37,10 +37,9 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
         run = open_run(scaled(instance), settings, started)
         if method.name == "auto":
             hybrid.load_engine_early(run)
-        if instance.problem == "fuzzy-job-shop":
-            settle_extremes(run, method.name, interrupt)
+        problem_of(instance).settle_yardstick(run, method.name, interrupt)
         start_warm(run, settings.warm_start)
-        conduct(run, lambda shop, run: method.function(shop, run, **arguments), settings, interrupt)
+        conduct(run, partial(method.function, **arguments), settings, interrupt)
         if run.plan is None and method.name in ("auto", "search"):
             run.offer(run.shop.first_plan(), "greedy rule")
         return replace(conclude(run, method.name, interrupt.is_set()), instance=instance)
@@ -59,20 +58,21 @@ def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
         return LowerBound(_worth(run, run.bound), run.proved_by, _bounds(run))
 
 
-def with_extremes(instance: Any, details: Mapping[str, Any], settings: Settings) -> Instance:
-    """A fuzzy job shop with its own best and worst, or else a result's, or else new ones."""
-    if instance.best is None and "best" in details:
-        return instance.replace(best=details["best"], worst=details.get("worst"))
-    return measured_run(instance, settings).shop.instance
+def with_yardstick(instance: Instance, details: Document, settings: Settings) -> Instance:
+    """The instance with the yardstick that its objective needs: its own, a result's, or new."""
+    problem = problem_of(instance)
+    if not problem.needs_yardstick(instance):
+        return instance
+    known = problem.with_known_yardstick(instance, details)
+    return known or measured_run(instance, settings).shop.instance
 
 
 def measured_run(instance: Instance, settings: Settings) -> Run:
-    """A run on which no method has worked, with the extremes settled if its objective needs
-    them."""
-    run = open_run(scaled(instance), settings, clock.now())
-    if "dissatisfaction" in instance.objective:
+    """A run on which no method has worked, with the yardstick settled if its objective needs it."""
+    run, problem = open_run(scaled(instance), settings, clock.now()), problem_of(instance)
+    if problem.needs_yardstick(instance):
         with catching_interrupts() as interrupt:
-            settle_extremes(run, "auto", interrupt)
+            problem.settle_yardstick(run, "auto", interrupt)
     return run
 
 
@@ -90,7 +90,8 @@ def open_run(shop: Scaled, settings: Settings, started: float) -> Run:
 
 def start_warm(run: Run, schedule: Schedule | None) -> None:
     if schedule is not None:
-        if violations := verdict_of(run.shop.instance, schedule).violations:
+        instance = run.shop.instance
+        if violations := problem_of(instance).check(instance, schedule).violations:
             raise InputError(
                 f"the warm start is not valid: {violations[0]}; `check` lists all faults"
             )
@@ -98,7 +99,7 @@ def start_warm(run: Run, schedule: Schedule | None) -> None:
 
 
 def conduct(
-    run: Run, work: Callable[[Any, Run], None], settings: Settings, interrupt: threading.Event
+    run: Run, work: Callable[[Scaled, Run], None], settings: Settings, interrupt: threading.Event
 ) -> None:
     """Take the instant bounds and then do `work`, within the time limit."""
 
@@ -117,8 +118,8 @@ def conduct(
 def conclude(run: Run, method: str, interrupted: bool) -> Answer:
     """The answer of a run, once the checker has passed its schedule."""
     run.seal()
-    widen_extremes(run)
     shop = run.shop
+    problem_of(shop.instance).review_yardstick(run)
     found: dict[str, Any] = {"status": "unknown", "objective": None, "gap": None, "schedule": None}
     details = dict(run.details)
     if run.plan is not None and run.value is not None:
@@ -153,7 +154,7 @@ def conclude(run: Run, method: str, interrupted: bool) -> Answer:
 
 def checked(shop: Scaled, plan: Plan, source: str | None) -> tuple[Schedule, Verdict]:
     schedule = shop.to_schedule(plan)
-    verdict = verdict_of(shop.instance, schedule)
+    verdict = problem_of(shop.instance).check(shop.instance, schedule)
     if verdict.violations:
         raise RuntimeError(
             f"a bug in shopsched: in the schedule from {source}, {verdict.violations[0]}"

@@ -1,21 +1,23 @@
 """Live models: a formulation that the user may change, and then solve."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, notice
 from shopsched.instances.numbers import Number, number
 from shopsched.instances.scaled import Plan, Scaled
-from shopsched.models.formulation import Formulation, find_formulation
+from shopsched.models.formulation import Engine, Formulation
+from shopsched.models.parts import Model, Value
+from shopsched.problems import problem_of
 from shopsched.runtime import clock
 from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import lifecycle
 from shopsched.solving.answer import Answer
 from shopsched.solving.settings import Settings
+
+_ENGINES: dict[str, Engine] = {"milp": "milp", "cpsat": "cpsat"}
 
 
 @dataclass(frozen=True)
@@ -26,19 +28,16 @@ class Origin:
     shop: Scaled
     formulation: Formulation
     objective: str  # as it was built
-    details: dict[str, Any]
-
-    @property
-    def provable(self) -> bool:
-        return self.details.get("extremes") != "estimated"
+    details: dict[str, object]
+    provable: bool  # not where the objective itself is an estimate
 
 
 def build(
     instance: Instance, name: str | None, horizon: Number | None, *, tight: bool = False
-) -> Any:
+) -> Model:
     """A `tight` model has the horizon of a greedy schedule, as the method milp gives it."""
-    engine: Any = name if name in ("milp", "cpsat") else None
-    formulation = find_formulation(instance.problem, None if engine else name, engine)
+    engine = _ENGINES.get(name or "")
+    formulation = problem_of(instance).formulation(None if engine else name, engine)
     run = lifecycle.measured_run(instance, Settings.of(None))
     shop = run.shop
     if horizon is not None:
@@ -46,19 +45,19 @@ def build(
     cutoff = shop.value(shop.first_plan()) if tight else None
     formulation.require(shop, cutoff)
     model = formulation.module.build(shop, cutoff)
-    model.origin = Origin(instance, shop, formulation, _objective(model), run.details)
+    model.origin = Origin(instance, shop, formulation, _objective(model), run.details, run.provable)
     model.ticks = shop.scale
     if shop.scale != 1:
         notice(f"The model counts time in ticks, {shop.scale} to the unit; `model.ticks` says so.")
     return model
 
 
-def unit_of(model: Any) -> float:
+def unit_of(model: Model) -> float:
     """What one unit of a model's objective is worth to the user."""
     return float(model.origin.shop.unit * getattr(model.data, "rate", 1))
 
 
-def _objective(model: Any) -> str:
+def _objective(model: Model) -> str:
     if hasattr(model, "proto"):
         return str(model.proto.objective)
     import pyomo.environ as pyo
@@ -67,13 +66,13 @@ def _objective(model: Any) -> str:
     return str([(goal.sense, str(goal.expr)) for goal in goals])
 
 
-def origin_of(model: Any) -> Origin:
+def origin_of(model: Model) -> Origin:
     if not isinstance(origin := getattr(model, "origin", None), Origin):
         raise InputError(f"expected a model from `formulate`, not {model!r:.60}")
     return origin
 
 
-def plan_in(model: Any, value: Callable[[Any], int]) -> Plan:
+def plan_in(model: Model, value: Value) -> Plan:
     """The model's solution as it stands. Closing its gaps could break the user's constraints."""
     origin = origin_of(model)
     try:
@@ -85,7 +84,7 @@ def plan_in(model: Any, value: Callable[[Any], int]) -> Plan:
     return plan
 
 
-def solve(model: Any, settings: Settings, solver: str | None) -> Answer:
+def solve(model: Model, settings: Settings, solver: str | None) -> Answer:
     """The bound is that of the model as it is now, with the user's constraints."""
     origin = origin_of(model)
     if _objective(model) != origin.objective:
@@ -108,10 +107,10 @@ def solve(model: Any, settings: Settings, solver: str | None) -> Answer:
         return replace(answer, instance=origin.instance)
 
 
-def _optimise(model: Any, run: Run, source: str, bounds: list[int], solver: str | None) -> None:
+def _optimise(model: Model, run: Run, source: str, bounds: list[int], solver: str | None) -> None:
     faults: list[InputError] = []
 
-    def found(value: Callable[[Any], int]) -> None:
+    def found(value: Value) -> None:
         try:
             run.offer(plan_in(model, value), source)
         except InputError as error:  # an engine's callback would swallow it

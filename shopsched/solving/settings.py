@@ -24,7 +24,7 @@ class Settings:
     iterations: int | None = None
     seed: int = 0
     workers: int = 0
-    params: Mapping[str, Any] = field(default_factory=dict)
+    params: Mapping[str, object] = field(default_factory=dict)
     warm_start: Schedule | None = None
     progress: Callable[[Progress], None] | None = None
 

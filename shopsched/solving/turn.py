@@ -1,12 +1,11 @@
 """A prover's turn, which lasts for as long as it gains more than the search does."""
 
 import math
-from typing import Any
 
 from shopsched.instances.scaled import Plan
+from shopsched.problems.provers import Prover
 from shopsched.runtime.run import Run
 from shopsched.runtime.sidecar import LOADED
-from shopsched.solving.provers import Prover
 
 _STALL_RATIO = 5
 
@@ -61,10 +60,10 @@ class Turn:
     def prove(self, bound: int, source: str) -> None:
         self._run.prove(bound, source)
 
-    def suggest(self, start: Any) -> None:
+    def suggest(self, start: Plan) -> None:
         self._run.suggest(start)
 
-    def note(self, key: str, value: Any) -> None:
+    def note(self, key: str, value: object) -> None:
         self._run.note(key, value)
         if key == LOADED:
             self._begin_period(self._patience)

@@ -1,21 +1,18 @@
 """A problem's formulations side by side on one instance."""
 
-from typing import Any
-
 from shopsched import api
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, quietly
-from shopsched.instances.files.reading import Source, read
 from shopsched.instances.numbers import plain
-from shopsched.models.formulation import Formulation, formulations_of
+from shopsched.models.formulation import Formulation
 from shopsched.models.outline import outline_of
+from shopsched.problems import problem_of
+from shopsched.problems.sources import Source, read
 from shopsched.reports.summary import figure, percent
 from shopsched.reports.tables import Table
 from shopsched.runtime.run import Run
-from shopsched.runtime.sidecar import run_remotely
 from shopsched.solving import live
 from shopsched.solving.answer import gap_between
-from shopsched.solving.provers import DRIVERS
 from shopsched.solving.settings import Settings
 
 _HEADINGS = (
@@ -35,7 +32,7 @@ def compare_formulations(
     """Each formulation's size, linear relaxation, and time to a proof from a cold start."""
     shop, settings = read(instance), Settings.of(time_limit, seed, workers)
     rows, refusals = [], []
-    for formulation in formulations_of(shop.problem):
+    for formulation in problem_of(shop).formulations:
         try:
             rows.append(
                 [formulation.name, formulation.engine, *_figures(shop, formulation, settings)]
@@ -47,7 +44,7 @@ def compare_formulations(
     return Table(f"Formulations of {shop.name}", _HEADINGS, rows, " ".join([note, *refusals]))
 
 
-def _figures(instance: Instance, formulation: Formulation, settings: Settings) -> list[Any]:
+def _figures(instance: Instance, formulation: Formulation, settings: Settings) -> list[object]:
     with quietly():
         model = live.build(instance, formulation.name, None, tight=True)
     outline, shop, relaxed = outline_of(model), model.origin.shop, None
@@ -59,7 +56,7 @@ def _figures(instance: Instance, formulation: Formulation, settings: Settings) -
     api.solve("brackets", formulation.engine)  # loads the engine, which is no part of the time
     # The engine works alone here: the instant bounds would end some runs early.
     run = Run(shop, time_limit=settings.time_limit, seed=settings.seed, workers=settings.workers)
-    run_remotely(DRIVERS[formulation.engine], shop, run, formulation=formulation, cutoff=cutoff)
+    formulation.solve(shop, run, cutoff)
     gap = None if run.value is None else gap_between(run.value, run.bound)
     return [
         f"{outline.variable_count:,}",

@@ -3,18 +3,17 @@
 import queue
 import threading
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from shopsched.instances.errors import InputError
-from shopsched.studies.trial import Trial, perform, record_of
+from shopsched.studies.trial import Record, Trial, perform, record_of
 
-Finished = Iterator[tuple[Trial, dict[str, Any]]]
+Finished = Iterator[tuple[Trial, Record]]
 
 
 def locally(trials: Sequence[Trial], processes: int) -> Finished:
     """Each lane is a thread that watches one process."""
     waiting = list(reversed(trials))
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[tuple[Trial, Record]] = queue.SimpleQueue()
 
     def lane() -> None:
         while True:

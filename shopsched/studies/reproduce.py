@@ -1,11 +1,10 @@
 """`reproduce`: a paper's experiment, with its figures, ours for the same method, and `auto`'s."""
 
 from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
 
+from shopsched.files.output import PathLike
 from shopsched.instances.errors import unknown
-from shopsched.instances.files.output import PathLike
 from shopsched.reports.tables import Table
 from shopsched.studies.papers import STUDIES, Design
 
@@ -20,6 +19,4 @@ def reproduce(
     """
     if study not in STUDIES:
         raise unknown("study", study, STUDIES)
-    module, function = STUDIES[study].target.split(":")
-    design = Design(full, None if data is None else Path(data), time_limit)
-    return getattr(import_module(f"shopsched.studies.papers.{module}"), function)(design)
+    return STUDIES[study].run(Design(full, None if data is None else Path(data), time_limit))

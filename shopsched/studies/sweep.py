@@ -5,23 +5,23 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from pathlib import Path
-from typing import Any
 
+from shopsched.files.decoding import decode, read_bytes
+from shopsched.files.documents import FORMAT, check_format, format_json, parse_json
+from shopsched.files.grid import SEPARATORS, csv_rows
+from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.base import Instance
-from shopsched.instances.catalogue import catalogue
 from shopsched.instances.errors import InputError, located, notice
-from shopsched.instances.files.decoding import decode, read_bytes
-from shopsched.instances.files.documents import FORMAT, check_format, format_json, parse_json
-from shopsched.instances.files.grid import SEPARATORS, csv_rows
-from shopsched.instances.files.output import PathLike, check_output, write_atomically
-from shopsched.instances.files.reading import Source, read
 from shopsched.instances.numbers import Number, number, parse_number, whole
+from shopsched.problems import problem_of
+from shopsched.problems.catalogue import catalogue
+from shopsched.problems.sources import Source, read
 from shopsched.runtime.cores import available_cores
 from shopsched.solving.methods import find_method
 from shopsched.solving.settings import Settings
 from shopsched.studies.executors import locally, on_cluster
 from shopsched.studies.standings import Sweep
-from shopsched.studies.trial import Trial, environment, parse_method, users_function
+from shopsched.studies.trial import Record, Trial, environment, parse_method, users_function
 
 _BEST_KNOWN = ("best_known", "best known", "best", "upper", "optimum", "objective", "makespan")
 
@@ -89,7 +89,7 @@ def read_sweep(folder: PathLike) -> Sweep:
     return Sweep([_document(path, *needed) for path in paths if path.exists()], plan["best_known"])
 
 
-def _document(path: Path, *keys: str) -> dict[str, Any]:
+def _document(path: Path, *keys: str) -> Record:
     with located(path):
         document = parse_json(decode(read_bytes(path)), exact=False)
         if not isinstance(document, dict) or not set(keys) <= set(document):
@@ -111,9 +111,10 @@ def _distinct(sources: Iterable[Source]) -> list[Instance]:
     """Each instance once, under a name of its own."""
     shops: dict[str, Instance] = {}
     for shop in map(read, sources):
-        if "dissatisfaction" in shop.objective and getattr(shop, "best", None) is None:
+        problem = problem_of(shop)
+        if problem.needs_yardstick(shop) and not problem.with_known_yardstick(shop, {}):
             raise InputError(
-                f"{shop.name}: give --best and --worst, so that all runs are measured alike"
+                f"{shop.name}: give {problem.yardstick_flags}, so that all runs are measured alike"
             )
         if shops.setdefault(shop.name, shop) != shop:
             name = f"{shop.name} ({len(shops) + 1})"
@@ -145,7 +146,7 @@ def _best_known(
     shops: list[Instance], source: PathLike | Mapping[str, Number] | None
 ) -> dict[str, Number]:
     entries = catalogue()
-    values: dict[str, Any] = {
+    values: dict[str, Number | None] = {
         shop.name: entries[shop.name].best_known
         for shop in shops
         if shop.name in entries and entries[shop.name].load() == shop
@@ -157,7 +158,7 @@ def _best_known(
     elif source is not None:
         with located(source):
             values |= _listed_values(decode(read_bytes(Path(source))))
-    return {shop.name: values[shop.name] for shop in shops if values.get(shop.name) is not None}
+    return {shop.name: best for shop in shops if (best := values.get(shop.name)) is not None}
 
 
 def _listed_values(text: str) -> dict[str, Number]:

@@ -18,16 +18,18 @@ from pathlib import Path
 from typing import Any
 
 from shopsched import __version__, api
+from shopsched.files.documents import FORMAT, format_json, instance_document
+from shopsched.files.schedules import read_schedule
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, quietly
-from shopsched.instances.files.documents import FORMAT, format_json, instance_document
-from shopsched.instances.files.schedules import schedule_for
-from shopsched.instances.generators import generate
+from shopsched.problems import problem_of
+from shopsched.problems.generators import generate
 from shopsched.runtime import clock
 from shopsched.runtime.cores import available_cores
 from shopsched.runtime.run import Job, Run
 from shopsched.runtime.sidecar import run_remotely
 
+Record = dict[str, Any]  # the JSON of a run
 _HUNG = "hung"
 _COMPILING = 120  # seconds that are allowed for it, where the process cannot report on itself
 
@@ -65,7 +67,7 @@ def parse_method(method: str) -> tuple[str, dict[str, str]]:
     return name, {key.strip(): value.strip() for key, _, value in pairs}
 
 
-def users_function(name: str, folder: str) -> Callable[..., Any]:
+def users_function(name: str, folder: str) -> Callable[..., object]:
     """From `module:function` or `file.py:function`."""
     module, _, function = name.rpartition(":")
     if folder not in sys.path:
@@ -78,7 +80,7 @@ def users_function(name: str, folder: str) -> Callable[..., Any]:
         raise InputError(f"the method {name} cannot be loaded: {error!r}") from None
 
 
-def environment() -> dict[str, Any]:
+def environment() -> Record:
     processor = platform.processor() or platform.machine()
     if (info := Path("/proc/cpuinfo")).exists():
         processor = next(iter(re.findall(r"model name\s*: (.*)", info.read_text())), processor)
@@ -99,13 +101,13 @@ class _Watch(Run):
         return super().over or _HUNG in self.notes
 
 
-def perform(trial: Trial) -> dict[str, Any]:
+def perform(trial: Trial) -> Record:
     """The record of a run, whatever becomes of it."""
-    shop: Any = trial.instance
-    watch = _Watch(shop, time_limit=trial.patience + _COMPILING)
+    watch = _Watch(None, time_limit=trial.patience + _COMPILING)
+    outcome: Record | None
     try:
         with quietly():
-            outcome = run_remotely(f"{__name__}:attempt", shop, watch, trial=trial)
+            outcome = run_remotely(_attempt, trial.instance, watch, trial)
     except InputError as error:
         outcome = {"status": "refused", "error": str(error)}
     except RuntimeError as error:
@@ -115,7 +117,7 @@ def perform(trial: Trial) -> dict[str, Any]:
     return record_of(trial, outcome or {"status": "crashed", "error": "its process ended"})
 
 
-def record_of(trial: Trial, outcome: dict[str, Any]) -> dict[str, Any]:
+def record_of(trial: Trial, outcome: Record) -> Record:
     shop = trial.instance
     settings = {"time_limit": trial.time_limit, "workers": trial.workers, "seed": trial.seed}
     heading = {"format": FORMAT, "problem": shop.problem, "instance": shop.name, **settings}
@@ -130,7 +132,11 @@ def _warm_up(problem: str, method: str) -> None:
             api.solve(generate(problem, jobs=4), method, iterations=50, time_limit=2, workers=1)
 
 
-def attempt(shop: Instance, job: Job, trial: Trial) -> dict[str, Any]:
+def _attempt() -> Callable[[Instance, Job, Trial], Record]:
+    return attempt
+
+
+def attempt(shop: Instance, job: Job, trial: Trial) -> Record:
     """In the run's own process, where the clock knows when numba compiles."""
     name, params = parse_method(trial.method)
     _warm_up(shop.problem, name)
@@ -143,7 +149,7 @@ def attempt(shop: Instance, job: Job, trial: Trial) -> dict[str, Any]:
             job.note(_HUNG, True)
 
     threading.Thread(target=watch, daemon=True).start()
-    limits: dict[str, Any] = {
+    limits: Record = {
         key: getattr(trial, key) for key in ("time_limit", "iterations", "seed", "workers")
     }
     try:
@@ -155,8 +161,8 @@ def attempt(shop: Instance, job: Job, trial: Trial) -> dict[str, Any]:
 
 
 def _checked(
-    shop: Instance, function: Callable[..., Any], limits: dict[str, Any], params: dict[str, str]
-) -> dict[str, Any]:
+    shop: Instance, function: Callable[..., object], limits: Record, params: dict[str, str]
+) -> Record:
     """Call a user's method, with those of the limits that it takes. Only its schedule counts."""
     taken = inspect.signature(function).parameters
     any_key = any(each.kind == each.VAR_KEYWORD for each in taken.values())
@@ -164,9 +170,9 @@ def _checked(
     returned = function(
         shop, **{k: v for k, v in limits.items() if any_key or k in taken}, **params
     )
-    outcome: dict[str, Any] = {"seconds": round(time.perf_counter() - began, 4)}
+    outcome: Record = {"seconds": round(time.perf_counter() - began, 4)}
     try:
-        schedule = schedule_for(shop, returned)
+        schedule = read_schedule(shop, problem_of(shop).files, returned).schedule
     except InputError as error:
         return outcome | {"status": "invalid", "error": str(error)}
     found = api.check(shop, schedule)

@@ -4,13 +4,12 @@ import pyomo.environ as pyo
 import pytest
 
 import shopsched
-from shopsched.instances.problems import PROBLEMS
 from shopsched.models import cpsat, highs
-from shopsched.models.formulation import formulations_of
+from shopsched.problems import PROBLEMS
 from tests.support import bare_run
 from tests.support.tiny import case
 
-ROWS = [(problem, row) for problem in PROBLEMS for row in formulations_of(problem)]
+ROWS = [(problem, row) for problem in PROBLEMS for row in PROBLEMS[problem].formulations]
 DRIVERS = {"milp": highs.solve, "cpsat": cpsat.solve}
 
 
@@ -69,7 +68,7 @@ def test_a_cpsat_hint_covers_every_variable_once(problem, formulation):
 def test_highs_takes_a_new_number_of_threads():
     for workers in (1, 2, 1):
         run = bare_run(shopsched.read("brackets"), workers=workers)
-        highs.solve(run.shop, run, formulations_of("flexible-job-shop")[0], None)
+        highs.solve(run.shop, run, PROBLEMS["flexible-job-shop"].formulations[0], None)
         assert run.value == run.bound == 11
 
 

@@ -8,8 +8,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import shopsched
-from shopsched.reports.charts import chart_of, critical_path
+from shopsched.problems import problem_of
 from shopsched.reports.text_chart import text_chart
+from shopsched.views.view import critical_path
 from tests.support import DATA
 
 EXAMPLES = ["brackets", "print-line", "burn-in", "steel", "li-gu-5x5"]
@@ -76,7 +77,7 @@ def test_pictures_are_what_their_ending_says(ending, start, tmp_path):
 )
 def test_each_chart_is_drawn_for_its_problem(name, kinds):
     result, ax = solved(name), Figure().subplots()
-    shapes = chart_of(result.instance, result.schedule).shapes
+    shapes = problem_of(result.instance).view.chart(result.instance, result.schedule).shapes
     assert {shape.kind for shape in shapes} == {"work", *kinds}
     assert result.plot(ax) is ax
     assert sum(len(each.get_paths()) for each in ax.collections) == len(shapes)

@@ -32,10 +32,11 @@ def test_the_engines_load_in_either_order(order):
 import {order}
 import shopsched
 from shopsched.models import cpsat, highs
-from shopsched.models.flexible_job_shop import FORMULATIONS
+from shopsched.problems import PROBLEMS
 from shopsched.runtime.run import Run
 from shopsched.solving.lifecycle import scaled
-for driver, formulation in (highs, FORMULATIONS[0]), (cpsat, FORMULATIONS[2]):
+rows = PROBLEMS["flexible-job-shop"].formulations
+for driver, formulation in (highs, rows[0]), (cpsat, rows[2]):
     run = Run(scaled(shopsched.read("brackets")), time_limit=60)
     driver.solve(run.shop, run, formulation, None)
     print(run.value, run.bound)

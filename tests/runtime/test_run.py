@@ -27,9 +27,17 @@ def hang(shop, job):
         pass
 
 
+def load_crash():
+    return crash
+
+
+def load_hang():
+    return hang
+
+
 def test_a_crashing_engine_loses_nothing(caplog):
     run = bare_run(shopsched.read("brackets"))
-    assert run_remotely("tests.runtime.test_run:crash", run.shop, run) is None
+    assert run_remotely(load_crash, run.shop, run) is None
     assert run.bound == 5
     assert "status 3" in caplog.text
 
@@ -37,5 +45,5 @@ def test_a_crashing_engine_loses_nothing(caplog):
 def test_an_engine_that_will_not_stop_is_killed():
     run = bare_run(shopsched.read("brackets"))
     run.prove = lambda *report: (run.notes.update(report=report), run.halt())
-    assert run_remotely("tests.runtime.test_run:hang", run.shop, run) is None
+    assert run_remotely(load_hang, run.shop, run) is None
     assert run.notes["report"] == (6, "before the hang")

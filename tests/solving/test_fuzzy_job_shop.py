@@ -38,7 +38,7 @@ def test_the_exact_methods_find_the_enumerated_extremes_and_satisfaction(method)
 @pytest.mark.parametrize("method", ["milp", "cpsat"])
 @pytest.mark.parametrize("worst", [False, True])
 def test_a_cold_model_finds_each_extreme(method, worst):
-    from shopsched.models.formulation import find_formulation
+    from shopsched.problems import problem_of
     from tests.models.test_formulations import DRIVERS
     from tests.support import bare_run
 
@@ -46,7 +46,7 @@ def test_a_cold_model_finds_each_extreme(method, worst):
         shop, _ = case("fuzzy-job-shop", seed, kind=("plain", "zeros")[seed % 2])
         run = bare_run(shop)
         run.shop = run.shop.toward_extreme(seed % 3, worst)
-        DRIVERS[method](run.shop, run, find_formulation(shop.problem, None, method), None)
+        DRIVERS[method](run.shop, run, problem_of(shop).formulation(None, method), None)
         expected = (max if worst else min)(penalty[seed % 3] for penalty in fuzzy_penalties(shop))
         assert (
             run.closed and run.shop.penalty(run.plan)[seed % 3] * run.shop.penalty_unit == expected

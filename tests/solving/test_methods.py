@@ -5,7 +5,7 @@ import os
 import pytest
 
 import shopsched
-from shopsched.instances.problems import PROBLEMS
+from shopsched.problems import PROBLEMS
 from shopsched.solving.methods import methods_of
 from tests.support.tiny import case, exact
 

@@ -1,7 +1,6 @@
 """The assignment relaxation: keep the choice of machines, and drop their sequencing."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.models import cpsat
 from shopsched.models.flexible_job_shop.data import Data, Key
 from shopsched.models.flexible_job_shop.interval import add_objective
+from shopsched.models.parts import Term
 from shopsched.runtime.run import Job
 
 _LEVELS = 5
@@ -24,7 +24,7 @@ def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
     for o in data.operations:
         model.add_exactly_one(x[*o, m] for m in data.eligible[o])
     workload = {m: sum(data.time[*o, m] * x[*o, m] for o in data.holders[m]) for m in data.machines}
-    work: dict[str, list[Any]] = {j: [] for j in data.jobs}
+    work: dict[str, list[Term]] = {j: [] for j in data.jobs}
     for option, time in data.time.items():
         work[option[0]].append(time * x[option])
     job_end = {j: sum(work[j], r) for j, r in zip(data.jobs, shop.release.tolist(), strict=True)}
@@ -51,12 +51,12 @@ def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
 
 def _idle_end(
     model: cpsat.Model,
-    x: Any,
+    x: Term,
     machine: str,
     operations: list[Key],
     margin: dict[Key, int],
     cap: int,
-) -> Any:
+) -> Term:
     """At most the least margin (head or tail) of the operations that a machine is given."""
     levels = sorted({min(margin[o], cap) for o in operations} | {cap})[:_LEVELS]
     idle = levels[0]

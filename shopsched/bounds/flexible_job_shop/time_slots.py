@@ -1,11 +1,11 @@
 """Refuting a short makespan, slot by slot."""
 
 from collections import defaultdict
-from typing import Any
 
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.models import cpsat
 from shopsched.models.flexible_job_shop.data import Data, Key
+from shopsched.models.parts import Term, Value
 from shopsched.runtime.run import Job
 
 
@@ -21,7 +21,7 @@ def refute_makespans(shop: ScaledShop, job: Job) -> None:
 
 def _is_impossible(data: Data, job: Job) -> bool:
     model = cpsat.Model()
-    ways: dict[Key, list[tuple[str, range, Any]]] = {o: [] for o in data.operations}
+    ways: dict[Key, list[tuple[str, range, Term]]] = {o: [] for o in data.operations}
     running = defaultdict(list)
     for (j, k, m), time in data.time.items():
         for start in range(data.head[j, k], data.horizon - data.tail[j, k] - time + 1):
@@ -39,10 +39,10 @@ def _is_impossible(data: Data, job: Job) -> bool:
             unfinished = [chosen for _, span, chosen in ways[j, k] if span.stop > t]
             started = [chosen for _, span, chosen in ways[j, k + 1] if span.start <= t]
             model.add_at_most_one(unfinished + started)
-    # Any schedule would do. The workload is there to steer the relaxation to what is scarce.
+    # Term schedule would do. The workload is there to steer the relaxation to what is scarce.
     model.minimize(sum(len(span) * chosen for o in ways for _, span, chosen in ways[o]))
 
-    def found(value: Any) -> None:
+    def found(value: Value) -> None:
         placed = {o: (m, span.start) for o in ways for m, span, chosen in ways[o] if value(chosen)}
         job.offer(data.shop.compact(data.plan(placed)), "time slots")
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from shopsched.instances.batch.checker import check
 from shopsched.instances.batch.shop import BatchShop
 from shopsched.instances.scaled import Array, Plan, Scaled, tick_array, whole_coefficients
 from shopsched.instances.schedule import Operation, Schedule
@@ -16,6 +17,7 @@ from shopsched.instances.schedule import Operation, Schedule
 
 class ScaledShop(Scaled):
     instance: BatchShop
+    checker = staticmethod(check)
     checking_cost = 14e-6
 
     def __init__(self, instance: BatchShop) -> None:
@@ -87,8 +89,8 @@ class ScaledShop(Scaled):
             strict=True,
         )
         return Schedule(
-            Operation(self.jobs[job].name, 1, self.machines[machine].name, *rest)
-            for job, machine, *rest in columns
+            Operation(self.jobs[job].name, 1, self.machines[machine].name, start, end, batch)
+            for job, machine, start, end, batch in columns
         )
 
     def from_schedule(self, schedule: Schedule) -> Plan:

@@ -40,8 +40,8 @@ class BatchShop(Instance):
 
     def __init__(
         self,
-        jobs: Iterable[Any],
-        machines: Iterable[Any],
+        jobs: Iterable[object],
+        machines: Iterable[object],
         *,
         name: str | None = None,
         objective: Objective = None,
@@ -72,21 +72,21 @@ class BatchShop(Instance):
         return scale_of([*(job.size for job in self.jobs), *(m.capacity for m in self.machines)])
 
 
-def machines_of(capacities: Sequence[Any], names: Sequence[str]) -> list[Any]:
+def machines_of(capacities: Sequence[object], names: Sequence[str]) -> list[Any]:
     """Machines with these capacities, which keep their names if there are as many."""
     if len(names) != len(capacities):
         return list(capacities)
     return [{"name": name, "capacity": each} for name, each in zip(names, capacities, strict=True)]
 
 
-def _machine(name: str, value: Any) -> BatchMachine:
+def _machine(name: str, value: object) -> BatchMachine:
     capacity = number(fields.record_of(value, ["capacity"], ["name"])["capacity"], "the capacity")
     if not capacity:
         raise InputError("the capacity is 0; it must be more")
     return BatchMachine(name, capacity)
 
 
-def _job(name: str, value: Any, largest: Number) -> BatchJob:
+def _job(name: str, value: object, largest: Number) -> BatchJob:
     if isinstance(value, dict) and list(value) == ["pair"]:
         pair = fields.items_of(value["pair"], "time and size")
         if len(pair) != 2:

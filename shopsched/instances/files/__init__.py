@@ -1,1 +1,1 @@
-"""Reading and writing instances and schedules."""
+"""Release 0.1.0 kept `shopsched.files` here."""

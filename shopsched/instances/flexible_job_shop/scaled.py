@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.instances.flexible_job_shop.checker import check
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import scale_of
 from shopsched.instances.scaled import Array, Plan, ScaledJobShop, tick_array, whole_coefficients
@@ -30,6 +31,7 @@ class Terms(NamedTuple):
 
 class ScaledShop(ScaledJobShop):
     instance: FlexibleJobShop
+    checker = staticmethod(check)
 
     def __init__(self, instance: FlexibleJobShop) -> None:
         self.instance = instance
@@ -167,7 +169,9 @@ class ScaledShop(ScaledJobShop):
         columns = zip(
             self.keys, machines, self.times(plan[1]), self.times(self.ends(plan)), strict=True
         )
-        return Schedule(Operation(*key, *rest) for key, *rest in columns)
+        return Schedule(
+            Operation(*key, machine, start, end) for key, machine, start, end in columns
+        )
 
     def from_schedule(self, schedule: Schedule) -> Plan:
         by_key = {(row.job, row.operation): row for row in schedule}

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
 
 from immutabledict import immutabledict
 
@@ -47,7 +46,7 @@ class FlexibleJobShop(Instance):
 
     def __init__(
         self,
-        jobs: Iterable[Any],
+        jobs: Iterable[object],
         machines: Iterable[str] | None = None,
         *,
         name: str | None = None,
@@ -88,7 +87,7 @@ class FlexibleJobShop(Instance):
         self._check_magnitude(horizon * self.time_scale, [job.weight for job in self.jobs])
 
 
-def _job(name: str, value: Any, machines: Mapping[str, None] | None) -> FlexibleJob:
+def _job(name: str, value: object, machines: Mapping[str, None] | None) -> FlexibleJob:
     record = fields.record_of(value, ["operations"], ["name", "release", "due", "weight"])
     operations = []
     for position, times in enumerate(fields.items_of(record["operations"], "operations"), 1):
@@ -103,7 +102,7 @@ def _job(name: str, value: Any, machines: Mapping[str, None] | None) -> Flexible
     )
 
 
-def _operation(value: Any, machines: Mapping[str, None] | None) -> Mapping[str, Number]:
+def _operation(value: object, machines: Mapping[str, None] | None) -> Mapping[str, Number]:
     if not isinstance(value, Mapping):
         row = fields.items_of(value, "times")
         if machines is not None and len(row) != len(machines):

@@ -1,12 +1,10 @@
 """The flow shop in integer arrays. A plan holds the start of each job (row) on each machine."""
 
-from collections import Counter
 from itertools import product
-from typing import Any
 
 import numpy as np
 
-from shopsched.instances.errors import InputError
+from shopsched.instances.flow_shop.checker import check
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.scaled import (
     Array,
@@ -31,6 +29,7 @@ def end_times(times: Array) -> Array:
 
 class ScaledShop(Scaled):
     instance: FlowShop
+    checker = staticmethod(check)
 
     def __init__(self, instance: FlowShop) -> None:
         self.instance, self.scale = instance, instance.time_scale
@@ -89,13 +88,3 @@ class ScaledShop(Scaled):
             moments[row.job] += row.start, row.end
         keys = list(moments.values())
         return self.plan_of(np.array(sorted(range(len(keys)), key=keys.__getitem__)))
-
-
-def schedule_in_order(instance: Any, names: list[str]) -> Schedule:
-    """The earliest schedule with the jobs in this order."""
-    index = {job.name: number for number, job in enumerate(instance.jobs)}
-    if sorted(names) != sorted(index):
-        odd = (Counter(names) - Counter(list(index))) or Counter(list(index)) - Counter(names)
-        raise InputError(f"an order must name each job once; check job {next(iter(odd))}")
-    shop = ScaledShop(instance)
-    return shop.to_schedule(shop.plan_of(np.array([index[name] for name in names])))

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from shopsched.instances import fields, limits
 from shopsched.instances.base import Instance, Objective
@@ -34,7 +33,7 @@ class FlowShop(Instance):
 
     def __init__(
         self,
-        jobs: Iterable[Any],
+        jobs: Iterable[object],
         machines: Iterable[str] | None = None,
         *,
         name: str | None = None,
@@ -42,7 +41,7 @@ class FlowShop(Instance):
     ) -> None:
         names = () if machines is None else fields.machine_names(machines)
 
-        def job(name: str, value: Any) -> FlowJob:
+        def job(name: str, value: object) -> FlowJob:
             nonlocal names
             times = fields.record_of(value, ["times"], ["name"])["times"]
             names = names or fields.columns_of(times, "M")

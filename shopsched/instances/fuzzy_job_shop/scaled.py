@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from shopsched.instances.fuzzy_job_shop.checker import check
 from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction, Linear
 from shopsched.instances.fuzzy_job_shop.shop import FuzzyJobShop
 from shopsched.instances.numbers import exact
@@ -18,6 +19,7 @@ from shopsched.instances.schedule import Operation, Schedule, Triangle
 
 class ScaledShop(ScaledJobShop):
     instance: FuzzyJobShop
+    checker = staticmethod(check)
     checking_cost = 22e-6
     goal: Linear | Dissatisfaction
 
@@ -126,7 +128,9 @@ class ScaledShop(ScaledJobShop):
         columns = zip(
             self.keys, machines, triangles(plan), triangles(plan + self.time), strict=True
         )
-        return Schedule(Operation(*key, *rest) for key, *rest in columns)
+        return Schedule(
+            Operation(*key, machine, start, end) for key, machine, start, end in columns
+        )
 
     def from_schedule(self, schedule: Schedule) -> Plan:
         start = {(row.job, row.operation): row.start for row in schedule}

@@ -53,7 +53,7 @@ class FuzzyJobShop(Instance):
 
     def __init__(
         self,
-        jobs: Iterable[Any],
+        jobs: Iterable[object],
         machines: Iterable[str] | None = None,
         *,
         name: str | None = None,
@@ -113,7 +113,7 @@ class FuzzyJobShop(Instance):
         return shop
 
 
-def _extremes(best: Any, worst: Any) -> dict[str, Any]:
+def _extremes(best: object, worst: object) -> dict[str, Any]:
     if best is None and worst is None:
         return {"best": None, "worst": None}
     if best is None or worst is None:
@@ -124,7 +124,7 @@ def _extremes(best: Any, worst: Any) -> dict[str, Any]:
     return {"best": low, "worst": high}
 
 
-def _numbers(value: Any, count: int, what: str) -> tuple[Number, ...]:
+def _numbers(value: object, count: int, what: str) -> tuple[Number, ...]:
     with located(what):
         items = fields.items_of(value, "its numbers")
     if len(items) != count:
@@ -132,7 +132,7 @@ def _numbers(value: Any, count: int, what: str) -> tuple[Number, ...]:
     return tuple(number(item, what) for item in items)
 
 
-def _job(name: str, value: Any, machines: Mapping[str, None] | None) -> FuzzyJob:
+def _job(name: str, value: object, machines: Mapping[str, None] | None) -> FuzzyJob:
     weights = ("earliness_weight", "tardiness_weight")
     record = fields.record_of(value, ["operations", "window"], ["name", *weights])
     opens, closes = _numbers(record["window"], 2, "the window")
@@ -148,7 +148,7 @@ def _job(name: str, value: Any, machines: Mapping[str, None] | None) -> FuzzyJob
     return FuzzyJob(name, tuple(operations), (opens, closes), *prices)
 
 
-def _operation(value: Any, machines: Mapping[str, None] | None) -> FuzzyOperation:
+def _operation(value: object, machines: Mapping[str, None] | None) -> FuzzyOperation:
     if isinstance(value, tuple | list) and len(value) == 2:
         value = {"machine": value[0], "time": value[1]}
     record = fields.record_of(value, ["machine", "time"], [])

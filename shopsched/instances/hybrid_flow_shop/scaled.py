@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from shopsched.instances.hybrid_flow_shop.checker import check
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop
 from shopsched.instances.numbers import scale_of
 from shopsched.instances.scaled import Array, Plan, Scaled, tick_array, whole_coefficients
@@ -17,6 +18,7 @@ from shopsched.instances.schedule import Operation, Schedule
 
 class ScaledShop(Scaled):
     instance: HybridFlowShop
+    checker = staticmethod(check)
 
     def __init__(self, instance: HybridFlowShop) -> None:
         self.instance, self.scale = instance, instance.time_scale

@@ -49,8 +49,8 @@ class HybridFlowShop(Instance):
 
     def __init__(
         self,
-        jobs: Iterable[Any],
-        stages: Iterable[Any],
+        jobs: Iterable[object],
+        stages: Iterable[object],
         *,
         name: str | None = None,
         objective: Objective = None,
@@ -59,7 +59,7 @@ class HybridFlowShop(Instance):
         limits.check_count(sum(stage.machines for stage in line), limits.MAX_MACHINES, "machines")
         names = [stage.name for stage in line]
 
-        def job(name: str, value: Any) -> HybridJob:
+        def job(name: str, value: object) -> HybridJob:
             record = fields.record_of(value, ["times"], ["name", "weight"])
             times = fields.times_of(record["times"], names, "stage")
             return HybridJob(name, times, number(record.get("weight", 1), "the weight"))
@@ -84,7 +84,7 @@ class HybridFlowShop(Instance):
         return max(waits, scale_of(time for job in self.jobs for time in job.times))
 
 
-def _stage(name: str, value: Any) -> Stage:
+def _stage(name: str, value: object) -> Stage:
     record = fields.record_of(value, ["machines"], ["name", "max_wait"])
     wait = record.get("max_wait")
     unlimited = wait is None or (isinstance(wait, float) and wait == float("inf"))
@@ -92,11 +92,11 @@ def _stage(name: str, value: Any) -> Stage:
     return Stage(name, machines, None if unlimited else number(wait, "max_wait"))
 
 
-def stages_of(names: Sequence[str], machines: Any, max_wait: Any) -> list[dict[str, Any]]:
+def stages_of(names: Sequence[str], machines: object, max_wait: object) -> list[dict[str, Any]]:
     """Stages from one value for all, or a list with one for each. The last needs no waiting
     limit."""
 
-    def each(value: Any, what: str, short: int) -> list[Any]:
+    def each(value: object, what: str, short: int) -> list[Any]:
         values = list(value) if isinstance(value, list | tuple) else [value]
         if len(values) == 1 < len(names):
             values *= len(names) - short

@@ -1,12 +1,11 @@
 """The sets and data of the batch models, keyed by the user's names."""
 
-from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
 
 from shopsched.instances.batch.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Value
 
 NOTATION = (
     Maths(r"j \in J,\ i \in M", "The jobs and the machines"),
@@ -71,7 +70,7 @@ class Data:
         return followers
 
 
-def assign_leaders(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign_leaders(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     data = model.data
     for j, (machine, leader) in zip(data.jobs, plan.T.tolist(), strict=True):
         k = data.jobs[leader]
@@ -79,7 +78,7 @@ def assign_leaders(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[A
     yield model.makespan, shop.value(plan)
 
 
-def extract_leaders(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract_leaders(model: Model, shop: ScaledShop, value: Value) -> Plan:
     data = model.data
     job, machine = (
         {name: n for n, name in enumerate(names)} for names in (data.jobs, data.machines)

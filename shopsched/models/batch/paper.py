@@ -1,8 +1,6 @@
 """Jia, Li, Wen and Li's formulation, equation for equation."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -11,6 +9,7 @@ from shopsched.instances.scaled import Plan
 from shopsched.models.batch import data as maths
 from shopsched.models.batch.data import Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Relation, Value
 
 NOTATION = (
     *maths.NOTATION,
@@ -18,7 +17,7 @@ NOTATION = (
 )
 
 
-def build(shop: ScaledShop, cutoff: int | None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("paper")
     model.data = data = Data(shop, cutoff)
     jobs, machines, batches = data.jobs, data.machines, range(1, len(data.jobs) + 1)
@@ -45,7 +44,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         jobs,
         doc=Maths(r"\sum_b \sum_i X_{jbi} = 1 \quad \forall j", "A job is in one batch", 2),
     )
-    def one_batch(model: Any, j: str) -> Any:
+    def one_batch(model: Model, j: str) -> Relation:
         return sum(x[j, b, i] for b in batches for i in machines) == 1
 
     @model.Constraint(
@@ -53,7 +52,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         machines,
         doc=Maths(r"\sum_j s_j X_{jbi} \le S_i \quad \forall b, i", "A batch fits its machine", 3),
     )
-    def fits(model: Any, b: int, i: str) -> Any:
+    def fits(model: Model, b: int, i: str) -> Relation:
         return sum(data.size[j] * x[j, b, i] for j in jobs) <= data.capacity[i]
 
     @model.Constraint(
@@ -64,7 +63,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             4,
         ),
     )
-    def longest(model: Any, j: str, b: int, i: str) -> Any:
+    def longest(model: Model, j: str, b: int, i: str) -> Relation:
         return time[b, i] >= data.time[j] * x[j, b, i]
 
     @model.Constraint(
@@ -75,13 +74,13 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             5,
         ),
     )
-    def machine_load(model: Any, i: str) -> Any:
+    def machine_load(model: Model, i: str) -> Relation:
         return model.makespan >= sum(time[b, i] for b in batches)
 
     return model
 
 
-def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     data, opened, number = model.data, Counter[str](), {}
     for job, (machine, leader) in enumerate(plan.T.tolist()):
         j, i = data.jobs[job], data.machines[machine]
@@ -93,7 +92,7 @@ def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]
     yield model.makespan, shop.value(plan)
 
 
-def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     data = model.data
     place = {j: (data.machines.index(i), b) for (j, b, i), x in model.in_batch.items() if value(x)}
     places = [place[j] for j in data.jobs]

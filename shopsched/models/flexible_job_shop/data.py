@@ -7,6 +7,7 @@ import numpy as np
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop
 from shopsched.instances.scaled import Plan
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Index
 
 Key = tuple[str, int]  # a job's name, and the number of its operation
 
@@ -44,7 +45,7 @@ class Data:
         self.machines = machines = shop.instance.machines
         self.operations = keys = shop.keys
         self.jobs = jobs = [job.name for job in shop.instance.jobs]
-        self.options = [
+        self.options: list[tuple[Index, ...]] = [
             (*keys[operation], machines[machine])
             for operation, machine in zip(shop.option_operation, shop.option_machine, strict=True)
         ]

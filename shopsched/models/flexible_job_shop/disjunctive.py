@@ -1,8 +1,6 @@
 """The disjunctive formulation, after Manne: start times, and a binary for each pair's order."""
 
-from collections.abc import Callable, Iterator
 from itertools import combinations
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -12,6 +10,7 @@ from shopsched.models.flexible_job_shop import data as shared
 from shopsched.models.flexible_job_shop.data import Data, Key
 from shopsched.models.flexible_job_shop.objective import add_objective, assign_objective
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Index, Model, Relation, Term, Value
 
 NOTATION = (
     *shared.NOTATION,
@@ -19,7 +18,7 @@ NOTATION = (
 )
 
 
-def build(shop: ScaledShop, cutoff: int | None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("disjunctive")
     model.data = data = Data(shop, cutoff)
     p, horizon = data.time, data.horizon
@@ -49,30 +48,30 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
     @model.Expression(
         data.operations, doc=Maths(r"C_o = S_o + \sum_m p_{om} x_{om}", "The end of operation o")
     )
-    def end(model: Any, *o: Any) -> Any:
+    def end(model: Model, *o: Index) -> Term:
         return s[o] + sum(p[*o, m] * x[*o, m] for m in data.eligible[o])
 
     @model.Expression(
         data.machines, doc=Maths(r"W_m = \sum_o p_{om} x_{om}", "The workload of machine m")
     )
-    def workload(model: Any, m: str) -> Any:
+    def workload(model: Model, m: str) -> Term:
         return sum(p[*o, m] * x[*o, m] for o in data.holders[m])
 
     @model.Constraint(
         data.operations,
         doc=Maths(r"\sum_{m \in M_o} x_{om} = 1 \quad \forall o", "An operation has one machine"),
     )
-    def one_machine(model: Any, *o: Any) -> Any:
+    def one_machine(model: Model, *o: Index) -> Relation:
         return sum(x[*o, m] for m in data.eligible[o]) == 1
 
     @model.Constraint(
         data.inner,
         doc=Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order"),
     )
-    def job_order(model: Any, j: str, k: int) -> Any:
+    def job_order(model: Model, j: str, k: int) -> Relation:
         return s[j, k + 1] >= model.end[j, k]
 
-    def follows(a: Key, b: Key, m: str, unless: Any) -> Any:
+    def follows(a: Key, b: Key, m: str, unless: Term) -> Relation:
         reach = max(0, horizon - data.tail[a] - data.head[b])
         return s[b] >= model.end[a] - reach * (unless + 2 - x[*a, m] - x[*b, m])
 
@@ -83,7 +82,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "On a shared machine, b waits for a if a comes first",
         ),
     )
-    def forward(model: Any, i: str, k: int, j: str, n: int, m: str) -> Any:
+    def forward(model: Model, i: str, k: int, j: str, n: int, m: str) -> Relation:
         return follows((i, k), (j, n), m, unless=1 - y[i, k, j, n])
 
     @model.Constraint(
@@ -93,14 +92,14 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "Otherwise a waits for b",
         ),
     )
-    def backward(model: Any, i: str, k: int, j: str, n: int, m: str) -> Any:
+    def backward(model: Model, i: str, k: int, j: str, n: int, m: str) -> Relation:
         return follows((j, n), (i, k), m, unless=y[i, k, j, n])
 
     add_objective(model, data)
     return model
 
 
-def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     starts = {}
     for operation, machine, start in model.data.placements(plan):
         starts[operation] = start
@@ -111,6 +110,6 @@ def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]
     yield from assign_objective(model, model.data, plan)
 
 
-def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     chosen = (option for option, runs in model.runs_on.items() if value(runs))
     return model.data.plan({(j, k): (m, value(model.start[j, k])) for j, k, m in chosen})

@@ -5,12 +5,11 @@ box is an epsilon-constraint problem: minimise the sum of the three under its up
 it is empty or it yields a point. The front is complete when no box is left.
 """
 
-from typing import Any
-
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop, Terms
 from shopsched.instances.scaled import Plan
 from shopsched.models import cpsat
 from shopsched.models.flexible_job_shop import interval
+from shopsched.models.parts import Value
 from shopsched.runtime.run import Job
 
 Point = tuple[int, ...]
@@ -58,7 +57,7 @@ def _solve_box(shop: ScaledShop, job: Job, box: Point) -> tuple[list[Plan], bool
     model.add(model.max_workload <= box[2])
     plans = []
 
-    def found(value: Any) -> None:
+    def found(value: Value) -> None:
         plans.append(shop.compact(interval.extract(model, shop, value)))
 
     return plans, cpsat.optimise(model, job, found, lambda _: None, {"linearization_level": 2})

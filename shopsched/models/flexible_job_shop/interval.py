@@ -1,14 +1,12 @@
 """The CP-SAT formulation: an optional interval for each machine of each operation."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
-
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
 from shopsched.models.cpsat import Model
 from shopsched.models.flexible_job_shop import data as maths
 from shopsched.models.flexible_job_shop.data import Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Term, Value
 
 NOTATION = maths.NOTATION
 
@@ -18,7 +16,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model.data = data = Data(shop, cutoff)
     p = data.time
 
-    def start_of(o: tuple[str, int], shift: int, name: str) -> Any:
+    def start_of(o: tuple[str, int], shift: int, name: str) -> Term:
         latest = data.horizon - data.tail[o] - data.shortest[o]
         return model.new_int_var(data.head[o] + shift, latest + shift, f"{name}{o}")
 
@@ -85,11 +83,11 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
 def add_objective(
     model: Model,
     data: Data,
-    workload: dict[str, Any],
-    job_end: dict[str, Any],
-    idle: dict[str, Any],
+    workload: dict[str, Term],
+    job_end: dict[str, Term],
+    idle: dict[str, Term],
 ) -> None:
-    def variable(name: str) -> Any:
+    def variable(name: str) -> Term:
         return model.new_int_var(0, data.horizon, name)
 
     makespan = model.declare("makespan", maths.MAKESPAN, variable("makespan"))
@@ -121,12 +119,12 @@ def add_objective(
     )
 
 
-def assign(model: Model, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     for operation, machine, start in model.data.placements(plan):
         yield model.runs_on[*operation, machine], 1
         yield model.start[operation], start
 
 
-def extract(model: Model, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     chosen = (option for option, runs in model.runs_on.items() if value(runs))
     return model.data.plan({(j, k): (m, value(model.start[j, k])) for j, k, m in chosen})

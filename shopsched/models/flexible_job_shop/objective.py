@@ -1,16 +1,14 @@
 """The objective of both Pyomo formulations, from their expressions `end` and `workload`."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import pyomo.environ as pyo
 
 from shopsched.instances.scaled import Plan
 from shopsched.models.flexible_job_shop import data as maths
 from shopsched.models.flexible_job_shop.data import Data
+from shopsched.models.parts import Assignment, Model, Relation, Term
 
 
-def add_objective(model: Any, data: Data) -> None:
+def add_objective(model: Model, data: Data) -> None:
     model.makespan = pyo.Var(
         within=pyo.NonNegativeIntegers, bounds=(0, data.horizon), doc=maths.MAKESPAN
     )
@@ -18,23 +16,23 @@ def add_objective(model: Any, data: Data) -> None:
     model.tardiness = pyo.Var(list(data.due), within=pyo.NonNegativeReals, doc=maths.TARDINESS)
 
     @model.Constraint(data.jobs, doc=maths.LAST_JOB)
-    def last_job(model: Any, j: str) -> Any:
+    def last_job(model: Model, j: str) -> Relation:
         return model.makespan >= model.end[data.last[j]]
 
     @model.Constraint(data.machines, doc=maths.BUSIEST)
-    def busiest(model: Any, m: str) -> Any:
+    def busiest(model: Model, m: str) -> Relation:
         return model.max_workload >= model.workload[m]
 
     @model.Constraint(list(data.due), doc=maths.LATE)
-    def late(model: Any, j: str) -> Any:
+    def late(model: Model, j: str) -> Relation:
         return model.tardiness[j] >= model.end[data.last[j]] - data.due[j]
 
     @model.Constraint(data.machines, doc=maths.MACHINE_LOAD)
-    def machine_load(model: Any, m: str) -> Any:
+    def machine_load(model: Model, m: str) -> Relation:
         return model.makespan >= data.idle[m] + model.workload[m]
 
     @model.Objective(doc=maths.OBJECTIVE)
-    def objective(model: Any) -> Any:
+    def objective(model: Model) -> Term:
         alpha, w = data.shop.coefficients, data.weight
         return (
             alpha.makespan * model.makespan
@@ -45,7 +43,7 @@ def add_objective(model: Any, data: Data) -> None:
         )
 
 
-def assign_objective(model: Any, data: Data, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign_objective(model: Model, data: Data, plan: Plan) -> Assignment:
     terms = data.shop.plan_terms(plan)
     yield model.makespan, terms.makespan
     yield model.max_workload, terms.max_workload

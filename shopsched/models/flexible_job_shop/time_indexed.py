@@ -1,8 +1,6 @@
 """The time-indexed formulation: a binary for each operation, machine and start time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -12,11 +10,12 @@ from shopsched.models.flexible_job_shop import data as shared
 from shopsched.models.flexible_job_shop.data import Data
 from shopsched.models.flexible_job_shop.objective import add_objective, assign_objective
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Index, Model, Relation, Term, Value
 
 NOTATION = shared.NOTATION
 
 
-def build(shop: ScaledShop, cutoff: int | None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("time-indexed")
     model.data = data = Data(shop, cutoff)
     p = data.time
@@ -42,34 +41,34 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
     @model.Expression(
         data.operations, doc=Maths(r"S_o = \sum_{m, t} t\, x_{omt}", "The start of operation o")
     )
-    def start(model: Any, *o: Any) -> Any:
+    def start(model: Model, *o: Index) -> Term:
         return sum(t * x[*o, m, t] for m, t in ways[o])
 
     @model.Expression(
         data.operations,
         doc=Maths(r"C_o = \sum_{m, t} (t + p_{om})\, x_{omt}", "The end of operation o"),
     )
-    def end(model: Any, *o: Any) -> Any:
+    def end(model: Model, *o: Index) -> Term:
         return sum((t + p[*o, m]) * x[*o, m, t] for m, t in ways[o])
 
     @model.Expression(
         data.machines, doc=Maths(r"W_m = \sum_{o, t} p_{om} x_{omt}", "The workload of machine m")
     )
-    def workload(model: Any, m: str) -> Any:
+    def workload(model: Model, m: str) -> Term:
         return sum(p[*o, m] * x[*o, m, t] for o in data.holders[m] for t in window[*o, m])
 
     @model.Constraint(
         data.operations,
         doc=Maths(r"\sum_{m, t} x_{omt} = 1 \quad \forall o", "An operation starts once"),
     )
-    def starts_once(model: Any, *o: Any) -> Any:
+    def starts_once(model: Model, *o: Index) -> Relation:
         return sum(x[*o, m, t] for m, t in ways[o]) == 1
 
     @model.Constraint(
         data.inner,
         doc=Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order"),
     )
-    def job_order(model: Any, j: str, k: int) -> Any:
+    def job_order(model: Model, j: str, k: int) -> Relation:
         return model.start[j, k + 1] >= model.end[j, k]
 
     @model.Constraint(
@@ -79,19 +78,19 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "A machine runs one operation at a time",
         ),
     )
-    def capacity(model: Any, m: str, t: int) -> Any:
+    def capacity(model: Model, m: str, t: int) -> Relation:
         return sum(running[m, t]) <= 1
 
     add_objective(model, data)
     return model
 
 
-def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     for operation, machine, start in model.data.placements(plan):
         yield model.starts_at[*operation, machine, start], 1
     yield from assign_objective(model, model.data, plan)
 
 
-def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     chosen = (index for index, starts in model.starts_at.items() if value(starts))
     return model.data.plan({(j, k): (m, t) for j, k, m, t in chosen})

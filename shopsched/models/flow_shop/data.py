@@ -1,14 +1,13 @@
 """The sets and data of the flow shop's models, keyed by the user's names."""
 
-from collections.abc import Callable, Iterator
 from itertools import combinations, pairwise, product
-from typing import Any
 
 import numpy as np
 
 from shopsched.instances.flow_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Value
 
 NOTATION = (
     Maths(r"j \in J,\ i = 1, \dots, m", "The jobs, and the machines in their order"),
@@ -49,7 +48,7 @@ class Data:
         return self.head[j, i], self.horizon - self.tail[j, i] - self.time[j, i]
 
 
-def assign_pairwise(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign_pairwise(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     data = model.data
     rank = {data.jobs[job]: position for position, job in enumerate(shop.order_of(plan))}
     for operation, start in data.by_operation(plan).items():
@@ -59,6 +58,6 @@ def assign_pairwise(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[
     yield model.makespan, shop.value(plan)
 
 
-def extract_pairwise(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract_pairwise(model: Model, shop: ScaledShop, value: Value) -> Plan:
     starts = [value(model.start[operation]) for operation in model.data.operations]
     return np.reshape(starts, shop.time.shape)

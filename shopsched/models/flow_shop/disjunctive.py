@@ -1,13 +1,12 @@
 """The disjunctive formulation, after Manne: start times, and a binary for each pair of jobs."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
 from shopsched.instances.flow_shop.scaled import ScaledShop
 from shopsched.models.flow_shop import data as maths
 from shopsched.models.flow_shop.data import Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Model, Relation, Term
 
 NOTATION = (
     *maths.PAIRWISE_NOTATION,
@@ -16,7 +15,7 @@ NOTATION = (
 assign, extract = maths.assign_pairwise, maths.extract_pairwise
 
 
-def build(shop: ScaledShop, cutoff: int | None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("disjunctive")
     model.data = data = Data(shop, cutoff)
     p, last = data.time, data.machines[-1]
@@ -28,10 +27,10 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
     model.makespan = pyo.Var(within=pyo.NonNegativeIntegers, doc=maths.MAKESPAN)
 
     @model.Constraint(data.jobs, data.machines[:-1], doc=maths.ROUTE)
-    def route(model: Any, j: str, i: str) -> Any:
+    def route(model: Model, j: str, i: str) -> Relation:
         return s[j, data.next_machine[i]] >= s[j, i] + p[j, i]
 
-    def follows(a: str, b: str, i: str, unless: Any) -> Any:
+    def follows(a: str, b: str, i: str, unless: Term) -> Relation:
         reach = max(0, data.horizon - data.tail[a, i] - data.head[b, i])
         return s[b, i] >= s[a, i] + p[a, i] - reach * unless
 
@@ -43,7 +42,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "On every machine, b waits for a if a comes first",
         ),
     )
-    def forward(model: Any, a: str, b: str, i: str) -> Any:
+    def forward(model: Model, a: str, b: str, i: str) -> Relation:
         return follows(a, b, i, unless=1 - y[a, b])
 
     @model.Constraint(
@@ -54,11 +53,11 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "Otherwise a waits for b",
         ),
     )
-    def backward(model: Any, a: str, b: str, i: str) -> Any:
+    def backward(model: Model, a: str, b: str, i: str) -> Relation:
         return follows(b, a, i, unless=y[a, b])
 
     @model.Constraint(data.jobs, doc=maths.LAST_JOB)
-    def last_job(model: Any, j: str) -> Any:
+    def last_job(model: Model, j: str) -> Relation:
         return model.makespan >= s[j, last] + p[j, last]
 
     model.objective = pyo.Objective(expr=model.makespan, doc=maths.OBJECTIVE)

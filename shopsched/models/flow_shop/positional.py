@@ -1,8 +1,5 @@
 """The positional formulation, after Wilson: assign jobs to positions, and time the positions."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
 
@@ -11,11 +8,12 @@ from shopsched.instances.scaled import Plan
 from shopsched.models.flow_shop import data as maths
 from shopsched.models.flow_shop.data import Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Relation, Term, Value
 
 NOTATION = (*maths.NOTATION, Maths(r"k = 1, \dots, n", "The positions in the order"))
 
 
-def build(shop: ScaledShop, cutoff: int | None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("positional")
     model.data = data = Data(shop, cutoff)
     jobs, machines, p = data.jobs, data.machines, data.time
@@ -38,19 +36,19 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
     @model.Expression(
         positions, machines, doc=Maths(r"C_{ki} = S_{ki} + \sum_j p_{ji} x_{jk}", "Its end")
     )
-    def end(model: Any, k: int, i: str) -> Any:
+    def end(model: Model, k: int, i: str) -> Term:
         return s[k, i] + sum(p[j, i] * x[j, k] for j in jobs)
 
     @model.Constraint(
         jobs, doc=Maths(r"\sum_k x_{jk} = 1 \quad \forall j", "A job has one position")
     )
-    def one_position(model: Any, j: str) -> Any:
+    def one_position(model: Model, j: str) -> Relation:
         return sum(x[j, k] for k in positions) == 1
 
     @model.Constraint(
         positions, doc=Maths(r"\sum_j x_{jk} = 1 \quad \forall k", "A position has one job")
     )
-    def one_job(model: Any, k: int) -> Any:
+    def one_job(model: Model, k: int) -> Relation:
         return sum(x[j, k] for j in jobs) == 1
 
     @model.Constraint(
@@ -60,7 +58,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             r"S_{k,i+1} \ge C_{ki} \quad \forall k,\ i < m", "A job visits the machines in order"
         ),
     )
-    def route(model: Any, k: int, i: str) -> Any:
+    def route(model: Model, k: int, i: str) -> Relation:
         return s[k, data.next_machine[i]] >= model.end[k, i]
 
     @model.Constraint(
@@ -71,18 +69,18 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "A machine takes the positions in order",
         ),
     )
-    def queue(model: Any, k: int, i: str) -> Any:
+    def queue(model: Model, k: int, i: str) -> Relation:
         return s[k + 1, i] >= model.end[k, i]
 
     @model.Constraint(doc=Maths(r"C_{\max} \ge C_{nm}", "The last job ends the schedule"))
-    def last_job(model: Any) -> Any:
+    def last_job(model: Model) -> Relation:
         return model.makespan >= model.end[positions[-1], machines[-1]]
 
     model.objective = pyo.Objective(expr=model.makespan, doc=maths.OBJECTIVE)
     return model
 
 
-def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     for position, job in enumerate(shop.order_of(plan).tolist(), 1):
         yield model.placed_at[model.data.jobs[job], position], 1
         for machine, start in zip(model.data.machines, plan[job], strict=True):
@@ -90,7 +88,7 @@ def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]
     yield model.makespan, shop.value(plan)
 
 
-def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     data = model.data
     position = {j: k for (j, k), placed in model.placed_at.items() if value(placed)}
     starts = [value(model.start[position[j], i]) for j, i in data.operations]

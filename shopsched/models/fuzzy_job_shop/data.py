@@ -1,9 +1,8 @@
 """The sets and data of the fuzzy job shop's models, keyed by the user's names."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations, product
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction, Linear
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Index, Model, Term, Value
 
 Key = tuple[str, int]  # a job's name, and the number of its operation
 PARTS = ("low", "likely", "high")
@@ -100,11 +100,11 @@ class Data:
             self.best = dict(zip(PARTS, shop.goal.best, strict=True))
             self.span = {k: span for k, span in zip(PARTS, shop.goal.ranges, strict=True) if span}
 
-    def by_part(self, matrix: Array) -> dict[tuple[Any, ...], int]:
+    def by_part(self, matrix: Array) -> dict[tuple[Index, ...], int]:
         keys = ((*o, k) for o, k in product(self.operations, PARTS))
         return dict(zip(keys, matrix.ravel().tolist(), strict=True))
 
-    def implications(self) -> Iterator[tuple[Any, ...]]:
+    def implications(self) -> Iterator[tuple[Index, ...]]:
         """Two pairs, of which the first's order implies the second's by the jobs' own orders."""
         pairs = set(self.pairs)
         for i, m, j, n in self.pairs:
@@ -112,12 +112,12 @@ class Data:
                 if wider in pairs:
                     yield i, m, j, n, *wider
 
-    def work_before(self, before: Any, j: str, n: int, k: str) -> Any:
+    def work_before(self, before: Term, j: str, n: int, k: str) -> Term:
         """Its job's earlier operations, and those of others that may precede it."""
         others = sum(self.time[*a, k] * before[*a, j, n] for a in self.mates if a[0] != j)
         return self.earliest[j, n, k] + others
 
-    def objective(self, penalty: Any, shortfall: Any, largest: Any) -> Any:
+    def objective(self, penalty: Term, shortfall: Term, largest: Term) -> Term:
         if isinstance(self.goal, Dissatisfaction):
             return self.goal.weights[0] * largest + self.goal.weights[1] * shortfall["likely"]
         return self.goal.value([penalty[k] for k in PARTS])
@@ -136,7 +136,7 @@ class Data:
         return bound
 
 
-def assign_orders(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign_orders(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     """An operation precedes another if it ends by the other's start in all three parts."""
     start, end = model.data.by_part(plan), model.data.by_part(plan + shop.time)
     for key, value in start.items():
@@ -148,5 +148,5 @@ def assign_orders(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[An
                 yield model.waits_for[i, m, j, n, k], earlier and start[j, n, k] == end[i, m, k]
 
 
-def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     return np.reshape([value(model.start[key]) for key in model.data.time], (-1, 3))

@@ -1,9 +1,6 @@
 """The disjunctive formulation. Waiting would avoid earliness, so each start is also held down to
 one of the ends before it, which makes it their maximum."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import pyomo.environ as pyo
 
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
@@ -13,12 +10,13 @@ from shopsched.models.fuzzy_job_shop import data as maths
 from shopsched.models.fuzzy_job_shop.data import FEW_OPERATIONS, PARTS, Data, Key
 from shopsched.models.fuzzy_job_shop.penalty import add_penalty, assign_penalty
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Index, Model, Relation, Term
 
 NOTATION = maths.NOTATION
 extract = maths.extract
 
 
-def build(shop: ScaledShop, cutoff: int | None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("disjunctive")
     model.data = data = Data(shop, MAX_MILP_MAGNITUDE)
     model.worth, p, earliest, latest = data.worth, data.time, data.earliest, data.latest
@@ -31,10 +29,10 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
     model.waits_for = u = pyo.Var(data.rivals, data.held, within=pyo.Binary, doc=maths.WAITS_FOR)
 
     @model.Expression(data.operations, PARTS, doc=maths.END)
-    def end(model: Any, *key: Any) -> Any:
+    def end(model: Model, *key: Index) -> Term:
         return s[key] + p[key]
 
-    def ready(j: str, n: int, k: str) -> Any:
+    def ready(j: str, n: int, k: str) -> Term:
         return model.end[j, n - 1, k] if n > 1 else 0
 
     def reach(a: Key, b: Key, k: str) -> int:
@@ -42,11 +40,11 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         return max(0, latest[*a, k] + p[*a, k] - earliest[*b, k])
 
     @model.Constraint([pair for pair in data.pairs if pair[:2] < pair[2:]], doc=maths.ONE_ORDER)
-    def one_order(model: Any, i: str, m: int, j: str, n: int) -> Any:
+    def one_order(model: Model, i: str, m: int, j: str, n: int) -> Relation:
         return int((i, m) in mates[j, n]), y[i, m, j, n] + y[j, n, i, m], 1
 
     @model.Constraint(s.index_set(), doc=maths.JOB_ORDER)
-    def job_order(model: Any, j: str, n: int, k: str) -> Any:
+    def job_order(model: Model, j: str, n: int, k: str) -> Relation:
         return s[j, n, k] >= ready(j, n, k)
 
     @model.Constraint(
@@ -57,11 +55,11 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "An operation waits for those that precede it",
         ),
     )
-    def waits(model: Any, i: str, m: int, j: str, n: int, k: str) -> Any:
+    def waits(model: Model, i: str, m: int, j: str, n: int, k: str) -> Relation:
         return s[j, n, k] >= model.end[i, m, k] - reach((i, m), (j, n), k) * (1 - y[i, m, j, n])
 
     @model.Constraint(u.index_set(), doc=maths.WAITS_FOR_EARLIER)
-    def waits_for_earlier(model: Any, i: str, m: int, j: str, n: int, k: str) -> Any:
+    def waits_for_earlier(model: Model, i: str, m: int, j: str, n: int, k: str) -> Relation:
         return u[i, m, j, n, k] <= y[i, m, j, n]
 
     @model.Constraint(
@@ -71,7 +69,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "It starts as soon as the one that it waits for has ended",
         ),
     )
-    def held_to_machine(model: Any, i: str, m: int, j: str, n: int, k: str) -> Any:
+    def held_to_machine(model: Model, i: str, m: int, j: str, n: int, k: str) -> Relation:
         slack = max(0, latest[j, n, k] - earliest[i, m, k] - p[i, m, k])
         return s[j, n, k] <= model.end[i, m, k] + slack * (1 - u[i, m, j, n, k])
 
@@ -83,24 +81,24 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             "If it waits for none, it starts as soon as its job is ready",
         ),
     )
-    def held_to_job(model: Any, j: str, n: int, k: str) -> Any:
+    def held_to_job(model: Model, j: str, n: int, k: str) -> Relation:
         waiting = sum(u[*a, j, n, k] for a in mates.get((j, n), ()))
         return s[j, n, k] <= ready(j, n, k) + (latest[j, n, k] - earliest[j, n, k]) * waiting
 
     @model.Constraint(list(data.implications()), doc=maths.CHAINS)
-    def chains(model: Any, *pairs: Any) -> Any:
+    def chains(model: Model, *pairs: Index) -> Relation:
         return y[pairs[:4]] <= y[pairs[4:]]
 
     @model.Constraint(
         list(mates) if shop.size <= FEW_OPERATIONS else [], data.held, doc=maths.WORK_BEFORE
     )
-    def work_before(model: Any, j: str, n: int, k: str) -> Any:
+    def work_before(model: Model, j: str, n: int, k: str) -> Relation:
         return s[j, n, k] <= data.work_before(y, j, n, k)
 
     add_penalty(model, data)
     return model
 
 
-def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     yield from maths.assign_orders(model, shop, plan)
     yield from assign_penalty(model, model.data, plan)

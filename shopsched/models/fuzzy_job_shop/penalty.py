@@ -1,8 +1,5 @@
 """The objective of the Pyomo formulation, from its expression `end`."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import pyomo.environ as pyo
 
 from shopsched.instances.fuzzy_job_shop.goal import Dissatisfaction, Linear
@@ -10,9 +7,10 @@ from shopsched.instances.scaled import Plan
 from shopsched.models.fuzzy_job_shop import data as maths
 from shopsched.models.fuzzy_job_shop.data import MIRROR, PARTS, Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Relation, Term
 
 
-def add_penalty(model: Any, data: Data) -> None:
+def add_penalty(model: Model, data: Data) -> None:
     jobs, h, w = data.jobs, data.earliness, data.tardiness
     model.earliness = early = pyo.Var(jobs, PARTS, within=pyo.NonNegativeReals, doc=maths.EARLINESS)
     model.tardiness = late = pyo.Var(jobs, PARTS, within=pyo.NonNegativeReals, doc=maths.TARDINESS)
@@ -21,7 +19,7 @@ def add_penalty(model: Any, data: Data) -> None:
     model.largest = pyo.Var(within=pyo.NonNegativeIntegers, doc=maths.LARGEST)
 
     @model.Expression(PARTS, doc=maths.PENALTY)
-    def penalty(model: Any, k: str) -> Any:
+    def penalty(model: Model, k: str) -> Term:
         return sum(h[j] * early[j, k] + w[j] * late[j, k] for j in jobs)
 
     @model.Constraint(
@@ -32,7 +30,7 @@ def add_penalty(model: Any, data: Data) -> None:
             "A job is earliest when its end is lowest",
         ),
     )
-    def too_early(model: Any, j: str, k: str) -> Any:
+    def too_early(model: Model, j: str, k: str) -> Relation:
         return early[j, k] >= data.opens[j] - model.end[*data.last[j], MIRROR[k]]
 
     @model.Constraint(
@@ -42,17 +40,17 @@ def add_penalty(model: Any, data: Data) -> None:
             r"T_{jk} \ge C_{\ell_j k} - t_j \quad \forall j, k", "And latest when it is highest"
         ),
     )
-    def too_late(model: Any, j: str, k: str) -> Any:
+    def too_late(model: Model, j: str, k: str) -> Relation:
         return late[j, k] >= model.end[*data.last[j], k] - data.closes[j]
 
     @model.Constraint(list(data.span), doc=maths.MEMBERSHIP)
-    def membership(model: Any, k: str) -> Any:
+    def membership(model: Model, k: str) -> Relation:
         rounding = 0 if data.whole % data.span[k] == 0 else 1 - 0.5 / data.span[k]
         excess = model.penalty[k] - data.best[k]
         return model.shortfall[k] + rounding >= data.whole / data.span[k] * excess
 
     @model.Constraint(parts, doc=maths.LEAST_SATISFIED)
-    def least_satisfied(model: Any, k: str) -> Any:
+    def least_satisfied(model: Model, k: str) -> Relation:
         return model.largest >= model.shortfall[k]
 
     if isinstance(data.goal, Linear) and min(data.goal.weights) < 0:
@@ -62,7 +60,7 @@ def add_penalty(model: Any, data: Data) -> None:
     )
 
 
-def _hold_down(model: Any, data: Data, k: str) -> None:
+def _hold_down(model: Model, data: Data, k: str) -> None:
     """Toward the worst, nothing presses earliness and tardiness down, so each needs a switch."""
     model.is_off = pyo.Var(
         data.jobs,
@@ -80,7 +78,7 @@ def _hold_down(model: Any, data: Data, k: str) -> None:
             "Tardiness, and likewise earliness, is no more than its definition",
         ),
     )
-    def no_more(model: Any, j: str, side: str, state: str) -> Any:
+    def no_more(model: Model, j: str, side: str, state: str) -> Relation:
         key = (*data.last[j], k if side == "late" else MIRROR[k])
         first, last = (each[key] + data.time[key] for each in (data.earliest, data.latest))
         if side == "late":
@@ -97,7 +95,7 @@ def _hold_down(model: Any, data: Data, k: str) -> None:
     model.part_held_down = k
 
 
-def assign_penalty(model: Any, data: Data, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign_penalty(model: Model, data: Data, plan: Plan) -> Assignment:
     end = data.by_part(plan + data.shop.time)
     for j, k in model.earliness:
         early = data.opens[j] - end[*data.last[j], MIRROR[k]]

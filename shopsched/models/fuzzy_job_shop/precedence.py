@@ -1,13 +1,13 @@
 """The CP-SAT formulation: the disjunctive one, with implications in place of big-M."""
 
 from itertools import product
-from typing import Any
 
 from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
 from shopsched.models.cpsat import Model
 from shopsched.models.fuzzy_job_shop import data as maths
 from shopsched.models.fuzzy_job_shop.data import FEW_OPERATIONS, MIRROR, PARTS, Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Term
 
 NOTATION = maths.NOTATION
 assign, extract = maths.assign_orders, maths.extract
@@ -115,7 +115,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
 def _add_penalty(model: Model, data: Data, reach: int) -> None:
     keys = list(product(data.jobs, PARTS))
 
-    def amounts(name: str, doc: Maths, most: dict[str, int]) -> Any:
+    def amounts(name: str, doc: Maths, most: dict[str, int]) -> Term:
         variables = {(j, k): model.new_int_var(0, most[j], f"{name}{j, k}") for j, k in keys}
         return model.declare(name, doc, variables)
 

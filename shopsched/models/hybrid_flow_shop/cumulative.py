@@ -1,8 +1,6 @@
 """The CP-SAT formulation: each stage is one resource, with as many units as it has machines."""
 
-from collections.abc import Callable, Iterator
 from itertools import combinations, permutations
-from typing import Any
 
 from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
@@ -10,6 +8,7 @@ from shopsched.models.cpsat import Model
 from shopsched.models.hybrid_flow_shop import data as maths
 from shopsched.models.hybrid_flow_shop.data import Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Value
 
 NOTATION = maths.NOTATION
 _LONG_HORIZON, _FEW_JOBS = 10_000, 12
@@ -119,10 +118,10 @@ def _add_orders(model: Model, data: Data) -> None:
                 model.add_bool_or([y[*pair, j] for pair in permutations(crowd, 2)])
 
 
-def assign(model: Model, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     for operation, start in model.data.by_operation(plan).items():
         yield model.start[operation], start
 
 
-def extract(model: Model, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     return model.data.plan(map(value, model.start.values()))

@@ -1,8 +1,5 @@
 """Ding, Zhu and Liu's formulation, equation for equation. Equation 1 has its weights back."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
-
 import pyomo.environ as pyo
 
 from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
@@ -10,11 +7,12 @@ from shopsched.instances.scaled import Plan
 from shopsched.models.hybrid_flow_shop import data as maths
 from shopsched.models.hybrid_flow_shop.data import Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Relation, Value
 
 NOTATION = (*maths.NOTATION, Maths(r"l = 1, \dots, L", "The periods; period l ends at time l"))
 
 
-def build(shop: ScaledShop, cutoff: int | None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("paper")
     model.data = data = Data(shop, cutoff)
     jobs, stages, p, horizon = data.jobs, data.stages, data.time, max(1, data.horizon)
@@ -49,7 +47,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             2,
         ),
     )
-    def capacity(model: Any, j: str, t: int) -> Any:
+    def capacity(model: Model, j: str, t: int) -> Relation:
         return sum(delta[i, j, t] for i in jobs) <= data.machines[j]
 
     @model.Constraint(
@@ -59,7 +57,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             r"\sum_j \delta_{ijl} \le 1 \quad \forall i, l", "A job is at one stage at most", 3
         ),
     )
-    def one_stage(model: Any, i: str, t: int) -> Any:
+    def one_stage(model: Model, i: str, t: int) -> Relation:
         return sum(delta[i, j, t] for j in stages) <= 1
 
     @model.Constraint(
@@ -71,7 +69,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             4,
         ),
     )
-    def route(model: Any, i: str, j: str) -> Any:
+    def route(model: Model, i: str, j: str) -> Relation:
         return c[i, j] <= c[i, after[j]] - p[i, after[j]]
 
     @model.Constraint(
@@ -83,7 +81,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             5,
         ),
     )
-    def waiting(model: Any, i: str, j: str) -> Any:
+    def waiting(model: Model, i: str, j: str) -> Relation:
         return c[i, after[j]] - p[i, after[j]] - c[i, j] <= data.max_wait[j]
 
     @model.Constraint(
@@ -91,14 +89,14 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
         stages,
         doc=Maths(r"\sum_l \delta_{ijl} = p_{ij} \quad \forall i, j", "It runs for its time", 6),
     )
-    def duration(model: Any, i: str, j: str) -> Any:
+    def duration(model: Model, i: str, j: str) -> Relation:
         return sum(delta[i, j, t] for t in periods) == p[i, j]
 
     @model.Constraint(
         delta.index_set(),
         doc=Maths(r"l\, \delta_{ijl} \le C_{ij} \quad \forall i, j, l", "Not after its end", 7),
     )
-    def not_later(model: Any, i: str, j: str, t: int) -> Any:
+    def not_later(model: Model, i: str, j: str, t: int) -> Relation:
         return t * delta[i, j, t] <= c[i, j]
 
     @model.Constraint(
@@ -109,17 +107,17 @@ def build(shop: ScaledShop, cutoff: int | None) -> Any:
             8,
         ),
     )
-    def not_earlier(model: Any, i: str, j: str, t: int) -> Any:
+    def not_earlier(model: Model, i: str, j: str, t: int) -> Relation:
         return c[i, j] - p[i, j] + 1 <= t + horizon * (1 - delta[i, j, t])
 
     @model.Constraint(jobs if shop.makespan_weight else [], doc=maths.LAST_JOB)
-    def last_job(model: Any, i: str) -> Any:
+    def last_job(model: Model, i: str) -> Relation:
         return model.makespan >= c[i, stages[-1]]
 
     return model
 
 
-def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     data = model.data
     for operation, start in data.by_operation(plan).items():
         end = start + data.time[operation]
@@ -128,5 +126,5 @@ def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]
     yield model.makespan, data.makespan(plan)
 
 
-def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     return model.data.plan(value(model.end[o]) - time for o, time in model.data.time.items())

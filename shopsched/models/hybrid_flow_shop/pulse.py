@@ -1,9 +1,6 @@
 """The formulation indexed by start time. Order and waiting hold at every moment, not just on
 average, so its relaxation is the best bound that prices on capacity can prove."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
-
 import pyomo.environ as pyo
 
 from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
@@ -11,6 +8,7 @@ from shopsched.instances.scaled import Array, Plan
 from shopsched.models.hybrid_flow_shop import data as maths
 from shopsched.models.hybrid_flow_shop.data import Data
 from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Model, Relation, Term, Value
 
 NOTATION = (
     *maths.NOTATION,
@@ -18,7 +16,7 @@ NOTATION = (
 )
 
 
-def build(shop: ScaledShop, cutoff: int | None, windows: Array | None = None) -> Any:
+def build(shop: ScaledShop, cutoff: int | None, windows: Array | None = None) -> Model:
     """`windows` narrows each operation to a first and a last start."""
     model = pyo.ConcreteModel("pulse")
     model.data = data = Data(shop, cutoff)
@@ -37,13 +35,13 @@ def build(shop: ScaledShop, cutoff: int | None, windows: Array | None = None) ->
     )
     model.makespan = pyo.Var(within=pyo.NonNegativeIntegers, doc=maths.MAKESPAN)
 
-    def y(i: str, j: str, t: int) -> Any:
+    def y(i: str, j: str, t: int) -> Term:
         return 0 if t < starts[i, j].start else model.started[i, j, min(t, starts[i, j][-1])]
 
     @model.Expression(
         jobs, doc=Maths(r"C_{is} = \sum_t (t + p_{is})\, x_{ist}", "The completion of job i")
     )
-    def completion(model: Any, i: str) -> Any:
+    def completion(model: Model, i: str) -> Term:
         return sum((t + p[i, last]) * x[i, last, t] for t in starts[i, last])
 
     @model.Constraint(
@@ -53,13 +51,13 @@ def build(shop: ScaledShop, cutoff: int | None, windows: Array | None = None) ->
             "Running sums, which keep the other constraints short",
         ),
     )
-    def running_sum(model: Any, i: str, j: str, t: int) -> Any:
+    def running_sum(model: Model, i: str, j: str, t: int) -> Relation:
         return y(i, j, t) == y(i, j, t - 1) + x[i, j, t]
 
     @model.Constraint(
         data.operations, doc=Maths(r"y_{ijL} = 1 \quad \forall i, j", "An operation starts once")
     )
-    def starts_once(model: Any, i: str, j: str) -> Any:
+    def starts_once(model: Model, i: str, j: str) -> Relation:
         return y(i, j, starts[i, j][-1]) == 1
 
     @model.Constraint(
@@ -69,7 +67,7 @@ def build(shop: ScaledShop, cutoff: int | None, windows: Array | None = None) ->
             "A job passes the stages in order",
         ),
     )
-    def route(model: Any, i: str, j: str, t: int) -> Any:
+    def route(model: Model, i: str, j: str, t: int) -> Relation:
         return y(i, after[j], t) <= y(i, j, t - p[i, j])
 
     @model.Constraint(
@@ -79,7 +77,7 @@ def build(shop: ScaledShop, cutoff: int | None, windows: Array | None = None) ->
             "It waits no longer than the limit",
         ),
     )
-    def waiting(model: Any, i: str, j: str, t: int) -> Any:
+    def waiting(model: Model, i: str, j: str, t: int) -> Relation:
         return y(i, j, t) <= y(i, after[j], t + p[i, j] + data.max_wait[j])
 
     @model.Constraint(
@@ -90,25 +88,25 @@ def build(shop: ScaledShop, cutoff: int | None, windows: Array | None = None) ->
             "A stage has no more jobs than machines",
         ),
     )
-    def capacity(model: Any, j: str, t: int) -> Any:
+    def capacity(model: Model, j: str, t: int) -> Relation:
         near = [i for i in jobs if p[i, j] and starts[i, j].start <= t < starts[i, j][-1] + p[i, j]]
         if len(near) <= data.machines[j]:
             return pyo.Constraint.Skip
         return sum(y(i, j, t) - y(i, j, t - p[i, j]) for i in near) <= data.machines[j]
 
     @model.Constraint(jobs if shop.makespan_weight else [], doc=maths.LAST_JOB)
-    def last_job(model: Any, i: str) -> Any:
+    def last_job(model: Model, i: str) -> Relation:
         return model.makespan >= model.completion[i]
 
     @model.Objective(doc=maths.OBJECTIVE)
-    def objective(model: Any) -> Any:
+    def objective(model: Model) -> Term:
         completion = sum(data.weight[i] * model.completion[i] for i in jobs)
         return completion + shop.makespan_weight * model.makespan
 
     return model
 
 
-def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]]:
+def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:
     data = model.data
     for o, start in data.by_operation(plan).items():
         yield model.starts_at[*o, start], 1
@@ -116,6 +114,6 @@ def assign(model: Any, shop: ScaledShop, plan: Plan) -> Iterator[tuple[Any, int]
     yield model.makespan, data.makespan(plan)
 
 
-def extract(model: Any, shop: ScaledShop, value: Callable[[Any], int]) -> Plan:
+def extract(model: Model, shop: ScaledShop, value: Value) -> Plan:
     start = {(i, j): t for (i, j, t), starts in model.starts_at.items() if value(starts)}
     return model.data.plan(start[o] for o in model.data.operations)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import mean
 
 from shopsched.api import solve
-from shopsched.instances.generators import generate
+from shopsched.problems.generators import generate
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
 from shopsched.studies.papers import Design

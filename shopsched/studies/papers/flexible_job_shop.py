@@ -9,7 +9,7 @@ from typing import Any
 from shopsched.api import solve
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError
-from shopsched.instances.files.reading import read
+from shopsched.problems.sources import read
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
 from shopsched.studies.papers import Design

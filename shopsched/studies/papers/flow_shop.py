@@ -1,18 +1,19 @@
 """Wei, Yang and Feng's combined-index method."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from shopsched.api import solve
 from shopsched.heuristics.flow_shop.neh import INDICES, coefficients_of, insertion_order
 from shopsched.instances.base import Instance
-from shopsched.instances.catalogue import taillard_seeds
-from shopsched.instances.files.reading import read
-from shopsched.instances.generators import generate
+from shopsched.instances.flow_shop.scaled import ScaledShop
+from shopsched.instances.flow_shop.shop import FlowShop
+from shopsched.instances.scaled import Array
+from shopsched.problems.generators import generate
+from shopsched.problems.sources import read
+from shopsched.problems.stored import stored_document
 from shopsched.reports.tables import Table
-from shopsched.solving.lifecycle import scaled
 from shopsched.studies.papers import Design
 
 _METHODS = (*list(INDICES)[1:], "combined")
@@ -32,10 +33,10 @@ _TABLE_1 = {
 }
 
 
-def _leads(shops: list[Instance], timed: int, seconds: float) -> tuple[Any, Any]:
+def _leads(shops: list[Instance], timed: int, seconds: float) -> tuple[Array, Array]:
     """By how much each method beats NEH on each shop, and by how much `auto` does on the first."""
     stop, rows = np.zeros(1, np.uint8), []
-    for shop in map(scaled, shops):
+    for shop in (ScaledShop(each) for each in shops if isinstance(each, FlowShop)):
         orders = (insertion_order(shop, coefficients_of(shop, index), stop) for index in INDICES)
         makespans = list(map(shop.makespan, orders))
         rows.append([*makespans, min(makespans[1:])])
@@ -58,11 +59,10 @@ def combined(design: Design) -> Iterator[Table]:
         f"auto has {seconds:g} s each.",
     )
 
+    seeds = [seed for size in stored_document("taillard")["sizes"] for seed in size["seeds"]]
     timed, rows = 120 if design.full else 5, []
     for (jobs, machines), printed in _TABLE_1.items():
-        shops = [
-            generate("flow-shop", seed=s, jobs=jobs, machines=machines) for s in taillard_seeds()
-        ]
+        shops = [generate("flow-shop", seed=s, jobs=jobs, machines=machines) for s in seeds]
         leads, autos = _leads(shops, timed, seconds)
         pairs = zip(printed, 100 * (leads >= 0).mean(axis=0), strict=True)
         shares = [f"{theirs:.1f} / {ours:.1f}" for theirs, ours in pairs]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from statistics import mean
 
 from shopsched.api import solve
-from shopsched.instances.files.reading import read
+from shopsched.problems.sources import read
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
 from shopsched.studies.papers import Design

@@ -6,7 +6,7 @@ from statistics import mean
 from typing import Any
 
 from shopsched.api import solve
-from shopsched.instances.generators import generate
+from shopsched.problems.generators import generate
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
 from shopsched.studies.papers import Design

@@ -1,0 +1,105 @@
+"""Our JSON files."""
+
+import dataclasses
+import inspect
+import json
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from shopsched.files.layout import Problems
+from shopsched.instances.base import Document, Instance
+from shopsched.instances.errors import InputError, unknown
+from shopsched.instances.fields import record_of
+
+FORMAT = 1
+
+
+def parse_json(text: str, *, exact: bool = True) -> Any:
+    try:
+        return json.loads(text, parse_float=_float if exact else float, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError, ArithmeticError):
+        raise InputError("its JSON is nested too deeply or holds an enormous number") from None
+
+
+def _float(text: str) -> float | Decimal:
+    """A float where that loses nothing, so that digits that it cannot hold are refused later."""
+    nearest = float(text)
+    return nearest if repr(nearest) == text else Decimal(text)
+
+
+def _object(pairs: list[tuple[str, object]]) -> Document:
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        keys = [key for key, _ in pairs]
+        twice = next(key for key in document if keys.count(key) > 1)
+        raise InputError(f"the key {twice!r} stands twice in one object; keep one")
+    return document
+
+
+def check_format(document: Document) -> None:
+    version = document.get("format", FORMAT)
+    if type(version) is not int or version < 1:
+        raise InputError(f"its format is {version!r}; it must be a whole number, such as {FORMAT}")
+    if version > FORMAT:
+        raise InputError(f"its format is {version}, and this shopsched reads {FORMAT}; upgrade it")
+
+
+def instance_from(
+    document: object, name: str | None, problem: str | None, problems: Problems
+) -> Instance:
+    if not isinstance(document, Mapping):
+        raise InputError("expected a JSON object with the keys problem and jobs")
+    check_format(document)
+    if "operations" in document and "jobs" not in document:
+        raise InputError("it is a schedule, not an instance; give the instance first")
+    stated = document.get("problem", problem)
+    if stated is None:
+        raise InputError(f"the key 'problem' is missing; add one of {', '.join(problems)}")
+    if not isinstance(stated, str) or stated not in problems:
+        raise unknown("problem", stated, problems)
+    kind = problems[stated].files.kind
+    if problem not in (None, stated):
+        raise InputError(f"it states the problem {stated}, and --problem says {problem}")
+    keys = [field.name for field in dataclasses.fields(kind)]
+    parameters = inspect.signature(kind).parameters.values()
+    required = [each.name for each in parameters if each.default is each.empty]
+    record = record_of(document, required, [*keys, "format", "problem"])
+    return kind(**{"name": name} | {key: record[key] for key in keys if key in record})
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    document = {"format": FORMAT, "problem": instance.problem} | _plain(instance)
+    document["jobs"] = document.pop("jobs")
+    return document
+
+
+def _plain(value: object) -> Any:
+    """JSON's own types, without the fields that hold their defaults."""
+    if dataclasses.is_dataclass(value):
+        fields = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {field.name: _plain(item) for field, item in fields if item != field.default}
+    if isinstance(value, Mapping):
+        return dict(value)
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+
+
+def format_json(document: Document) -> str:
+    """JSON with a line for each key, and for each object of a list."""
+
+    def dumps(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    def entry(key: str, value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], Mapping):
+            rows = ",\n".join(f"    {dumps(row)}" for row in value)
+            return f"  {dumps(key)}: [\n{rows}\n  ]"
+        return f"  {dumps(key)}: {dumps(value)}"
+
+    return "{\n" + ",\n".join(entry(key, value) for key, value in document.items()) + "\n}\n"

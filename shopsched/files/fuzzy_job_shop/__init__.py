@@ -1,0 +1,1 @@
+"""The fuzzy job shop in files."""

@@ -1,0 +1,1 @@
+"""The hybrid flow shop in files."""

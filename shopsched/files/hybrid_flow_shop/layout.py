@@ -1,0 +1,34 @@
+"""Its tables, text formats and flags, gathered."""
+
+from shopsched.files.hybrid_flow_shop.table import from_table, to_rows
+from shopsched.files.hybrid_flow_shop.text import TEXT_FORMATS
+from shopsched.files.layout import Claim, Evidence, Flags, Layout
+from shopsched.files.table import Table
+from shopsched.instances.base import Instance
+from shopsched.instances.flow_shop.shop import FlowShop
+from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, stages_of
+
+
+class HybridLayout(Layout[HybridFlowShop]):
+    kind = HybridFlowShop
+    from_table = staticmethod(from_table)
+    to_rows = staticmethod(to_rows)
+    text_formats = TEXT_FORMATS
+    flags = ("machines", "max_wait")
+
+    def claim(self, table: Table, flags: Flags) -> Claim:
+        if "machines" in flags or "max_wait" in flags or "max_wait" in table.settings:
+            return Claim(Evidence.FLAG)
+        return Claim(Evidence.JOB_COLUMN) if "weight" in table or "stage" in table else Claim()
+
+    def adopted(self, shop: Instance, flags: Flags) -> HybridFlowShop | None:
+        if not isinstance(shop, FlowShop) or "machines" not in flags:
+            return None
+        stages = stages_of(shop.machines, 1, None)
+        return HybridFlowShop(shop.jobs, stages, name=shop.name, objective=shop.objective)
+
+    def amended(self, shop: HybridFlowShop, flags: Flags) -> HybridFlowShop:
+        machines = flags.get("machines", [stage.machines for stage in shop.stages])
+        waits = flags.get("max_wait", [stage.max_wait for stage in shop.stages])
+        names = [stage.name for stage in shop.stages]
+        return shop.replace(stages=stages_of(names, machines, waits))

@@ -1,0 +1,76 @@
+"""How a problem stands in files. Each problem's folder has one `Layout`, and all else is shared."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from enum import IntEnum
+from typing import Generic, NamedTuple, Protocol
+
+from shopsched.files.table import Table
+from shopsched.files.text import TextFormat
+from shopsched.instances.base import Document, I, Instance
+from shopsched.instances.numbers import Number
+from shopsched.instances.schedule import Operation, Schedule
+
+Flags = Mapping[str, list[Number | None]]  # such as --capacities 10,25
+
+
+class Evidence(IntEnum):
+    """What speaks for a problem in a table, weakest first."""
+
+    NONE = 0
+    MATRIX = 1  # any table of times would do
+    JOB_COLUMN = 2
+    DATES = 3
+    ROUTES = 4
+    FLAG = 5
+    OWN_COLUMN = 6
+    OWN_TIMES = 7
+
+
+class Claim(NamedTuple):
+    evidence: Evidence = Evidence.NONE
+    doubt: str | None = None  # why the user must name the problem all the same
+
+
+class Layout(ABC, Generic[I]):
+    kind: type[I]
+    text_formats: Sequence[TextFormat[I]] = ()
+    flags: Sequence[str] = ()  # that complete its table, or amend it from any other source
+    numeric_settings: Sequence[str] = ()  # rows above the headings, beside those of the flags
+    moments: Sequence[str] = ("start", "end")  # a schedule's columns of time
+    steps = True  # whether a schedule must number its operations
+
+    @abstractmethod
+    def claim(self, table: Table, flags: Flags) -> Claim: ...
+
+    @abstractmethod
+    def from_table(self, table: Table, settings: Document) -> Document:
+        """The arguments of `kind`."""
+
+    @abstractmethod
+    def to_rows(self, shop: I) -> Iterator[Sequence[object]]: ...
+
+    def adopted(self, shop: Instance, flags: Flags) -> I | None:
+        """Another problem's instance, if the flags make it one of this."""
+        return None
+
+    def amended(self, shop: I, flags: Flags) -> I:
+        return shop.replace(**flags)
+
+    def schedule_rows(self, schedule: Schedule) -> Iterator[Sequence[object]]:
+        """A schedule as a table, headings first."""
+        return (row[:5] for row in (Operation._fields, *schedule))
+
+    def schedule_in_order(self, shop: I, jobs: list[str]) -> Schedule | None:
+        """The schedule that an order of the jobs stands for, if it stands for one."""
+        return None
+
+
+class Filed(Protocol):
+    """A problem, as far as this layer knows it."""
+
+    @property
+    def files(self) -> Layout: ...
+
+
+Problems = Mapping[str, Filed]

@@ -1,0 +1,98 @@
+"""Finding the layout of a benchmark file from its content."""
+
+from shopsched.files.layout import Layout, Problems
+from shopsched.files.text import Cursor, Section, TextFormat, sections_of
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError, notice, unknown
+
+Format = tuple[Layout, TextFormat]  # with its problem's layout
+
+
+def text_formats(problems: Problems, problem: str | None = None) -> list[Format]:
+    layouts = (each.files for name, each in problems.items() if problem in (None, name))
+    return [(layout, form) for layout in layouts for form in layout.text_formats]
+
+
+def read_text(
+    text: str,
+    stem: str,
+    suffix: str,
+    problem: str | None,
+    format: str | None,
+    pick: str | int | None,
+    problems: Problems,
+) -> Instance:
+    sections = sections_of(text)
+    if not sections:
+        raise InputError(
+            "it holds no instance: no JSON, no table with a job column, and no numbers"
+        )
+    names = [each.name or f"{stem}-{n}" for n, each in enumerate(sections, 1)]
+    position = choose(names, pick, "instances")
+    name = names[position] if len(sections) > 1 else sections[0].name or stem
+
+    layouts = [pair for pair in text_formats(problems, problem) if format in (None, pair[1].name)]
+    if not layouts:
+        raise InputError(f"there is no {format or 'text'} format for the problem {problem}")
+    return _read_section(sections[position], name, layouts, suffix)
+
+
+def choose(names: list[str], pick: str | int | None, what: str) -> int:
+    """The position of what `pick` names, by its name or its number from 1."""
+    if pick is None:
+        if len(names) == 1:
+            return 0
+        listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
+        raise InputError(
+            f"it holds {len(names)} {what} ({listed}); choose with --pick NAME or --pick N"
+        )
+    lowered = [name.lower() for name in names]
+    if str(pick).lower() in lowered:
+        return lowered.index(str(pick).lower())
+    if str(pick).isdecimal():
+        if not 1 <= int(pick) <= len(names):
+            raise InputError(f"--pick is {pick}, and its {what} are numbered 1 to {len(names)}")
+        return int(pick) - 1
+    raise unknown("name for --pick:", pick, names)
+
+
+def _read_section(section: Section, name: str, layouts: list[Format], suffix: str) -> Instance:
+    """Try every layout. One that the file's ending names comes first, then one that fits its
+    lines."""
+    readings, failures = [], []
+    for problem, layout in layouts:
+        cursor = Cursor(section)
+        try:
+            arguments = layout.read(cursor)
+            cursor.finish()
+            instance = problem.kind(**arguments, name=name)
+        except InputError as error:
+            rank = (layout.name == suffix, cursor.rows_read, not cursor.wrapped)
+            failures.append((rank, layout.name, error))
+            continue
+        if layout.name == suffix == "fjs":
+            return instance
+        readings.append((cursor.wrapped, layout.name, instance))
+
+    _, nearest, reason = max(failures, key=lambda failure: failure[0], default=(0, None, None))
+    if not readings or nearest == suffix:
+        hint = (
+            "" if len(layouts) == 1 or nearest == suffix else f" (read as {nearest}; see --format)"
+        )
+        raise InputError(f"{reason}{hint}")
+    best_fit = min(wrapped for wrapped, _, _ in readings)
+    return _settle([(name, shop) for wrapped, name, shop in readings if wrapped == best_fit])
+
+
+def _settle(readings: list[tuple[str, Instance]]) -> Instance:
+    by_format = dict(readings)  # of two problems that share a layout, the later is the special case
+    first = next(iter(by_format.values()))
+    if any(instance != first for instance in by_format.values()):
+        flags = " or ".join(f"--format {name}" for name in sorted(by_format))
+        raise InputError(f"its numbers can be read in more than one way; settle it with {flags}")
+    if len(by_format) < len(readings):
+        notice(
+            "All jobs share one route, so it is read as a permutation flow shop. "
+            "--problem flexible-job-shop lets jobs overtake."
+        )
+    return first

@@ -1,0 +1,101 @@
+"""An instance to a file, in the layout that its ending names."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from shopsched.files.documents import format_json, instance_document
+from shopsched.files.grid import csv_bytes, xlsx_bytes
+from shopsched.files.layout import Layout, Problems
+from shopsched.files.output import PathLike, check_output, write_atomically
+from shopsched.files.reading import Reading, read_content
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError, located, notice, quietly, unknown
+
+ENDINGS = (".json", ".csv", ".xlsx", ".fjs", ".txt")
+
+
+def write_instance(
+    instance: Instance, path: PathLike, format: str | None, problems: Problems
+) -> None:
+    layout = problems[instance.problem].files
+    ending = check_output(path, ENDINGS)
+    with located(path):
+        if format is not None and ending not in (".txt", f".{format}"):
+            raise InputError(f"the format {format} goes in a file that ends in .txt")
+        if ending == ".json":
+            content = format_json(instance_document(instance)).encode()
+        elif ending in (".csv", ".xlsx"):
+            rows = list(_rows(instance, layout))
+            content = csv_bytes(rows) if ending == ".csv" else xlsx_bytes({"Instance": rows})
+            _verify(instance, content, Path(path), Reading(problems), names=True)
+        else:
+            format, content = _text(instance, layout, "fjs" if ending == ".fjs" else format)
+            _verify(
+                instance,
+                content,
+                Path(path),
+                Reading(problems, instance.problem, format),
+                names=False,
+            )
+    write_atomically(path, content)
+
+
+def _rows(instance: Instance, layout: Layout) -> Iterator[Sequence[object]]:
+    if dict(instance.objective) != {instance.terms[0]: 1}:
+        yield ["# objective", *(f"{term}={weight}" for term, weight in instance.objective.items())]
+    yield from layout.to_rows(instance)
+
+
+def _text(instance: Instance, layout: Layout, format: str | None) -> tuple[str, bytes]:
+    writers = {form.name: form.write for form in layout.text_formats if form.write}
+    if not writers:
+        raise InputError(f"a {instance.problem} has no text format; write JSON, CSV or xlsx")
+    format = format or next(iter(writers))
+    if format not in writers:
+        raise unknown(f"text format of a {instance.problem}:", format, writers)
+    lines = (" ".join(f"{Decimal(str(n)):f}" for n in row) for row in writers[format](instance))
+    return format, "".join(f"{line}\n" for line in lines).encode()
+
+
+def _verify(instance: Instance, content: bytes, path: Path, reading: Reading, names: bool) -> None:
+    mend = "write JSON, which holds everything"
+    try:
+        with quietly():
+            copy = read_content(content, path, reading).replace(name=instance.name)
+    except InputError as error:
+        raise InputError(f"it would not read back ({error}); {mend}") from None
+    if copy == instance:
+        return
+    documents = [instance_document(each) for each in (instance, copy)]
+    if not names:
+        documents = [_nameless(document) for document in documents]
+    if lost := sorted(set(_differences(documents[0], documents[1], "layout"))):
+        raise InputError(f"this format would drop or change: {', '.join(lost)}; {mend}")
+    notice("A text format numbers the jobs and machines, so their names are not kept.")
+
+
+def _nameless(document: dict[str, Any]) -> dict[str, Any]:
+    place = {name: number for number, name in enumerate(document.pop("machines", ()))}
+    for record in (*document["jobs"], *document.get("stages", ())):
+        del record["name"]
+        if "operations" in record:
+            record["operations"] = [
+                sorted((place[machine], time) for machine, time in times.items())
+                for times in record["operations"]
+            ]
+    return document
+
+
+def _differences(ours: object, theirs: object, key: str) -> Iterator[str]:
+    """The keys under which two documents differ."""
+    if isinstance(ours, dict) and isinstance(theirs, dict) and key != "objective":
+        for each in ours.keys() | theirs.keys():
+            yield from _differences(ours.get(each), theirs.get(each), each)
+    elif isinstance(ours, list) and isinstance(theirs, list):
+        for pair in itertools.zip_longest(ours, theirs):
+            yield from _differences(*pair, key)
+    elif ours != theirs:
+        yield key

@@ -1,0 +1,117 @@
+"""What a problem must name, and the hooks that it may have.
+
+`--help` loads every description, so each imports a part only when that part is asked for.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+
+if TYPE_CHECKING:
+    import threading
+
+    from shopsched.files.layout import Layout
+    from shopsched.instances.base import Document, Instance
+    from shopsched.instances.checking import Verdict
+    from shopsched.instances.scaled import Plan, Scaled
+    from shopsched.instances.schedule import Schedule
+    from shopsched.models.formulation import Engine, Formulation
+    from shopsched.problems.method import Method
+    from shopsched.problems.provers import Prover
+    from shopsched.runtime.run import Job, Run
+    from shopsched.runtime.team import Searcher
+    from shopsched.views.view import View
+
+I = TypeVar("I", bound="Instance")  # noqa: E741
+S = TypeVar("S", bound="Scaled")
+
+
+class Entry(NamedTuple):
+    """A built-in instance. Its best-known objective is for reports, and never reaches a solver."""
+
+    name: str
+    problem: str
+    summary: str
+    best_known: int | float | None
+    load: Callable[[], Instance]
+
+
+class Problem(ABC, Generic[I, S]):
+    """`I` is the instance as the user states it, and `S` the same in whole numbers. A plan is an
+    array, which `S` lays out."""
+
+    name: str
+    methods: Sequence[Method[S]]  # beside the four that every problem has
+
+    @property
+    @abstractmethod
+    def files(self) -> Layout[I]: ...
+
+    @property
+    @abstractmethod
+    def generator(self) -> Callable[..., I]: ...
+
+    @abstractmethod
+    def built_in(self) -> Iterable[Entry]: ...
+
+    @abstractmethod
+    def check(self, instance: I, schedule: Schedule) -> Verdict: ...
+
+    @abstractmethod
+    def scale(self, instance: I) -> S: ...
+
+    @property
+    @abstractmethod
+    def formulations(self) -> Sequence[Formulation[S]]: ...
+
+    @abstractmethod
+    def instant_bounds(self, shop: S, job: Job) -> None: ...
+
+    @abstractmethod
+    def provers(self, shop: S) -> Sequence[Prover[S]]:
+        """What raises the bound in `auto`, in the order of their turns."""
+
+    @abstractmethod
+    def searchers(self, shop: S, run: Run[S]) -> Callable[[int], Searcher]:
+        """Makes the searcher of each thread."""
+
+    @property
+    def view(self) -> View[I]:
+        from shopsched.views.view import View
+
+        return View()
+
+    def formulation(self, name: str | None, engine: Engine | None = None) -> Formulation[S]:
+        from shopsched.models.formulation import choose_formulation
+
+        return choose_formulation(self.formulations, name, engine)
+
+    # Hooks
+
+    small_cases_need_cpsat = True  # so `auto` loads it on a spare core from the start
+    front_terms: Sequence[str] = ()  # that `pareto` trades, if it is for this problem
+
+    def explore_front(self, run: Run[S], interrupt: threading.Event) -> tuple[list[Plan], bool]:
+        """Plans of which none dominates another, and whether they are the whole front."""
+        return [], False
+
+    # An objective may be measured against a *yardstick*, which itself has to be found.
+
+    yardstick_flags = ""  # that give it
+
+    def needs_yardstick(self, instance: I) -> bool:
+        return False
+
+    def with_known_yardstick(self, instance: I, details: Document) -> I | None:
+        """The instance with its own yardstick, or else that of a result's details, if either is."""
+        return instance
+
+    def settle_yardstick(self, run: Run[S], method: str, interrupt: threading.Event) -> None:
+        """Before any plan is valued."""
+        return
+
+    def review_yardstick(self, run: Run[S]) -> None:
+        """Once the run has ended."""
+        return

@@ -1,0 +1,180 @@
+"""The flexible job shop."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from shopsched.problems.description import Entry, Problem
+from shopsched.problems.method import Method
+
+if TYPE_CHECKING:
+    import threading
+
+    from shopsched.files.layout import Layout
+    from shopsched.heuristics.flexible_job_shop import beam, dispatch, zhang_gen
+    from shopsched.instances.checking import Verdict
+    from shopsched.instances.flexible_job_shop.scaled import ScaledShop
+    from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+    from shopsched.instances.scaled import Plan
+    from shopsched.instances.schedule import Schedule
+    from shopsched.models.formulation import Definition, Formulation
+    from shopsched.problems.provers import Prover, Work
+    from shopsched.runtime.run import Job, Run
+    from shopsched.runtime.team import Searcher
+
+
+def _late() -> None:
+    global beam, dispatch, zhang_gen
+    from shopsched.heuristics.flexible_job_shop import beam, dispatch, zhang_gen
+
+
+class Flexible(Problem["FlexibleJobShop", "ScaledShop"]):
+    name = "flexible-job-shop"
+    methods = (
+        Method("beam", _late, lambda: beam.beam, "Chen, Wang and Zhou's filtered beam search"),
+        Method("spt", _late, lambda: zhang_gen.spt, "Zhang and Gen's assignment procedure"),
+        Method("ga", _late, lambda: zhang_gen.ga, "Zhang and Gen's multistage genetic algorithm"),
+        Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+    )
+
+    @property
+    def files(self) -> Layout[FlexibleJobShop]:
+        from shopsched.files.flexible_job_shop.layout import FlexibleLayout
+
+        return FlexibleLayout()
+
+    @property
+    def generator(self) -> Callable[..., FlexibleJobShop]:
+        from shopsched.instances.flexible_job_shop.generator import generate
+
+        return generate
+
+    def built_in(self) -> Iterable[Entry]:
+        from shopsched.problems.stored import stored
+
+        yield stored(self, "brackets", "3 jobs on 3 machines, with releases and due dates", 11)
+        yield stored(self, "workshop", "15 jobs on 8 machines, 120 operations", None)
+
+    def check(self, instance: FlexibleJobShop, schedule: Schedule) -> Verdict:
+        from shopsched.instances.flexible_job_shop.checker import check
+
+        return check(instance, schedule)
+
+    def scale(self, instance: FlexibleJobShop) -> ScaledShop:
+        from shopsched.instances.flexible_job_shop.scaled import ScaledShop
+
+        return ScaledShop(instance)
+
+    @property
+    def formulations(self) -> Sequence[Formulation[ScaledShop]]:
+        from shopsched.models.flexible_job_shop import sizes
+        from shopsched.models.formulation import Formulation
+
+        return (
+            Formulation(
+                "disjunctive",
+                "milp",
+                _disjunctive,
+                "A binary for the order of each pair of operations, with big-M constraints",
+                sizes.disjunctive,
+            ),
+            Formulation(
+                "time-indexed",
+                "milp",
+                _time_indexed,
+                "A binary for each operation, machine and start time",
+                sizes.time_indexed,
+            ),
+            Formulation(
+                "interval",
+                "cpsat",
+                _interval,
+                "An optional interval for each machine of each operation",
+                sizes.interval,
+            ),
+        )
+
+    def instant_bounds(self, shop: ScaledShop, job: Job) -> None:
+        from shopsched.bounds.flexible_job_shop.instant import instant_bounds
+
+        instant_bounds(shop, job)
+
+    def provers(self, shop: ScaledShop) -> Sequence[Prover[ScaledShop]]:
+        from shopsched.problems.provers import model, remote
+
+        options = len(shop.option_time)
+        relaxation = remote(
+            _assignment_relaxation,
+            patience=0.07,
+            parallel=True,
+            wanted=lambda job: shop.size < options <= 2500 * job.remaining,
+        )
+        # The search finds the schedules, so CP-SAT climbs from below. Its linear relaxation helps
+        # only where there are machines to choose or terms to sum.
+        linear = 2 if not shop.makespan_only else int(options > shop.size)
+        parameters = {"use_objective_lb_search": True, "linearization_level": linear}
+        intervals = model(
+            shop, self.formulation("interval"), 0.06, largest=30_000, parameters=parameters
+        )
+
+        slots = self.formulation("time-indexed").size
+        if shop.makespan_only and slots(shop, shop.least_terms.makespan) <= 25_000:
+            refutation = remote(
+                _refute_makespans,
+                patience=0.3,
+                parallel=True,
+                wanted=lambda job: slots(shop, job.bound) <= 25_000,
+            )
+            return [
+                relaxation,
+                replace(intervals, complete=False, patience=0.02),
+                refutation,
+                intervals,
+            ]
+        return [relaxation, intervals]
+
+    def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
+        from shopsched.heuristics.flexible_job_shop.search import searchers
+
+        return searchers(shop, run)
+
+    front_terms = ("makespan", "total_workload", "max_workload")
+
+    def explore_front(
+        self, run: Run[ScaledShop], interrupt: threading.Event
+    ) -> tuple[list[Plan], bool]:
+        from shopsched.heuristics.flexible_job_shop.front import explore_front
+
+        return explore_front(run, interrupt)
+
+
+def _disjunctive() -> Definition[ScaledShop]:
+    from shopsched.models.flexible_job_shop import disjunctive
+
+    return disjunctive
+
+
+def _time_indexed() -> Definition[ScaledShop]:
+    from shopsched.models.flexible_job_shop import time_indexed
+
+    return time_indexed
+
+
+def _interval() -> Definition[ScaledShop]:
+    from shopsched.models.flexible_job_shop import interval
+
+    return interval
+
+
+def _assignment_relaxation() -> Work[ScaledShop]:
+    from shopsched.bounds.flexible_job_shop.assignment import assignment_relaxation
+
+    return assignment_relaxation
+
+
+def _refute_makespans() -> Work[ScaledShop]:
+    from shopsched.bounds.flexible_job_shop.time_slots import refute_makespans
+
+    return refute_makespans

@@ -1,0 +1,1 @@
+"""What each problem shows of a result, as plain data: its chart, its lines and its sheets."""
