@@ -12,7 +12,8 @@ from .instances.batch.shop import BatchJob as BatchJob
 from .instances.batch.shop import BatchMachine as BatchMachine
 from .instances.batch.shop import BatchShop as BatchShop
 from .instances.errors import InputError as InputError
-from .instances.flexible_job_shop.shop import FlexibleJob as FlexibleJob
+from .instances.flexible_job_shop.jobs import FlexibleJob as FlexibleJob
+from .instances.flexible_job_shop.jobs import FlexibleOperation as FlexibleOperation
 from .instances.flexible_job_shop.shop import FlexibleJobShop as FlexibleJobShop
 from .instances.flow_shop.shop import FlowJob as FlowJob
 from .instances.flow_shop.shop import FlowShop as FlowShop

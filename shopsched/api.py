@@ -16,7 +16,7 @@ from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
 from shopsched.solving import lifecycle, live
 from shopsched.solving.answer import Check, LowerBound, Progress, gap_between
-from shopsched.solving.methods import find_method
+from shopsched.solving.methods import method_for
 from shopsched.solving.pareto import front
 from shopsched.solving.settings import Settings
 
@@ -49,7 +49,7 @@ def solve(
     problem = problem_of(shop)
     if formulation is not None and method == "auto":
         method = problem.formulation(formulation).engine
-    row = find_method(shop.problem, method)
+    row = method_for(shop, method)
     if time_limit is None and iterations is not None and not row.exact:
         time_limit = math.inf
     if warm_start is not None:

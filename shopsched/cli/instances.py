@@ -4,7 +4,7 @@ import sys
 from itertools import groupby
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
@@ -25,6 +25,11 @@ def generate(
     max_release: Annotated[int | None, text("The latest release.", "T")] = None,
     max_weight: Annotated[int | None, text("The largest job weight.", "W")] = None,
     due_factor: Annotated[float | None, text("Due at release + F times work.", "F")] = None,
+    works: Annotated[
+        bool | None, Option("--works", help="A real shop: shifts, setups, operators, due dates.")
+    ] = None,
+    families: Annotated[int | None, text("Families with setups, in a works.", "N")] = None,
+    operators: Annotated[int | None, text("Operators, in a works.", "N")] = None,
     seed: options.Seed = 0,
     out: Annotated[
         str | None, text("The file to write; standard output by default.", "FILE")

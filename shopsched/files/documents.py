@@ -4,13 +4,15 @@ import dataclasses
 import inspect
 import json
 from collections.abc import Mapping
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from shopsched.files.layout import Problems
 from shopsched.instances.base import Document, Instance
+from shopsched.instances.clock import iso
 from shopsched.instances.errors import InputError, unknown
-from shopsched.instances.fields import record_of
+from shopsched.instances.fields import keys_of, record_of
 
 FORMAT = 1
 
@@ -67,7 +69,7 @@ def instance_from(
     kind = problems[stated].files.kind
     if problem not in (None, stated):
         raise InputError(f"it states the problem {stated}, and --problem says {problem}")
-    keys = [field.name for field in dataclasses.fields(kind)]
+    keys = list(keys_of(kind))
     parameters = inspect.signature(kind).parameters.values()
     required = [each.name for each in parameters if each.default is each.empty]
     record = record_of(document, required, [*keys, "format", "problem"])
@@ -83,10 +85,12 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 def _plain(value: object) -> Any:
     """JSON's own types, without the fields that hold their defaults."""
     if dataclasses.is_dataclass(value):
-        fields = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
-        return {field.name: _plain(item) for field, item in fields if item != field.default}
+        items = ((key, getattr(value, f.name), f.default) for key, f in keys_of(value).items())
+        return {key: _plain(item) for key, item, default in items if item != default}
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, datetime):
+        return iso(value)
     return [_plain(item) for item in value] if isinstance(value, tuple) else value
 
 

@@ -39,7 +39,9 @@ def read_schedule(shop: I, layout: Layout[I], source: object) -> Given:
         raise InputError(f"expected a list of operations, not {source!r:.60}")
     rows = list(source)
     names = bool(rows) and all(isinstance(row, str) for row in rows)
-    schedule = (names and layout.schedule_in_order(shop, rows)) or Schedule.from_rows(rows)
+    schedule = (names and layout.schedule_in_order(shop, rows)) or Schedule.from_rows(
+        rows, shop.clock
+    )
     return Given(schedule, details if isinstance(details, Mapping) else {})
 
 

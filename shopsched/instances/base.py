@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self, TypeVar
 
 from immutabledict import immutabledict
 
+from shopsched.instances.clock import Clock
 from shopsched.instances.errors import InputError, located, unknown
 from shopsched.instances.fields import name_of
 from shopsched.instances.limits import check_magnitude
@@ -40,7 +41,7 @@ class Instance:
         weight_scale = scale_of(job_weights)
         check_magnitude(sum(job_weights) * weight_scale, "the jobs' weights")
         reach = sum(self.objective.values()) * scale_of(self.objective.values()) * horizon
-        if any(term.startswith("weighted") for term in self.objective):
+        if any(term.startswith(("weighted", "tardy")) for term in self.objective):
             reach *= max(sum(job_weights), 1) * weight_scale
         check_magnitude(reach, "the objective")
 
@@ -52,6 +53,11 @@ class Instance:
     def machine_names(self) -> tuple[str, ...]:
         """Every machine, as a schedule names it."""
         raise NotImplementedError
+
+    @property
+    def clock(self) -> Clock:
+        """What turns the shop's moments into dates, if it has a start."""
+        return Clock()
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, such as `objective`."""

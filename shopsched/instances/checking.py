@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from shopsched.instances.base import Instance
+from shopsched.instances.clock import Clock
 from shopsched.instances.numbers import Exact, Number, exact
 from shopsched.instances.schedule import Operation, Schedule
 
@@ -70,9 +71,9 @@ def chain_violations(
         ready = row.end
 
 
-def overlap_violations(rows: Iterable[Operation]) -> Iterator[str]:
+def overlap_violations(rows: Iterable[Operation], clock: Clock | None = None) -> Iterator[str]:
     """A machine runs one operation at a time. One of zero time holds no machine."""
-    by_machine = defaultdict(list)
+    by_machine, when = defaultdict(list), (clock or Clock()).text
     for row in rows:
         if row.end > row.start:
             by_machine[row.machine].append(row)
@@ -82,7 +83,7 @@ def overlap_violations(rows: Iterable[Operation]) -> Iterator[str]:
             if row.start < holder.end:
                 yield (
                     f"{label(holder)} and {label(row)} overlap on machine {machine} "
-                    f"from {row.start} to {min(row.end, holder.end)}"
+                    f"from {when(row.start)} to {when(min(row.end, holder.end))}"
                 )
             if row.end > holder.end:
                 holder = row

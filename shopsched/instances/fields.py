@@ -5,7 +5,7 @@ import numbers
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Sized
 from typing import Any, TypeVar
 
 from shopsched.instances.errors import InputError, unknown
@@ -39,10 +39,15 @@ def items_of(value: object, what: str, limit: int = MAX_OPERATIONS) -> list[Any]
     return items
 
 
+def keys_of(record: Any) -> dict[str, dataclasses.Field[object]]:
+    """A dataclass's fields by their keys in JSON, which has no need of the underscore in from_."""
+    return {field.name.rstrip("_"): field for field in dataclasses.fields(record) if field.init}
+
+
 def record_of(value: object, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
     """The fields of a mapping or dataclass, without those that are None."""
     if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        value = {key: getattr(value, field.name) for key, field in keys_of(value).items()}
     if not isinstance(value, Mapping):
         raise InputError(f"expected an object with {', '.join(required)}, not {value!r:.60}")
     for key in value:
@@ -77,6 +82,41 @@ def named_records(
         names.append(name)
     _check_distinct(names, kind)
     return tuple(built)
+
+
+def rows_of(values: object, what: str, build: Callable[[object], T]) -> tuple[T, ...]:
+    """Build each row of a list that may be empty or None."""
+    if values is None or (isinstance(values, list | tuple) and not values):
+        return ()
+    built: list[T] = []
+    for position, value in enumerate(items_of(values, what), 1):
+        try:
+            built.append(build(value))
+        except InputError as error:
+            raise InputError(f"{what}, row {position}: {error}") from None
+    return tuple(built)
+
+
+def known_name(value: object, known: Collection[str] | None, kind: str) -> str:
+    """A name, which must be among those `known`, if they are."""
+    if known is not None and type(value) is str and value in known:
+        return value
+    name = name_of(value, f"a {kind}'s name")
+    if known is not None and name not in known:
+        raise unknown(kind, name, known)
+    return name
+
+
+def known_names(values: object, known: Collection[str] | None, kind: str) -> tuple[str, ...]:
+    """A list of them, for which one name will do."""
+    listed = [values] if isinstance(values, str) else items_of(values, f"{kind}s")
+    return tuple(dict.fromkeys(known_name(value, known, kind) for value in listed))
+
+
+def table_of(value: object, what: str) -> Mapping[object, object]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{what} must be an object of names and values, not {value!r:.60}")
+    return value
 
 
 def machine_names(values: object) -> tuple[str, ...]:

@@ -2,6 +2,10 @@
 
 Users give and get an `int` or a `float`. A float stands for the decimal of 15 digits nearest to it,
 so 0.1 + 0.2 is three tenths. All arithmetic is on integers or fractions.
+
+A clock also makes fractions that no decimal holds: 20 minutes are a third of an hour. A day's
+86,400 seconds have 27 as their only such factor, so a float that is a short decimal divided by 27
+stands for that fraction.
 """
 
 import numbers
@@ -21,8 +25,8 @@ NO_VALUE = frozenset(
 )
 
 
-def number(value: object, what: str, *, signed: bool = False) -> Number:
-    """Validate a user's number. Unless `signed`, it is 0 or more."""
+def number(value: object, what: str, *, signed: bool = False, clock: bool = False) -> Number:
+    """Validate a user's number. Unless `signed`, it is 0 or more; `clock` allows its fractions."""
     if type(value) is int and 0 <= value < MAX_MAGNITUDE:
         return value
     decimal = _decimal(value, what)
@@ -33,7 +37,11 @@ def number(value: object, what: str, *, signed: bool = False) -> Number:
     if decimal == decimal.to_integral_value():
         return int(decimal)
     nearest = float(decimal)
+    if clock and isinstance(value, float | Fraction) and _fraction(float(value)) != decimal:
+        return plain(_fraction(float(value)))
     if round(nearest, MAX_DECIMALS) != nearest or Decimal(f"{nearest:.15g}") != decimal:
+        if clock and (fraction := _clock_fraction(nearest)):
+            return plain(fraction)
         raise InputError(
             f"{what} ({value}) has more than {MAX_DECIMALS} decimal places or 15 digits; round it"
         )
@@ -48,7 +56,7 @@ def whole(value: object, what: str, least: int = 0) -> int:
     return found
 
 
-def parse_number(text: str, what: str, *, signed: bool = False) -> Number:
+def parse_number(text: str, what: str, *, signed: bool = False, clock: bool = False) -> Number:
     """Validate a number that is written as text, with a decimal point."""
     try:
         if "_" in text:  # Python's digit separator is no part of a data file
@@ -56,7 +64,7 @@ def parse_number(text: str, what: str, *, signed: bool = False) -> Number:
         decimal = Decimal(text)
     except InvalidOperation:
         raise InputError(f"{what} is {text!r}; it must be a number") from None
-    return number(decimal, what, signed=signed)
+    return number(decimal, what, signed=signed, clock=clock)
 
 
 def parse_numbers(value: object, what: str) -> list[Any]:
@@ -83,7 +91,16 @@ def _decimal(value: object, what: str) -> Decimal:
 
 @lru_cache(maxsize=4096)
 def _fraction(value: float) -> Fraction:
-    return Fraction(Decimal(f"{value:.15g}"))
+    digits = f"{value:.15g}"
+    is_decimal = float(digits) == value and round(value, MAX_DECIMALS) == value
+    return (not is_decimal and _clock_fraction(value)) or Fraction(Decimal(digits))
+
+
+def _clock_fraction(value: float) -> Fraction | None:
+    short, long = Decimal(f"{27 * value:.12g}"), Decimal(f"{27 * value:.14g}")
+    if short != long or round(float(short), MAX_DECIMALS) != float(short):
+        return None
+    return Fraction(short) / 27
 
 
 def exact(value: Number) -> Exact:
@@ -95,11 +112,11 @@ def plain(value: Exact) -> Number:
 
 
 def scale_of(values: Iterable[Number]) -> int:
-    """The least power of ten that makes all `values` whole."""
+    """The least power of ten, and of three for a clock's fractions, that makes `values` whole."""
     scale = 1
     for value in {value for value in values if type(value) is float}:
-        while scale % _fraction(value).denominator:
-            scale *= 10
+        while (missing := (_fraction(value) * scale).denominator) > 1:
+            scale *= 10 if missing % 3 else 3
     return scale
 
 

@@ -18,6 +18,7 @@ from shopsched.instances.schedule import Schedule
 
 Array = NDArray[Any]
 Plan = NDArray[np.int64]  # a schedule in ticks; each problem says how it is laid out
+INFEASIBLE = 2**62  # the bound that says that there is no plan
 
 
 class Scaled(ABC):
@@ -28,6 +29,7 @@ class Scaled(ABC):
     unit: Fraction
     magnitude: int  # the largest coefficient or time that a model may hold
     checker: Callable[..., Verdict]
+    has_hard_limits = False  # whether it could have no plan at all
     checking_cost = 8e-6  # seconds an operation, kept back from a limit; decimals cost four times
 
     @abstractmethod
@@ -36,6 +38,15 @@ class Scaled(ABC):
     @abstractmethod
     def first_plan(self) -> Plan:
         """Some feasible plan, at once and with no compiled code."""
+
+    def greedy_plan(self) -> Plan | None:
+        """The first plan, unless hard constraints have defeated it."""
+        return self.first_plan()
+
+    def greedy_value(self) -> int | None:
+        """A cutoff for a model that is given no plan."""
+        plan = self.greedy_plan()
+        return None if plan is None else self.value(plan)
 
     @abstractmethod
     def compact(self, plan: Plan) -> Plan:

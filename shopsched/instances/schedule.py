@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self
 
+from shopsched.instances.clock import Clock
 from shopsched.instances.errors import InputError
 from shopsched.instances.fields import name_of
 from shopsched.instances.numbers import Number, number, whole
+
+_LABELS, _COUNTS = ("name", "start_at", "end_at"), ("sublot", "quantity")
 
 
 class Triangle(NamedTuple):
@@ -16,13 +19,7 @@ class Triangle(NamedTuple):
     high: Number
 
 
-class Operation(NamedTuple):
-    """Where and when an operation runs. Operations count from 1 within their job.
-
-    `start` and `end` are numbers, or triangles in a fuzzy job shop. Only batch machines use
-    `batch`.
-    """
-
+class _Row(NamedTuple):
     job: str
     operation: int
     machine: str
@@ -31,18 +28,48 @@ class Operation(NamedTuple):
     batch: int | None = None
 
 
+class Operation(_Row):
+    """Where and when an operation runs. Operations count from 1 within their job.
+
+    `start` and `end` are numbers, or triangles in a fuzzy job shop. Only batch machines use
+    `batch`. As a tuple it has those six fields; the attributes below are set where they apply.
+    """
+
+    name: str | None = None  # the planner's label
+    start_at: str | None = None  # as ISO text, if the shop has a start
+    end_at: str | None = None
+    sublot: int | None = None  # which part of a job that is split, from 1
+    quantity: int | None = None  # the pieces in that part
+
+    def having(self, **attributes: object) -> Self:
+        """A copy with some of the attributes set."""
+        row = tuple.__new__(type(self), self)
+        vars(row).update(vars(self))
+        vars(row).update((k, v) for k, v in attributes.items() if v is not None)
+        return row
+
+    def _replace(self, **changes: Any) -> Self:
+        """Dates are not carried over to other times."""
+        retimed = "start" in changes or "end" in changes
+        kept = {k: v for k, v in vars(self).items() if not (retimed and k.endswith("_at"))}
+        return super()._replace(**changes).having(**kept)
+
+
 class Schedule(tuple[Operation, ...]):
     """An immutable sequence of operations."""
 
     __slots__ = ()
 
     @classmethod
-    def from_rows(cls, rows: Iterable[Any]) -> Self:
-        """Build a schedule from mappings or tuples with the fields of `Operation`."""
+    def from_rows(cls, rows: Iterable[object], clock: Clock | None = None) -> Self:
+        """Build a schedule from mappings or tuples with the fields of `Operation`.
+
+        With the `clock` of a shop that has a start, moments may be dates.
+        """
         operations = []
         for position, row in enumerate(rows, 1):
             try:
-                operations.append(operation_of(row))
+                operations.append(operation_of(row, clock))
             except InputError as error:
                 raise InputError(f"row {position} of the operations: {error}") from None
         return cls(operations)
@@ -51,30 +78,48 @@ class Schedule(tuple[Operation, ...]):
         """One dictionary for each operation, as in a result file."""
         fields = Operation._fields
         return [
-            dict(zip(fields[: 5 if row.batch is None else 6], row, strict=False)) for row in self
+            dict(zip(fields[: 5 if row.batch is None else 6], row, strict=False), **row.__dict__)
+            for row in self
         ]
 
 
-def operation_of(row: Any) -> Operation:
+def operation_of(row: object, clock: Clock | None = None) -> Operation:
     """Validate the form of a row. Whether it fits the shop is for the checker to say."""
     if isinstance(row, tuple | list) and len(row) in (5, 6):
-        row = dict(zip(Operation._fields, row, strict=False))
+        row = dict(zip(Operation._fields, row, strict=False), **getattr(row, "__dict__", {}))
     if not isinstance(row, Mapping):
         raise InputError(f"expected job, operation, machine, start and end, not {row!r:.60}")
-    for key in ("job", "machine", "start", "end"):
+    for key in ("job", "machine"):
         if row.get(key) is None:
             raise InputError(f"the {key} is missing; add it")
-    return Operation(
+    operation = Operation(
         name_of(row["job"], "the job"),
         whole(row.get("operation", 1), "the operation"),
         name_of(row["machine"], "the machine"),
-        _moment(row["start"], "the start"),
-        _moment(row["end"], "the end"),
+        _moment(row, "start", clock),
+        _moment(row, "end", clock),
         None if row.get("batch") is None else whole(row["batch"], "the batch"),
+    )
+    if len(row) <= 6 and row.keys().isdisjoint(_LABELS + _COUNTS):
+        return operation
+    return operation.having(
+        **{key: str(row[key]) for key in _LABELS if row.get(key) is not None},
+        **{key: whole(row[key], f"the {key}", 1) for key in _COUNTS if row.get(key) is not None},
     )
 
 
-def _moment(value: object, what: str) -> Number | Triangle:
+def _moment(row: Mapping[str, object], key: str, clock: Clock | None) -> Number | Triangle:
+    value, what = row.get(key), f"the {key}"
     if isinstance(value, tuple | list) and len(value) == 3:
         return Triangle(*(number(part, what, signed=True) for part in value))
-    return number(value, what, signed=True)
+    if clock is not None and clock.start is not None:
+        given = [clock.moment(v, what) for v in (value, row.get(f"{key}_at")) if v is not None]
+        if given and abs(given[0] - given[-1]) * clock.seconds > 1e-3:
+            raise InputError(
+                f"{what} is {clock.text(given[0])}, and {key}_at is {clock.text(given[1])}; "
+                "make them agree, or leave one out"
+            )
+        value = given[0] if given else None
+    if value is None:
+        raise InputError(f"{what} is missing; add it")
+    return number(value, what, signed=True, clock=True)

@@ -26,4 +26,4 @@ def problem_named(name: str) -> Problem:
 
 
 def problem_of(instance: Instance) -> Problem:
-    return PROBLEMS[instance.problem]
+    return PROBLEMS[instance.problem].variant_for(instance)

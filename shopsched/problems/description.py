@@ -90,6 +90,18 @@ class Problem(ABC, Generic[I, S]):
 
     # Hooks
 
+    def variant_for(self, instance: I) -> Problem:
+        """The description that serves an instance, where some need other parts than the rest."""
+        return self
+
+    def refusal(self, instance: I, part: str) -> str | None:
+        """Why a method or formulation of the problem is not among this variant's."""
+        return None
+
+    def conflict(self, run: Run[S], interrupt: threading.Event) -> list[str]:
+        """Once a run has proven that there is no plan: a few demands that cannot all hold."""
+        return []
+
     small_cases_need_cpsat = True  # so `auto` loads it on a spare core from the start
     front_terms: Sequence[str] = ()  # that `pareto` trades, if it is for this problem
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from shopsched.problems.description import Entry, Problem
+from shopsched.problems.description import Entry, Problem, S
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
@@ -30,14 +30,10 @@ def _late() -> None:
     from shopsched.heuristics.flexible_job_shop import beam, dispatch, zhang_gen
 
 
-class Flexible(Problem["FlexibleJobShop", "ScaledShop"]):
+class FlexibleData(Problem["FlexibleJobShop", S]):
+    """What the plain shop has in common with the real one, which `real_shop.py` describes."""
+
     name = "flexible-job-shop"
-    methods = (
-        Method("beam", _late, lambda: beam.beam, "Chen, Wang and Zhou's filtered beam search"),
-        Method("spt", _late, lambda: zhang_gen.spt, "Zhang and Gen's assignment procedure"),
-        Method("ga", _late, lambda: zhang_gen.ga, "Zhang and Gen's multistage genetic algorithm"),
-        Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
-    )
 
     @property
     def files(self) -> Layout[FlexibleJobShop]:
@@ -56,11 +52,21 @@ class Flexible(Problem["FlexibleJobShop", "ScaledShop"]):
 
         yield stored(self, "brackets", "3 jobs on 3 machines, with releases and due dates", 11)
         yield stored(self, "workshop", "15 jobs on 8 machines, 120 operations", None)
+        yield stored(self, "factory", "4 jobs with shifts, setups, a fitter and dates", 12)
 
     def check(self, instance: FlexibleJobShop, schedule: Schedule) -> Verdict:
         from shopsched.instances.flexible_job_shop.checker import check
 
         return check(instance, schedule)
+
+
+class Flexible(FlexibleData["ScaledShop"]):
+    methods = (
+        Method("beam", _late, lambda: beam.beam, "Chen, Wang and Zhou's filtered beam search"),
+        Method("spt", _late, lambda: zhang_gen.spt, "Zhang and Gen's assignment procedure"),
+        Method("ga", _late, lambda: zhang_gen.ga, "Zhang and Gen's multistage genetic algorithm"),
+        Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+    )
 
     def scale(self, instance: FlexibleJobShop) -> ScaledShop:
         from shopsched.instances.flexible_job_shop.scaled import ScaledShop
@@ -139,6 +145,11 @@ class Flexible(Problem["FlexibleJobShop", "ScaledShop"]):
         from shopsched.heuristics.flexible_job_shop.search import searchers
 
         return searchers(shop, run)
+
+    def variant_for(self, instance: FlexibleJobShop) -> Problem:
+        from shopsched.problems.real_shop import Real
+
+        return Real() if instance.features else self
 
     front_terms = ("makespan", "total_workload", "max_workload")
 

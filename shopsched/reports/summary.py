@@ -40,6 +40,10 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     shop = answer.instance
     status = answer.status + (", interrupted" if answer.interrupted else "")
     rows = [("instance", f"{shop.name} ({describe(shop)})")]
+    if answer.status == "infeasible":
+        rows.append(("status", f"{status}: no schedule can meet all of these"))
+        rows += [("conflict", demand) for demand in answer.details.get("conflict", ())]
+        return [*rows, ("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}")]
     if answer.schedule is None:
         rows.append(("status", f"{status}: no schedule was found in time"))
     else:

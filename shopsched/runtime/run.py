@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple, Protocol
 import numpy as np
 
 from shopsched.instances.errors import notice
-from shopsched.instances.scaled import Plan, S
+from shopsched.instances.scaled import INFEASIBLE, Plan, S
 from shopsched.runtime import clock
 
 Notes = dict[str, Any]  # what one part of a run leaves for another, or for its own next turn
@@ -46,7 +46,7 @@ class Job(Protocol):
         """Report a feasible plan."""
 
     def prove(self, bound: int, source: str) -> None:
-        """Report that no plan has a value below `bound`."""
+        """Report that no plan has a value below `bound`; with `INFEASIBLE`, that there is none."""
 
     def suggest(self, start: Plan) -> None:
         """Give the search something to start from."""
@@ -104,8 +104,12 @@ class Run(Generic[S]):
 
     @property
     def closed(self) -> bool:
-        """Whether the plan is proven optimal."""
-        return self.value == self.bound
+        """Whether the plan is proven optimal, or it is proven that there is none."""
+        return self.value == self.bound or self.infeasible
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound >= INFEASIBLE
 
     def halt(self) -> None:
         self.stop[0] = 1
@@ -150,7 +154,7 @@ class Run(Generic[S]):
         while self.value is not None and self.bound > self.value:
             self._discredit(self.proved_by)
         self.history.append(Improvement(self.elapsed, self.value, self.bound, source))
-        if self.closed and self.halts_when_closed:
+        if self.infeasible or (self.closed and self.halts_when_closed):
             self.halt()
 
     def _discredit(self, source: str) -> None:

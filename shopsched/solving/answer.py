@@ -30,13 +30,14 @@ class Progress(NamedTuple):
 class Answer:
     """A checked schedule, a proven bound and the gap between them.
 
-    `status` is `optimal` only where the bound equals the objective. It is `unknown`, and the
-    schedule, objective and gap are None, where a method found no schedule in time.
+    `status` is `optimal` only where the bound equals the objective. The schedule, objective and gap
+    are None where it is `unknown` (none was found in time) or `infeasible` (there is none, and
+    `details["conflict"]` says why).
     """
 
     instance: Instance
     method: str
-    status: Literal["optimal", "feasible", "unknown"]
+    status: Literal["optimal", "feasible", "unknown", "infeasible"]
     objective: Number | None
     bound: Number
     gap: float | None

@@ -17,7 +17,7 @@ def cpsat(shop: Scaled, run: Run, *, formulation: str | None = None) -> None:
 def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None, solver: str = "highs") -> None:
     formulation = problem_of(shop.instance).formulation(name, engine)
     # A cold engine is given no schedule, only the horizon that a greedy one shows to be enough.
-    cutoff = shop.value(shop.first_plan()) if run.value is None else run.value
+    cutoff = shop.greedy_value() if run.value is None else run.value
     formulation.require(shop, cutoff)
     run.details["formulation"] = formulation.name
     if not run.over:

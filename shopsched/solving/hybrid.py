@@ -1,6 +1,7 @@
 """The methods `search` and `auto`, written once for all problems."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 from shopsched.instances.scaled import Scaled
@@ -13,6 +14,7 @@ from shopsched.runtime.team import Team
 from shopsched.solving.turn import Turn, search_stalled
 
 _HEAD_START = 0.15  # seconds, in which the search alone settles many small cases
+_FIRST_PLAN = 0.03  # of the time limit, that provers wait for a plan where there may be none
 _SMALL = 100  # operations
 _LONGEST_PLANNED = 60.0  # seconds; turns in a longer run grow by doubling instead
 
@@ -73,7 +75,8 @@ def _team(shop: Scaled, run: Run, *, repeatable: bool) -> Team:
 
 def _start(shop: Scaled, run: Run) -> Sequence[Prover]:
     run.sleep(_HEAD_START)
-    while run.plan is None and not run.over:
+    planned = min(run.time_limit, _LONGEST_PLANNED) if shop.has_hard_limits else math.inf
+    while run.plan is None and not run.over and run.elapsed < _FIRST_PLAN * planned:
         run.sleep(0.01)
     return problem_of(shop.instance).provers(shop)
 

@@ -10,7 +10,7 @@ from shopsched.instances.base import Document, Instance
 from shopsched.instances.checking import Verdict
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, plain
-from shopsched.instances.scaled import Plan, Scaled
+from shopsched.instances.scaled import INFEASIBLE, Plan, Scaled
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
 from shopsched.problems.method import Method
@@ -40,8 +40,11 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
         problem_of(instance).settle_yardstick(run, method.name, interrupt)
         start_warm(run, settings.warm_start)
         conduct(run, partial(method.function, **arguments), settings, interrupt)
-        if run.plan is None and method.name in ("auto", "search"):
-            run.offer(run.shop.first_plan(), "greedy rule")
+        if run.infeasible:
+            run.details["conflict"] = problem_of(instance).conflict(run, interrupt)
+        promised = run.plan is None and not run.infeasible and method.name in ("auto", "search")
+        if promised and (plan := run.shop.greedy_plan()) is not None:
+            run.offer(plan, "greedy rule")
         return replace(conclude(run, method.name, interrupt.is_set()), instance=instance)
 
 
@@ -120,7 +123,8 @@ def conclude(run: Run, method: str, interrupted: bool) -> Answer:
     run.seal()
     shop = run.shop
     problem_of(shop.instance).review_yardstick(run)
-    found: dict[str, Any] = {"status": "unknown", "objective": None, "gap": None, "schedule": None}
+    status = "infeasible" if run.infeasible else "unknown"
+    found: dict[str, Any] = {"status": status, "objective": None, "gap": None, "schedule": None}
     details = dict(run.details)
     if run.plan is not None and run.value is not None:
         schedule, verdict = checked(shop, run.plan, run.found_by)
@@ -163,6 +167,9 @@ def checked(shop: Scaled, plan: Plan, source: str | None) -> tuple[Schedule, Ver
 
 
 def _worth(run: Run, value: int) -> Number:
+    """Where there is no plan any bound is true, and the highest finite one stands in."""
+    if value >= INFEASIBLE:
+        value = max((past.bound for past in run.history if past.bound < INFEASIBLE), default=0)
     return plain(value * run.shop.unit)
 
 

@@ -2,11 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from shopsched.instances.errors import unknown
-from shopsched.problems import problem_named
+from shopsched.instances.errors import InputError, unknown
+from shopsched.problems import problem_named, problem_of
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
+    from shopsched.instances.base import Instance
     from shopsched.solving import engines, hybrid
 
 
@@ -34,3 +35,13 @@ def find_method(problem: str, name: str) -> Method:
     if name not in methods:
         raise unknown(f"{problem} method", name, methods)
     return methods[name]
+
+
+def method_for(instance: "Instance", name: str) -> Method:
+    """The method as it serves this instance, unless it cannot."""
+    find_method(instance.problem, name)
+    problem = problem_of(instance)
+    for method in (*COMMON_METHODS, *problem.methods):
+        if method.name == name:
+            return method
+    raise InputError(problem.refusal(instance, f"the method {name}"))

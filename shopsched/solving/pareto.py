@@ -39,6 +39,8 @@ def axes_of(front: Front) -> Sequence[str]:
 def front(instance: Instance, settings: Settings) -> Front:
     problem, started = problem_of(instance), clock.now()
     if not problem.front_terms:
+        if refusal := problem.refusal(instance, "pareto"):
+            raise InputError(refusal)
         others = " or the ".join(name for name, each in PROBLEMS.items() if each.front_terms)
         raise InputError(f"pareto is for the {others}, and {instance.name} is a {problem.name}")
     with catching_interrupts() as interrupt:

@@ -10,6 +10,8 @@ from functools import cache
 
 import shopsched
 
+PLAIN_TERMS = shopsched.FlexibleJobShop.terms[:5]
+
 
 def exact(number):
     return number if isinstance(number, int) else Fraction(str(number))
@@ -42,7 +44,7 @@ def flexible_job_shop(rng, kind=None, objective=None):
             rng.choice([[2, 2, 2], [3, 2, 1], [3, 3], [2, 2, 1, 1], [3]])
         )
     ]
-    terms = shopsched.FlexibleJobShop.terms
+    terms = PLAIN_TERMS
     objective = objective or rng.choice(
         [
             "makespan",
@@ -92,7 +94,7 @@ def put(items, position, value):
 
 
 def flexible_optimum(shop):
-    weights = [exact(shop.objective.get(term, 0)) for term in shop.terms]
+    weights = [exact(shop.objective.get(term, 0)) for term in PLAIN_TERMS]
     return min(
         sum(w * term for w, term in zip(weights, terms, strict=True))
         for terms in flexible_outcomes(shop)

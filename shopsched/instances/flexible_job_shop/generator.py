@@ -5,6 +5,7 @@ import numpy as np
 from shopsched.instances import fields, limits
 from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.flexible_job_shop.works import generate_works
 from shopsched.instances.numbers import exact, number, plain, whole
 
 
@@ -19,12 +20,23 @@ def generate(
     max_release: int = 0,
     max_weight: int = 1,
     due_factor: float | None = None,
+    works: bool = False,
+    families: int | None = None,
+    operators: int | None = None,
 ) -> FlexibleJobShop:
     """Each job has `operations` operations (one for each machine by default).
 
     An operation has from 1 to `flexibility` machines, with times from 1 to `max_time`. With
     `due_factor`, a job is due at its release plus that factor times its work at shortest times.
+
+    `works` makes a real shop instead, with shifts, `families` that need setups, and `operators`.
     """
+    if works or families is not None or operators is not None:
+        if (max_time, max_release, max_weight) != (20, 0, 1):
+            raise InputError("a works has its own times, releases and weights; leave those out")
+        return generate_works(
+            seed, jobs, machines, operations, flexibility, due_factor, families, operators
+        )
     jobs, machines = whole(jobs, "jobs", 1), whole(machines, "machines", 1)
     names = fields.numbered_machines(machines)
     length = machines if operations is None else whole(operations, "operations", 1)

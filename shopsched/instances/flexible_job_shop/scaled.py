@@ -5,14 +5,15 @@ plan has two rows: each operation's option, and its start.
 """
 
 import copy
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from shopsched.instances.flexible_job_shop.checker import check
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
-from shopsched.instances.numbers import scale_of
+from shopsched.instances.numbers import Number, scale_of
 from shopsched.instances.scaled import Array, Plan, ScaledJobShop, tick_array, whole_coefficients
 from shopsched.instances.schedule import Operation, Schedule
 
@@ -27,6 +28,10 @@ class Terms(NamedTuple):
     max_workload: int = 0
     weighted_tardiness: int = 0
     weighted_completion: int = 0
+    tardy_jobs: int = 0
+    max_tardiness: int = 0
+    weighted_earliness: int = 0
+    total_setup: int = 0
 
 
 class ScaledShop(ScaledJobShop):
@@ -37,7 +42,7 @@ class ScaledShop(ScaledJobShop):
         self.instance = instance
         self.scale = scale = instance.time_scale
         jobs = instance.jobs
-        operations = [times for job in jobs for times in job.operations]
+        operations = self._options()
         index = {name: machine for machine, name in enumerate(instance.machines)}
         self.size, self.machine_count = len(operations), len(index)
 
@@ -54,22 +59,30 @@ class ScaledShop(ScaledJobShop):
         self.due[[job.due is None for job in jobs]] = NO_DUE_DATE
         weight_scale = scale_of(job.weight for job in jobs)
         self.weight = tick_array((job.weight for job in jobs), weight_scale)
-        scales = Terms(scale, scale, scale, scale * weight_scale, scale * weight_scale)
-        coefficients, self.unit = whole_coefficients(instance.objective, scales._asdict())
+        scales = {t: scale * (weight_scale if "weighted" in t else 1) for t in Terms._fields}
+        scales["tardy_jobs"] = weight_scale
+        coefficients, self.unit = whole_coefficients(instance.objective, scales)
         self.coefficients = Terms(**coefficients)
 
-        # At shortest times: the earliest start of each operation, and the work left after it.
         self.shortest = np.minimum.reduceat(self.option_time, self.first_option[:-1])
+        self.longest = np.maximum.reduceat(self.option_time, self.first_option[:-1])
+        self._measure()
+        heaviest = max(self.coefficients[3:]) * int(self.weight.max())
+        self.magnitude = max(self.serial_horizon, *self.coefficients, heaviest)
+
+    def _options(self) -> Sequence[Mapping[str, Number]]:
+        """Each operation's time on the machines that it may take."""
+        return [times for job in self.instance.jobs for times in job.operations]
+
+    def _measure(self) -> None:
+        """At shortest times: each operation's earliest start, and the work left after it."""
         done = np.concatenate([[0], np.cumsum(self.shortest)])
         self.head = done[:-1] + (self.release - done[self.first_operation[:-1]])[self.job]
         self.tail = done[self.first_operation[1:]][self.job] - done[1:]
         self.earliest_end = (self.head + self.shortest)[self.last_operation]
-        longest = np.maximum.reduceat(self.option_time, self.first_option[:-1])
-        self.serial_horizon = int(self.release.max() + longest.sum())
-        heaviest = max(self.coefficients[3:]) * int(self.weight.max())
-        self.magnitude = max(self.serial_horizon, *self.coefficients, heaviest)
+        self.serial_horizon = int(self.release.max() + self.longest.sum())
 
-    def reweighted(self, coefficients: Terms) -> "ScaledShop":
+    def reweighted(self, coefficients: Terms) -> Self:
         """The same shop with other coefficients, whose values have no unit."""
         shop = copy.copy(self)
         shop.coefficients = coefficients
@@ -87,16 +100,24 @@ class ScaledShop(ScaledJobShop):
         return np.bincount(machines, times, self.machine_count).astype(np.int64)
 
     def terms(self, job_ends: Array, workloads: Array) -> Terms:
+        late = np.maximum(job_ends - self.due, 0)
+        early = np.where(self.due < NO_DUE_DATE, np.maximum(self.due - job_ends, 0), 0)
         return Terms(
             int(job_ends.max()),
             int(workloads.sum()),
             int(workloads.max()),
-            int(self.weight @ np.maximum(job_ends - self.due, 0)),
+            int(self.weight @ late),
             int(self.weight @ job_ends),
+            int(self.weight @ (late > 0)),
+            int(late.max()),
+            int(self.weight @ early),
         )
 
+    def job_ends(self, plan: Plan) -> Array:
+        return self.ends(plan)[self.last_operation]
+
     def plan_terms(self, plan: Plan) -> Terms:
-        return self.terms(self.ends(plan)[self.last_operation], self.workloads(plan[0]))
+        return self.terms(self.job_ends(plan), self.workloads(plan[0]))
 
     def weigh(self, terms: Terms) -> int:
         return sum(weight * term for weight, term in zip(self.coefficients, terms, strict=True))
@@ -110,7 +131,7 @@ class ScaledShop(ScaledJobShop):
         total = int(self.shortest.sum())
         largest = max(-(-total // self.machine_count), int(self.shortest.max()))
         terms = self.terms(self.earliest_end, self.shortest)
-        return terms._replace(max_workload=largest)
+        return terms._replace(max_workload=largest, weighted_earliness=0)
 
     def idle_times(self, least_makespan: int) -> Array:
         """Time that each machine cannot use: the least head and the least tail of its options.
@@ -169,16 +190,35 @@ class ScaledShop(ScaledJobShop):
         columns = zip(
             self.keys, machines, self.times(plan[1]), self.times(self.ends(plan)), strict=True
         )
-        return Schedule(
-            Operation(*key, machine, start, end) for key, machine, start, end in columns
-        )
+        rows = (Operation(*key, machine, start, end) for key, machine, start, end in columns)
+        return Schedule(labelled(self.instance, rows))
 
     def from_schedule(self, schedule: Schedule) -> Plan:
+        options, starts = self.plan_as_given(schedule)
+        return self._timetable(np.argsort(starts, kind="stable"), options.tolist())
+
+    def plan_as_given(self, schedule: Schedule) -> Plan:
+        """The plan with a schedule's own machines and starts."""
         by_key = {(row.job, row.operation): row for row in schedule}
         rows = [by_key[key] for key in self.keys]
-        operations = (times for job in self.instance.jobs for times in job.operations)
         offsets = [
-            list(times).index(row.machine) for times, row in zip(operations, rows, strict=True)
+            list(times).index(row.machine) for times, row in zip(self._options(), rows, strict=True)
         ]
-        order = np.argsort([row.start for row in rows], kind="stable")
-        return self._timetable(order, (self.first_option[:-1] + offsets).tolist())
+        starts = tick_array((row.start for row in rows), self.scale)
+        return np.array([self.first_option[:-1] + offsets, starts])
+
+
+def labelled(instance: FlexibleJobShop, rows: Iterable[Operation]) -> Iterable[Operation]:
+    """Rows with their operations' names and their dates, where the shop has those."""
+    if not instance.start and not instance.has_long_operations:
+        return rows
+    jobs, clock = {job.name: job for job in instance.jobs}, instance.clock
+    date = cache(clock.text) if instance.start else lambda moment: None
+    return (
+        row.having(
+            name=jobs[row.job].long_operations[row.operation - 1].name,
+            start_at=date(row.start),
+            end_at=date(row.end),
+        )
+        for row in rows
+    )

@@ -1,26 +1,41 @@
 """The flexible job shop as the user states it."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
+from fractions import Fraction
 from functools import cached_property, partial
 
 from immutabledict import immutabledict
 
 from shopsched.instances import fields, limits
 from shopsched.instances.base import Instance, Objective
-from shopsched.instances.errors import InputError, located, unknown
-from shopsched.instances.numbers import Number, number, scale_of
+from shopsched.instances.clock import Clock
+from shopsched.instances.errors import InputError, located, notice, unknown
+from shopsched.instances.flexible_job_shop import rules
+from shopsched.instances.flexible_job_shop.hours import OpenHours
+from shopsched.instances.flexible_job_shop.jobs import (
+    NOTHING,
+    FlexibleJob,
+    FlexibleOperation,
+    Known,
+    check_acyclic,
+    job_of,
+)
+from shopsched.instances.flexible_job_shop.rules import Calendar, Changeover
+from shopsched.instances.numbers import Number, exact, number, plain, scale_of
 
+__all__ = ["FlexibleJob", "FlexibleJobShop"]
 
-@dataclass(frozen=True)
-class FlexibleJob:
-    """A chain of operations. Each maps the machines that can do it to their times."""
-
-    name: str
-    operations: tuple[Mapping[str, Number], ...]
-    release: Number = 0
-    due: Number | None = None
-    weight: Number = 1
+PLAIN_TERMS = (
+    "makespan",
+    "total_workload",
+    "max_workload",
+    "weighted_tardiness",
+    "weighted_completion",
+)
+DUE_TERMS = ("weighted_tardiness", "tardy_jobs", "max_tardiness", "weighted_earliness")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -28,21 +43,24 @@ class FlexibleJobShop(Instance):
     """Jobs whose operations each run on one of several machines.
 
     A job is a `FlexibleJob`, a dictionary of its fields, or just its operations. An operation is a
-    dictionary from machine to time, or a row of times with None or inf where a machine cannot do
-    it.
+    dictionary from machine to time, a row of times with None or inf where a machine cannot do it,
+    or a `FlexibleOperation` or a dictionary of its fields. The arguments from `start` on state a
+    real shop, and take what the keys of the same names do in JSON.
     """
 
     problem = "flexible-job-shop"
-    terms = (
-        "makespan",
-        "total_workload",
-        "max_workload",
-        "weighted_tardiness",
-        "weighted_completion",
-    )
+    terms = (*PLAIN_TERMS, *DUE_TERMS[1:], "total_setup")
 
     jobs: tuple[FlexibleJob, ...]
     machines: tuple[str, ...]
+    start: datetime | None = None
+    unit: str | None = None
+    now: Number = 0
+    resources: Mapping[str, Number] = NOTHING
+    calendars: tuple[Calendar, ...] = ()
+    setups: tuple[Changeover, ...] = ()
+    initial: Mapping[str, str] = NOTHING
+    transport: tuple[Changeover, ...] = ()
 
     def __init__(
         self,
@@ -51,18 +69,49 @@ class FlexibleJobShop(Instance):
         *,
         name: str | None = None,
         objective: Objective = None,
+        start: str | date | None = None,
+        unit: str | None = None,
+        now: Number | str | date = 0,
+        resources: Mapping[str, Number] | None = None,
+        calendars: Iterable[object] | None = None,
+        setups: Iterable[object] | None = None,
+        initial: Mapping[str, str] | None = None,
+        transport: Iterable[object] | None = None,
     ) -> None:
-        known = None if machines is None else dict.fromkeys(fields.machine_names(machines))
-        built = fields.named_records(jobs, "job", "operations", partial(_job, machines=known))
+        clock = Clock.of(start, unit)
+        listed = None if machines is None else dict.fromkeys(fields.machine_names(machines))
+        known = Known(listed, _capacities(resources), clock)
+        built = fields.named_records(jobs, "job", "operations", partial(job_of, known=known))
         used = (machine for job in built for times in job.operations for machine in times)
-        names = fields.machine_names(list(known or dict.fromkeys(used)))
-        self._fill(name, objective, jobs=built, machines=names)
-        if "weighted_tardiness" in self.objective and all(job.due is None for job in built):
-            raise InputError(
-                "the objective weighted_tardiness needs due dates, and no job has one; "
-                "give jobs a due date or choose another objective"
-            )
+        names = dict.fromkeys(fields.machine_names(list(listed or dict.fromkeys(used))))
+
+        def rows(values: object, key: str, build: Callable[..., object]) -> tuple[object, ...]:
+            return fields.rows_of(values, key, lambda row: build(row, names, clock))
+
+        self._fill(
+            name,
+            objective,
+            jobs=built,
+            machines=tuple(names),
+            start=clock.start,
+            unit=clock.unit,
+            now=max(0, clock.moment(now or 0, "now")),
+            resources=known.resources,
+            calendars=rows(calendars, "calendars", rules.calendar_of),
+            setups=rows(setups, "setups", rules.setup_of),
+            initial=_initial(initial, names),
+            transport=rows(transport, "transport", rules.transport_of),
+        )
+        for term in DUE_TERMS:
+            if term in self.objective and all(job.due is None for job in built):
+                raise InputError(
+                    f"the objective {term} needs due dates, and no job has one; "
+                    "give jobs a due date or choose another objective"
+                )
+        self._check_after()
         self._check_limits()
+        self._check_fits()
+        self._mention_idle_keys()
 
     @cached_property
     def operation_count(self) -> int:
@@ -73,51 +122,144 @@ class FlexibleJobShop(Instance):
         return self.machines
 
     @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.start, self.unit)
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """The keys and terms in use that the textbook's shop does not have."""
+        long = [each for _, _, each in self._long_operations()]
+        used = {
+            "calendars": any(row.shifts or row.closed for row in self.calendars),
+            "setups": any(row.time for row in self.setups),
+            "transport": any(row.time for row in self.transport),
+            "now": self.now > 0,
+            "deadline": any(job.deadline is not None for job in self.jobs),
+            "after": any(job.after for job in self.jobs)
+            or any(each.after is not None for each in long),
+            "order": any(job.order == "any" for job in self.jobs),
+            "lag": any(each.lag for each in long),
+            "max_lag": any(each.max_lag is not None for each in long),
+            "needs": any(each.needs for each in long),
+            "fixed": any(each.fixed for each in long),
+        }
+        used["pauses"] = used["calendars"] and not all(each.pauses for each in long)
+        terms = (term for term in self.objective if term not in PLAIN_TERMS)
+        return (*(key for key, is_used in used.items() if is_used), *terms)
+
+    @cached_property
+    def open_hours(self) -> Mapping[str, OpenHours]:
+        """Each machine's. Machines with the same rows of the calendar share one."""
+        rows: dict[str, list[int]] = {machine: [] for machine in self.machines}
+        for position, row in enumerate(self.calendars):
+            for machine in row.machines or self.machines:
+                rows[machine].append(position)
+        shared = {
+            own: OpenHours([self.calendars[position] for position in own], self.clock)
+            for own in set(map(tuple, rows.values()))
+        }
+        return {machine: shared[tuple(own)] for machine, own in rows.items()}
+
+    @cached_property
     def time_scale(self) -> int:
         times = (time for job in self.jobs for times in job.operations for time in times.values())
-        dates = (date for job in self.jobs for date in (job.release, job.due or 0))
-        return max(scale_of(times), scale_of(dates))
+        return math.lcm(scale_of(times), scale_of(self._moments()), scale_of(self._spans()))
+
+    @cached_property
+    def has_long_operations(self) -> bool:
+        return any(FlexibleOperation in map(type, job.operations) for job in self.jobs)
+
+    def _long_operations(self) -> Iterator[tuple[FlexibleJob, int, FlexibleOperation]]:
+        for job in self.jobs if self.has_long_operations else ():
+            for position, each in enumerate(job.operations, 1):
+                if type(each) is FlexibleOperation:
+                    yield job, position, each
+
+    def _moments(self) -> Iterator[Number]:
+        yield self.now
+        for job in self.jobs:
+            yield from (job.release, job.due or 0, job.deadline or 0)
+        yield from (each.fixed.start or 0 for _, _, each in self._long_operations() if each.fixed)
+        yield from (end for row in self.calendars for period in row.closed for end in period)
+
+    def _spans(self) -> Iterator[Number]:
+        yield from (row.time for row in (*self.setups, *self.transport))
+        for _, _, each in self._long_operations():
+            yield from (each.lag, each.max_lag or 0)
+        if self.start and (shifts := [shift for row in self.calendars for shift in row.shifts]):
+            midnight = exact(self.clock.moment(self.start.date(), "the start"))
+            for shift in shifts:
+                for seconds in (shift.opens, shift.opens + shift.length):
+                    yield plain(midnight + Fraction(seconds, self.clock.seconds))
+
+    def _check_after(self) -> None:
+        if waiting := {job.name: job.after for job in self.jobs if job.after}:
+            names = dict.fromkeys(job.name for job in self.jobs)
+            for job, others in waiting.items():
+                for other in others:
+                    if other not in names:
+                        raise InputError(f"job {job}: after: {unknown('job', other, names)}")
+            check_acyclic(waiting, "jobs")
 
     def _check_limits(self) -> None:
         operations = [times for job in self.jobs for times in job.operations]
         limits.check_count(len(operations), limits.MAX_OPERATIONS, "operations")
         limits.check_count(sum(map(len, operations)), limits.MAX_OPTIONS, "machine options")
-        horizon = max(max(job.release, job.due or 0) for job in self.jobs)
-        horizon += sum(max(times.values()) for times in operations)
+        work = sum(max(times.values()) for times in operations)
+        for rows in (self.setups, self.transport):
+            work += len(operations) * max((row.time for row in rows), default=0)
+        work += sum(each.lag for _, _, each in self._long_operations())
+        if self.calendars:
+            work /= min(hours.share for hours in self.open_hours.values())
+        horizon = max(map(abs, self._moments())) + work
         self._check_magnitude(horizon * self.time_scale, [job.weight for job in self.jobs])
+        limits.check_magnitude(max(self._spans(), default=0) * self.time_scale, "a lag")
+
+    def _check_fits(self) -> None:
+        for job, position, each in self._long_operations() if self.calendars else ():
+            if each.pauses or (each.fixed and each.fixed.start is not None):
+                continue
+            machines = [each.fixed.machine] if each.fixed else list(each)
+            if all(exact(each[m]) > self.open_hours[m].longest for m in machines):
+                longest = plain(Fraction(self.open_hours[machines[0]].longest))
+                raise InputError(
+                    f"job {job.name}, operation {position}: it may not pause and takes "
+                    f"{each[machines[0]]}, but {machines[0]} is never open for longer than "
+                    f"{longest}; let it pause, or lengthen a shift"
+                )
+
+    def _mention_idle_keys(self) -> None:
+        """A misspelt family would otherwise lose its setups without a word."""
+        if self.setups:
+            used = {job.family_of(k + 1) for job in self.jobs for k in range(len(job.operations))}
+            named = {name for row in self.setups for name in (row.from_, row.to) if name}
+            if idle := sorted(named - used - set(self.initial.values())):
+                notice(f"The setups name families that no job has: {_some(idle)}.")
+        if self.transport and (free := [job.name for job in self.jobs if job.order == "any"]):
+            notice(f"With the order any there are no predecessors, so no transport: {_some(free)}.")
 
 
-def _job(name: str, value: object, machines: Mapping[str, None] | None) -> FlexibleJob:
-    record = fields.record_of(value, ["operations"], ["name", "release", "due", "weight"])
-    operations = []
-    for position, times in enumerate(fields.items_of(record["operations"], "operations"), 1):
-        with located(f"operation {position}"):
-            operations.append(_operation(times, machines))
-    return FlexibleJob(
-        name,
-        tuple(operations),
-        number(record.get("release", 0), "the release"),
-        number(record["due"], "the due date") if "due" in record else None,
-        number(record.get("weight", 1), "the weight"),
-    )
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (", ..." if len(names) > 5 else "")
 
 
-def _operation(value: object, machines: Mapping[str, None] | None) -> Mapping[str, Number]:
-    if not isinstance(value, Mapping):
-        row = fields.items_of(value, "times")
-        if machines is not None and len(row) != len(machines):
-            raise InputError(f"there are {len(row)} times for {len(machines)} machines")
-        value = dict(zip(machines or fields.numbered_machines(len(row)), row, strict=True))
-    times: dict[str, Number] = {}
-    for machine, time in value.items():
-        if machines is None or machine not in machines:
-            machine = fields.name_of(machine, "a machine's name")
-            if machines is not None and machine not in machines:
-                raise unknown("machine", machine, machines)
-        if machine in times:
-            raise InputError(f"machine {machine} is given twice; keep one")
-        if time is not None and not (isinstance(time, float) and time == float("inf")):
-            times[machine] = number(time, f"the time on {machine}")
-    if not times:
-        raise InputError("no machine can do it; give it a time on at least one")
-    return immutabledict(times)
+def _capacities(resources: object) -> Mapping[str, Number]:
+    with located("resources"):
+        table = fields.table_of({} if resources is None else resources, "it")
+        return immutabledict(
+            {
+                fields.name_of(name, "a resource's name"): number(size, f"the capacity of {name}")
+                for name, size in table.items()
+            }
+        )
+
+
+def _initial(initial: object, machines: Mapping[str, None]) -> Mapping[str, str]:
+    with located("initial"):
+        table = fields.table_of({} if initial is None else initial, "it")
+        return immutabledict(
+            {
+                fields.known_name(machine, machines, "machine"): fields.name_of(family, "a family")
+                for machine, family in table.items()
+            }
+        )

@@ -1,0 +1,296 @@
+"""Jobs and their operations, as the user states them."""
+
+import graphlib
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from immutabledict import immutabledict
+
+from shopsched.instances import fields
+from shopsched.instances.base import Document
+from shopsched.instances.clock import Clock
+from shopsched.instances.errors import InputError, unknown
+from shopsched.instances.numbers import Number, exact, number, plain, whole
+
+Times = Mapping[str, Number]
+NOTHING: immutabledict = immutabledict()
+_ORDERS = ("given", "any")
+
+
+@dataclass(frozen=True)
+class Fixed:
+    machine: str
+    start: Number | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FlexibleOperation(Times):
+    """An operation in the long form. Like any other, it maps each machine to its whole time there.
+
+    That is `times` plus the job's quantity times `unit_times`. `after` holds the positions of its
+    predecessors, from 1; None stands for the one before.
+    """
+
+    times: Times = NOTHING
+    unit_times: Times = NOTHING
+    name: str | None = None
+    family: str | None = None
+    after: tuple[int, ...] | None = None
+    lag: Number = 0
+    max_lag: Number | None = None
+    needs: Mapping[str, Number] = NOTHING
+    pauses: bool = True
+    fixed: Fixed | None = None
+    _quantity: Number = field(default=1, init=False, repr=False)
+
+    def time_on(self, machine: str, pieces: Number) -> Number:
+        each = exact(self.unit_times.get(machine, 0))
+        return plain(exact(self.times.get(machine, 0)) + exact(pieces) * each)
+
+    @cached_property
+    def _totals(self) -> Times:
+        if not self.unit_times:
+            return self.times
+        return {m: self.time_on(m, self._quantity) for m in (*self.times, *self.unit_times)}
+
+    def __getitem__(self, machine: str) -> Number:
+        return self._totals[machine]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._totals)
+
+    def __len__(self) -> int:
+        return len(self._totals)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, FlexibleOperation):
+            return all(getattr(self, key) == getattr(other, key) for key in _LONG_FORM)
+        return super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(getattr(self, key) for key in _LONG_FORM))
+
+
+_LONG_FORM = tuple(fields.keys_of(FlexibleOperation))
+
+
+@dataclass(frozen=True)
+class FlexibleJob:
+    """Operations, each of which maps the machines that can do it to their times.
+
+    `after` names the jobs that end before it starts. With the `order` "any", its operations run one
+    at a time in any order.
+    """
+
+    name: str
+    operations: tuple[Times, ...]
+    release: Number = 0
+    due: Number | None = None
+    weight: Number = 1
+    deadline: Number | None = None
+    family: str | None = None
+    after: tuple[str, ...] = ()
+    order: str = "given"
+    quantity: Number = 1
+
+    @cached_property
+    def long_operations(self) -> tuple[FlexibleOperation, ...]:
+        """Every operation in the long form."""
+        return tuple(
+            each if type(each) is FlexibleOperation else FlexibleOperation(each)
+            for each in self.operations
+        )
+
+    def predecessors(self, position: int) -> tuple[int, ...]:
+        """Of the operation at a position. Positions count from 1."""
+        after = self.long_operations[position - 1].after
+        if after is not None:
+            return after
+        return (position - 1,) if position > 1 and self.order != "any" else ()
+
+    def family_of(self, position: int) -> str:
+        return self.long_operations[position - 1].family or self.family or self.name
+
+    def __eq__(self, other: object) -> bool:
+        """Two mappings are equal if their times are, so the operations' forms are compared too."""
+        return (
+            isinstance(other, FlexibleJob)
+            and all(getattr(self, key) == getattr(other, key) for key in _JOB_KEYS)
+            and [*map(type, self.operations)] == [*map(type, other.operations)]
+        )
+
+
+_JOB_KEYS = tuple(fields.keys_of(FlexibleJob))
+
+
+class Known(NamedTuple):
+    """What the shop has declared."""
+
+    machines: Collection[str] | None
+    resources: Mapping[str, Number]
+    clock: Clock
+
+
+def job_of(name: str, value: object, known: Known) -> FlexibleJob:
+    record, clock = fields.record_of(value, ["operations"], _JOB_KEYS), known.clock
+    quantity = number(record.get("quantity", 1), "the quantity")
+    if not quantity:
+        raise InputError("the quantity is 0; give more, or take the job out")
+    operations = []
+    for position, each in enumerate(fields.items_of(record["operations"], "operations"), 1):
+        try:
+            operations.append(_operation(each, quantity, known))
+        except InputError as error:
+            raise InputError(f"operation {position}: {error}") from None
+    if (order := record.get("order", "given")) not in _ORDERS:
+        raise unknown("order", order, _ORDERS)
+
+    def closing(key: str, what: str) -> Number | None:
+        return clock.moment(record[key], what, closing=True) if key in record else None
+
+    job = FlexibleJob(
+        name,
+        tuple(operations),
+        max(0, clock.moment(record.get("release", 0), "the release")),
+        closing("due", "the due date"),
+        number(record.get("weight", 1), "the weight"),
+        closing("deadline", "the deadline"),
+        fields.name_of(record["family"], "the family") if "family" in record else None,
+        fields.known_names(record["after"], None, "job") if _some(record.get("after")) else (),
+        order,
+        quantity,
+    )
+    if any(type(each) is FlexibleOperation for each in operations):
+        _check_links(job)
+    return job
+
+
+def _some(values: object) -> bool:
+    return values not in (None, (), [])
+
+
+def _operation(value: object, quantity: Number, known: Known) -> Times:
+    long = isinstance(value, FlexibleOperation) or (
+        isinstance(value, Mapping)
+        and (
+            isinstance(value.get("times"), Mapping) or isinstance(value.get("unit_times"), Mapping)
+        )
+    )
+    if not long:
+        return _some_machine(_times(value, known))
+    record, clock = fields.record_of(value, [], _LONG_FORM), known.clock
+    times, unit_times = _both_times(record, known)
+    if not isinstance(pauses := record.get("pauses", True), bool):
+        raise InputError(f"pauses is {pauses!r:.60}; it must be true or false")
+    operation = FlexibleOperation(
+        times,
+        unit_times,
+        fields.name_of(record["name"], "the name") if "name" in record else None,
+        fields.name_of(record["family"], "the family") if "family" in record else None,
+        _positions(record["after"]) if "after" in record else None,
+        clock.span(record.get("lag", 0), "the lag"),
+        clock.span(record["max_lag"], "max_lag") if "max_lag" in record else None,
+        _needs(record.get("needs", NOTHING), known.resources),
+        pauses,
+        _fixed(record["fixed"], [*times, *unit_times], clock) if "fixed" in record else None,
+    )
+    object.__setattr__(operation, "_quantity", quantity)
+    for machine in unit_times:
+        clock.span(operation[machine], f"the time on {machine} for the whole quantity")
+    return times if operation == FlexibleOperation(times) else operation
+
+
+def _times(value: object, known: Known) -> Times:
+    machines = known.machines
+    if not isinstance(value, Mapping):
+        row = fields.items_of(value, "times")
+        if machines is not None and len(row) != len(machines):
+            raise InputError(f"there are {len(row)} times for {len(machines)} machines")
+        value = dict(zip(machines or fields.numbered_machines(len(row)), row, strict=True))
+    times: dict[str, Number] = {}
+    for machine, time in value.items():
+        if machines is None or machine not in machines:
+            machine = fields.known_name(machine, machines, "machine")
+        if machine in times:
+            raise InputError(f"machine {machine} is given twice; keep one")
+        if time is not None and not (isinstance(time, float) and time == math.inf):
+            times[machine] = known.clock.span(time, f"the time on {machine}")
+    return immutabledict(times)
+
+
+def _some_machine(times: Times) -> Times:
+    if not times:
+        raise InputError("no machine can do it; give it a time on at least one")
+    return times
+
+
+def _both_times(record: Document, known: Known) -> tuple[Times, Times]:
+    """One of the two may be a number, which holds on all machines of the other."""
+    given = [record.get(key, NOTHING) for key in ("times", "unit_times")]
+    tables = [_times(each, known) if isinstance(each, Mapping) else None for each in given]
+    machines = _some_machine({m: 0 for table in tables if table for m in table})
+    times, unit_times = (
+        _times(dict.fromkeys(machines, each), known) if table is None else table
+        for each, table in zip(given, tables, strict=True)
+    )
+    return times, unit_times
+
+
+def _positions(values: object) -> tuple[int, ...]:
+    listed = values if isinstance(values, list | tuple) else [values]
+    return tuple(sorted({whole(each, "a position in after", 1) for each in listed}))
+
+
+def _needs(value: object, resources: Mapping[str, Number]) -> Mapping[str, Number]:
+    needs = {}
+    for key, amount in fields.table_of(value, "needs").items():
+        name = fields.known_name(key, resources, "resource")
+        needs[name] = number(amount, f"the need of {name}")
+        if needs[name] > resources[name]:
+            raise InputError(
+                f"it needs {needs[name]} of {name}, whose capacity is {resources[name]}; "
+                "lower the need or raise the capacity"
+            )
+    return immutabledict({name: amount for name, amount in needs.items() if amount})
+
+
+def _fixed(value: object, machines: Sequence[str], clock: Clock) -> Fixed:
+    record = fields.record_of(value, ["machine"], ["start"])
+    machine = fields.name_of(record["machine"], "the fixed machine")
+    if machine not in machines:
+        raise InputError(f"it is fixed to {machine}, where it has no time; give it one there")
+    start = clock.moment(record["start"], "the fixed start") if "start" in record else None
+    if start is not None and start < 0:
+        raise InputError("its fixed start lies before the shop's; give the shop an earlier start")
+    return Fixed(machine, start)
+
+
+def _check_links(job: FlexibleJob) -> None:
+    count = len(job.operations)
+    for position, operation in enumerate(job.long_operations, 1):
+        if job.order == "any" and (
+            operation.after or operation.lag or operation.max_lag is not None
+        ):
+            raise InputError(
+                f"operation {position}: with the order any it has no predecessors, so it takes no "
+                "after, lag or max_lag; take those out, or the order"
+            )
+        if operation.after and operation.after[-1] > count:
+            raise InputError(
+                f"operation {position}: it comes after operation {operation.after[-1]}, and the "
+                f"job has {count}; give positions from 1"
+            )
+    if any(operation.after for operation in job.long_operations):
+        links = {str(k): [*map(str, job.predecessors(k))] for k in range(1, count + 1)}
+        check_acyclic(links, "operations")
+
+
+def check_acyclic(after: Mapping[str, Sequence[str]], what: str) -> None:
+    try:
+        graphlib.TopologicalSorter(after).prepare()
+    except graphlib.CycleError as error:
+        ring = " after ".join(reversed(error.args[1]))
+        raise InputError(f"{what} wait for each other in a cycle ({ring}); break it") from None

@@ -1,0 +1,198 @@
+"""The rules of a real shop, for the checker."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from shopsched.instances.checking import label, overlap_violations
+from shopsched.instances.flexible_job_shop.jobs import FlexibleJob, FlexibleOperation
+from shopsched.instances.flexible_job_shop.rules import Changeover
+from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.numbers import Exact, exact, plain
+from shopsched.instances.schedule import Operation
+
+Chains = Sequence[Sequence[Operation]]  # each job's rows, by position
+
+
+class Changeovers:
+    """Finds the last row that matches."""
+
+    def __init__(self, rows: Sequence[Changeover]) -> None:
+        self._last = {
+            (machine, row.from_, row.to): (position, exact(row.time))
+            for position, row in enumerate(rows)
+            for machine in row.machines or (None,)
+        }
+
+    def time(self, source: str | None, target: str, machine: str | None = None) -> Exact:
+        pairs: list[tuple[str | None, str | None]] = [(source, target)]
+        if source != target:
+            pairs += (source, None), (None, target), (None, None)
+        found = (self._last.get((where, *pair)) for where in (machine, None) for pair in pairs)
+        return max(filter(None, found), default=(0, 0))[1]
+
+
+class Setup(NamedTuple):
+    """It takes `time` of open time, from `earliest` on and before its operation starts."""
+
+    row: Operation
+    source: str | None
+    target: str
+    time: Exact
+    earliest: Exact
+
+
+def setups_in(shop: FlexibleJobShop, rows: Iterable[Operation]) -> Iterator[Setup]:
+    """Those of a schedule that take time."""
+    jobs, table = {job.name: job for job in shop.jobs}, Changeovers(shop.setups)
+    family: dict[str, str] = dict(shop.initial)
+    free: dict[str, Exact] = {}
+    for row in sorted(rows, key=lambda row: row.start) if shop.setups else ():
+        if row.end == row.start:
+            continue
+        job = jobs[row.job]
+        source, target = family.get(row.machine), job.family_of(row.operation)
+        is_fixed = _fixed_start(job.long_operations[row.operation - 1]) is not None
+        time = table.time(source, target, row.machine)
+        if time and not (is_fixed and row.start < shop.now):
+            earliest = max(free.get(row.machine, 0), 0 if is_fixed else exact(shop.now))
+            yield Setup(row, source, target, time, earliest)
+        family[row.machine], free[row.machine] = target, exact(row.end)
+
+
+def real_violations(shop: FlexibleJobShop, chains: Chains) -> list[str]:
+    jobs = list(zip(shop.jobs, chains, strict=True))
+    violations = [
+        f"{label(row)} cannot run on machine {row.machine}"
+        for job, rows in jobs
+        for row, times in zip(rows, job.operations, strict=True)
+        if row.machine not in times
+    ]
+    if violations:
+        return violations
+    transport, ends = Changeovers(shop.transport), {}
+    for job, rows in jobs:
+        ends[job.name] = max(row.end for row in rows)
+        for row, operation in zip(rows, job.long_operations, strict=True):
+            violations += _timing(shop, row, operation)
+            violations += _place(shop, job, row, operation)
+            for position in job.predecessors(row.operation):
+                violations += _link(shop, rows[position - 1], row, operation, transport)
+    for job, rows in jobs:
+        violations += _job(shop, job, rows, ends)
+    everything = [row for rows in chains for row in rows]
+    violations += list(overlap_violations(everything, shop.clock)) or _setups(shop, everything)
+    return [*violations, *_resources(shop, chains)]
+
+
+def _fixed_start(operation: FlexibleOperation) -> float | None:
+    return operation.fixed.start if operation.fixed else None
+
+
+def _timing(shop: FlexibleJobShop, row: Operation, operation: FlexibleOperation) -> Iterator[str]:
+    """It starts at an open moment, pauses while its machine is closed, and ends with its work."""
+    hours, when = shop.open_hours[row.machine], shop.clock.text
+    start, end, work = exact(row.start), exact(row.end), exact(operation[row.machine])
+    done = hours.between(start, end) if work else end - start
+    if work and not hours.is_open(start):
+        yield f"{label(row)} starts at {when(row.start)}, when {row.machine} is closed"
+    elif done != work:
+        paused = f", of which {plain(done)} is open time" if done != end - start else ""
+        yield (
+            f"{label(row)} runs from {when(row.start)} to {when(row.end)}{paused}, "
+            f"but takes {plain(work)} on {row.machine}"
+        )
+    elif end - start > work:
+        if not hours.is_open(end - Fraction(1, end.denominator * shop.time_scale)):
+            yield f"{label(row)} ends at {when(row.end)}, but its work is done before that"
+        elif not operation.pauses:
+            yield f"{label(row)} may not pause, but {row.machine} closes while it runs"
+
+
+def _place(
+    shop: FlexibleJobShop, job: FlexibleJob, row: Operation, operation: FlexibleOperation
+) -> Iterator[str]:
+    when, fixed = shop.clock.text, _fixed_start(operation)
+    if operation.fixed and row.machine != operation.fixed.machine:
+        yield f"{label(row)} is on {row.machine}, but is fixed to {operation.fixed.machine}"
+    if fixed is not None and exact(row.start) != exact(fixed):
+        yield f"{label(row)} starts at {when(row.start)}, but is fixed at {when(fixed)}"
+    if row.start < job.release:
+        yield f"{label(row)} starts at {when(row.start)}, before its release at {when(job.release)}"
+    elif fixed is None and row.start < shop.now:
+        yield f"{label(row)} starts at {when(row.start)}, before now ({when(shop.now)})"
+
+
+def _link(
+    shop: FlexibleJobShop,
+    before: Operation,
+    row: Operation,
+    operation: FlexibleOperation,
+    transport: Changeovers,
+) -> Iterator[str]:
+    wait, lag = exact(row.start) - exact(before.end), exact(operation.lag)
+    moving = transport.time(before.machine, row.machine) if shop.transport else 0
+    if wait < 0:
+        yield (
+            f"{label(row)} starts at {shop.clock.text(row.start)}, before operation "
+            f"{before.operation} ends at {shop.clock.text(before.end)}"
+        )
+        return
+    if wait < max(lag, moving):
+        cause = f"its lag is {plain(lag)}"
+        if moving > lag:
+            cause = f"transport from {before.machine} to {row.machine} takes {plain(moving)}"
+    elif operation.max_lag is not None and wait > exact(operation.max_lag):
+        cause = f"its max_lag is {operation.max_lag}"
+    else:
+        return
+    yield f"{label(row)} starts {plain(wait)} after operation {before.operation} ends, but {cause}"
+
+
+def _job(
+    shop: FlexibleJobShop, job: FlexibleJob, rows: Sequence[Operation], ends: dict[str, float]
+) -> Iterator[str]:
+    when, start, end = shop.clock.text, min(row.start for row in rows), ends[job.name]
+    if job.deadline is not None and end > job.deadline:
+        yield f"job {job.name} ends at {when(end)}, after its deadline {when(job.deadline)}"
+    for other in job.after:
+        if start < ends[other]:
+            yield (
+                f"job {job.name} starts at {when(start)}, before job {other} ends at "
+                f"{when(ends[other])}"
+            )
+    if job.order == "any":
+        running = sorted((row for row in rows if row.end > row.start), key=lambda row: row.start)
+        for first, second in pairwise(running):
+            if second.start < first.end:
+                yield f"{label(first)} and operation {second.operation} run at the same time"
+
+
+def _setups(shop: FlexibleJobShop, rows: Sequence[Operation]) -> Iterator[str]:
+    for row, source, target, time, earliest in setups_in(shop, rows):
+        room = max(0, shop.open_hours[row.machine].between(earliest, exact(row.start)))
+        if room < time:
+            change = f"from {source} to {target}" if source else f"for {target}"
+            yield (
+                f"{label(row)} starts on {row.machine} at {shop.clock.text(row.start)}, which "
+                f"leaves {plain(room)} for the setup {change} that takes {plain(time)}"
+            )
+
+
+def _resources(shop: FlexibleJobShop, chains: Chains) -> Iterator[str]:
+    changes: dict[str, list[tuple[float, Exact, Operation]]] = defaultdict(list)
+    for job, rows in zip(shop.jobs, chains, strict=True) if shop.resources else ():
+        for row, operation in zip(rows, job.long_operations, strict=True):
+            for name, amount in operation.needs.items() if row.end > row.start else ():
+                changes[name] += (row.start, exact(amount), row), (row.end, -exact(amount), row)
+    for name, events in changes.items():
+        held: Exact = 0
+        for moment, change, row in sorted(events, key=lambda event: event[:2]):
+            held += change
+            if change > 0 and held > exact(shop.resources[name]):
+                yield (
+                    f"{label(row)} starts at {shop.clock.text(moment)} and brings the use of "
+                    f"{name} to {plain(held)}, over its capacity {shop.resources[name]}"
+                )

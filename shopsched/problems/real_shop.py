@@ -1,0 +1,49 @@
+"""The flexible job shop where it uses the keys of a real shop.
+
+Only the parts that are named here ever see such a shop, so no key can be ignored.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from shopsched.problems.flexible_job_shop import FlexibleData
+
+if TYPE_CHECKING:
+    from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+    from shopsched.instances.real_shop.scaled import RealShop
+    from shopsched.models.formulation import Formulation
+    from shopsched.problems.provers import Prover
+    from shopsched.runtime.run import Job, Run
+    from shopsched.runtime.team import Searcher
+
+
+class Real(FlexibleData["RealShop"]):
+    methods = ()
+
+    def scale(self, instance: FlexibleJobShop) -> RealShop:
+        from shopsched.instances.real_shop.scaled import RealShop
+
+        return RealShop(instance)
+
+    @property
+    def formulations(self) -> Sequence[Formulation[RealShop]]:
+        return ()
+
+    def instant_bounds(self, shop: RealShop, job: Job) -> None:
+        job.prove(shop.weigh(shop.least_terms), "longest job")
+
+    def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
+        return ()
+
+    def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
+        from shopsched.heuristics.real_shop.search import searchers
+
+        return searchers(shop, run)
+
+    def refusal(self, instance: FlexibleJobShop, part: str) -> str:
+        return (
+            f"{part} cannot honour {', '.join(instance.features)}; use the method auto, search, "
+            "cpsat or dispatch"
+        )
