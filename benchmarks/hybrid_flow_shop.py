@@ -44,7 +44,7 @@ def lagrangian(options):
 
 def dual(options):
     """The dual before it is rounded up, beside the linear relaxation of `pulse`."""
-    from shopsched.bounds.hybrid_flow_shop.dual import Dual
+    from shopsched.bounds.hybrid_flow_shop.dual import StageDual
     from shopsched.models import highs
     from shopsched.models.hybrid_flow_shop import pulse
     from shopsched.runtime.run import Run
@@ -57,7 +57,7 @@ def dual(options):
             run = Run(shop, time_limit=60)
             run.offer(shop.first_plan(), "greedy rule")
             horizon = int(1.1 * (run.plan + shop.time).max())
-            prover = Dual(shop, horizon)
+            prover = StageDual()
             prover.root(shop, run)
             # Fewer start times can only raise the relaxation, so this overstates the shortfall.
             model = pulse.build(shop, None, [shop.head, horizon - shop.time - shop.tail])

@@ -125,6 +125,9 @@ class Flexible(FlexibleData["ScaledShop"]):
             shop, self.formulation("interval"), 0.06, largest=30_000, parameters=parameters
         )
 
+        if shop.coefficients.weighted_tardiness or shop.coefficients.weighted_completion:
+            return _provers_of_sums(shop, relaxation, intervals)
+
         slots = self.formulation("time-indexed").size
         if shop.makespan_only and slots(shop, shop.least_terms.makespan) <= 25_000:
             refutation = remote(
@@ -159,6 +162,28 @@ class Flexible(FlexibleData["ScaledShop"]):
         from shopsched.heuristics.flexible_job_shop.front import explore_front
 
         return explore_front(run, interrupt)
+
+
+def _provers_of_sums(
+    shop: ScaledShop, relaxation: Prover[ScaledShop], intervals: Prover[ScaledShop]
+) -> Sequence[Prover[ScaledShop]]:
+    """CP-SAT's bound on a sum over jobs is weak unless the shop is tiny, so it comes last."""
+    from shopsched.bounds.flexible_job_shop import order_tree
+    from shopsched.bounds.flexible_job_shop.dual import MachineDual
+    from shopsched.problems.provers import Prover
+
+    dual, alpha = MachineDual(), shop.coefficients
+    provers = [Prover(dual.root, patience=0.1)]
+    if alpha.makespan or alpha.max_workload:
+        provers.append(relaxation)
+    if order_tree.suits(shop):
+        orders = order_tree.OrderTree(shop).prove
+        if len(shop.weight) <= 10 and shop.size <= 120:
+            return [*provers, Prover(orders, patience=0.5, complete=True)]
+        provers.append(Prover(orders, patience=0.1 if len(shop.weight) <= 12 else 0.02))
+    if len(shop.option_time) <= 1000:
+        provers.append(Prover(dual.tree, patience=0.15, wanted=lambda job: dual.planted))
+    return [*provers, replace(intervals, complete=shop.size <= 60, patience=0.03)]
 
 
 def _disjunctive() -> Definition[ScaledShop]:

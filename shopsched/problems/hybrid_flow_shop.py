@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopsched.problems.description import Entry, Problem
@@ -96,31 +97,37 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
         instant_bounds(shop, job)
 
     def provers(self, shop: ScaledShop) -> Sequence[Prover[ScaledShop]]:
-        from shopsched.bounds.hybrid_flow_shop.dual import Dual
+        from shopsched.bounds.hybrid_flow_shop.dual import StageDual
         from shopsched.problems.provers import Prover, model, remote
 
         exact = model(shop, self.formulation("cumulative"), 0.1, largest=10_000)
-        if shop.makespan_weight or shop.time.size > _MOST_OPERATIONS:
+        if not shop.weight.any() or shop.time.size > _MOST_OPERATIONS:
             return [exact]
 
-        dual = Dual(shop, int(1.1 * (shop.first_plan() + shop.time).max()))
-        root, coarse = Prover(dual.root, patience=0.25), dual.relaxation.shift > 0
+        dual = StageDual()
+        root = Prover(dual.root, patience=0.25)
+        if shop.makespan_weight:
+            return [root, exact]
         if shop.time.size > _TREE_OPERATIONS:
             return [root]
         tree = Prover(
             dual.tree,
             patience=0.15,
             complete=shop.time.size <= _TREE_OPERATIONS / 2,
-            wanted=lambda job: dual.planted and not coarse,
+            wanted=lambda job: dual.exact,
         )
         windows = remote(
             _solve_within_windows,
             patience=0.03,
-            complete=coarse,
             parallel=True,
-            wanted=lambda job: "windows" in job.notes and shop.job_count <= 12,
+            wanted=lambda job: dual.exact and shop.job_count <= 12,
         )
-        return [root, tree, windows]
+        coarse_windows = replace(
+            windows,
+            complete=True,
+            wanted=lambda job: dual.planted and not dual.exact and shop.job_count <= 12,
+        )
+        return [root, tree, windows, coarse_windows]
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.hybrid_flow_shop.search import searchers

@@ -112,6 +112,20 @@ def _lanes_below(_: object, left: _Vector, right: _Vector) -> Intrinsic:
     return types.int64(left, right), emit
 
 
+def _total(_: object, vector: _Vector) -> Intrinsic:
+    def emit(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+    ) -> ir.Value:
+        kind = arguments[0].type
+        name = f"llvm.vector.reduce.add.v{LANES}i{kind.element.width}"
+        function = ir.FunctionType(kind.element, [kind])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, function, name), arguments
+        )
+
+    return (vector.element(vector), emit) if isinstance(vector.element, types.Integer) else None
+
+
 def _lowest_lane(_: object, bits: types.Type) -> Intrinsic:
     def emit(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
@@ -128,6 +142,8 @@ store: Callable[[Array, int, Vector], None] = intrinsic(_store)
 spread: Callable[[SupportsFloat, Array], Vector] = intrinsic(_spread)
 # if_less(a, b, x, y): x in the lanes where a < b, and y in the others.
 if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_if_less)
+# total(vector): the sum of its lanes, which are whole numbers.
+total: Callable[[Vector], int] = intrinsic(_total)
 # lanes_below(a, b): a bit for each lane where a < b. lowest_lane(bits) finds the first.
 lanes_below: Callable[[Vector, Vector], int] = intrinsic(_lanes_below)
 lowest_lane: Callable[[int], int] = intrinsic(_lowest_lane)

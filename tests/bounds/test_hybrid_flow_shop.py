@@ -1,11 +1,9 @@
-import numba
-import numpy as np
 import pytest
 
 import shopsched
-from shopsched.bounds.hybrid_flow_shop import relaxation
-from shopsched.bounds.hybrid_flow_shop.dual import Dual
+from shopsched.bounds.hybrid_flow_shop.dual import StageDual
 from shopsched.bounds.hybrid_flow_shop.reduced import solve_within_windows
+from shopsched.bounds.lagrangian import dual as shared
 from shopsched.models import highs
 from shopsched.models.hybrid_flow_shop import pulse
 from tests.support import bare_run, benchmark
@@ -17,24 +15,10 @@ OBJECTIVE = {"objective": "weighted_completion"}
 def rooted(instance, stretch=1.1):
     run = bare_run(instance)
     run.offer(run.shop.first_plan(), "greedy rule")
-    dual = Dual(run.shop, int(stretch * (run.plan + run.shop.time).max()))
+    dual = StageDual()
+    dual.stretch = stretch
     dual.root(run.shop, run)
     return run, dual
-
-
-@numba.njit
-def window_minima(values, first, width, into):
-    relaxation.add_window_minima(values, first, width, into, np.zeros((2, len(values))))
-
-
-def test_sliding_minima_are_the_plain_ones():
-    rng = np.random.default_rng(0)
-    for _ in range(500):
-        values, into = rng.random(rng.integers(1, 12)), np.zeros(rng.integers(1, 12))
-        first, width = rng.integers(-14, 14), rng.integers(1, 15)
-        window_minima(values, first, width, into)
-        windows = (values[max(0, k) : max(0, k + width)] for k in range(first, first + len(into)))
-        assert into.tolist() == [min(window, default=np.inf) for window in windows]
 
 
 def test_the_tree_alone_proves_the_enumerated_optimum():
@@ -51,8 +35,7 @@ def test_the_tree_alone_proves_the_enumerated_optimum():
 @pytest.mark.parametrize("stretch", [0, 1.1])
 @pytest.mark.parametrize("buckets", [2, 5, 64])
 def test_no_horizon_is_too_short_and_no_bucket_too_coarse(monkeypatch, stretch, buckets):
-    monkeypatch.setattr(relaxation, "_CELLS", 0)
-    monkeypatch.setattr(relaxation, "_FEWEST_BUCKETS", buckets)
+    monkeypatch.setattr(shared, "_MOST_BUCKETS", buckets)
     for seed in range(25):
         instance, optimum = case("hybrid-flow-shop", seed, **OBJECTIVE)
         run, _ = rooted(instance, stretch)

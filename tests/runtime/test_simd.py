@@ -2,7 +2,16 @@ import numba
 import numpy as np
 import pytest
 
-from shopsched.runtime.simd import LANES, if_less, lanes_below, load, lowest_lane, spread, store
+from shopsched.runtime.simd import (
+    LANES,
+    if_less,
+    lanes_below,
+    load,
+    lowest_lane,
+    spread,
+    store,
+    total,
+)
 
 
 @numba.njit
@@ -21,3 +30,9 @@ def test_vectors_compute_what_numpy_does(dtype):
     if numba.config.BOUNDSCHECK:
         with pytest.raises(IndexError):
             mix(numbers, out, LANES + 1)
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+def test_the_total_of_a_vector(dtype):
+    numbers = np.arange(-20, LANES - 20, dtype=dtype) ** 3
+    assert numba.njit(lambda numbers: total(load(numbers, 0)))(numbers) == numbers.sum()

@@ -10,12 +10,18 @@ from shopsched.runtime.run import Job
 def instant_bounds(shop: ScaledShop, job: Job) -> None:
     completion, makespan = int(shop.weight @ shop.work), int(shop.work.max())
     job.prove(completion + shop.makespan_weight * makespan, "jobs alone")
-    for stage in range(shop.stage_count):
-        if shop.time[:, stage].any():
-            makespan = max(makespan, _stage_makespan(shop, stage))
-            if shop.weight.any():
-                completion = max(completion, _stage_completion(shop, stage))
-    job.prove(completion + shop.makespan_weight * makespan, "one stage")
+    for stage in _used_stages(shop) if shop.weight.any() else ():
+        completion = max(completion, _stage_completion(shop, stage))
+    job.prove(completion + shop.makespan_weight * least_makespan(shop), "one stage")
+
+
+def least_makespan(shop: ScaledShop) -> int:
+    stages = (_stage_makespan(shop, stage) for stage in _used_stages(shop))
+    return max(int(shop.work.max()), max(stages, default=0))
+
+
+def _used_stages(shop: ScaledShop) -> list[int]:
+    return np.flatnonzero(shop.time.any(axis=0)).tolist()
 
 
 def _stage_makespan(shop: ScaledShop, stage: int) -> int:

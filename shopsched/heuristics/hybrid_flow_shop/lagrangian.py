@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
-from shopsched.bounds.hybrid_flow_shop.relaxation import relaxation_of, solve
+from shopsched.bounds.hybrid_flow_shop.dual import network_of
+from shopsched.bounds.lagrangian.dual import shift_for
+from shopsched.bounds.lagrangian.grid import relaxation_of
+from shopsched.bounds.lagrangian.programme import solve
 from shopsched.heuristics.hybrid_flow_shop.timetable import job_by_job, line_of, load, new_timetable
 from shopsched.heuristics.parameters import Count
 from shopsched.instances.errors import InputError
@@ -14,6 +17,7 @@ from shopsched.runtime.jit import inline, kernel
 from shopsched.runtime.run import Run
 
 _ITERATIONS = 300
+_CELLS = 1_000_000
 
 
 def lagrangian(shop: ScaledShop, run: Run, *, patience: Count = 10) -> None:
@@ -22,7 +26,9 @@ def lagrangian(shop: ScaledShop, run: Run, *, patience: Count = 10) -> None:
         raise InputError(
             "lagrangian serves weighted_completion alone; use the method auto or search"
         )
-    relaxation = relaxation_of(shop, int((shop.first_plan() + shop.time).max()))
+    network, horizon = network_of(shop), int((shop.first_plan() + shop.time).max())
+    relaxation = relaxation_of(network, horizon, shift_for(network, horizon, _CELLS))
+    starts = relaxation.start.reshape(shop.time.shape)
     line, table = line_of(shop), new_timetable(shop.time.size)
     free, price, unit = np.zeros(shop.machines.max(), np.int64), relaxation.price, float(shop.unit)
     lower, upper, epsilon, stalled = 0.0, math.inf, 1.0, 0
@@ -30,12 +36,12 @@ def lagrangian(shop: ScaledShop, run: Run, *, patience: Count = 10) -> None:
     run.details["iterations"] = trace
     while run.iterations_done < (run.iterations or _ITERATIONS) and not run.over:
         dual = solve(relaxation)
-        queues = np.ascontiguousarray(np.argsort(relaxation.start, axis=0, kind="stable").T)
+        queues = np.ascontiguousarray(np.argsort(starts, axis=0, kind="stable").T)
         plan, held = np.zeros((2, *shop.time.shape), np.int64)
         if _repair(shop.time, shop.machines, shop.max_wait, queues, plan, held, free):
             order = np.argsort(plan.ravel(), kind="stable")  # to close the gaps that it has left
         else:
-            order = job_by_job(shop, np.argsort(relaxation.start[:, -1], kind="stable"))
+            order = job_by_job(shop, np.argsort(starts[:, -1], kind="stable"))
         if load(line, table, order):
             plan = table.end[:-1].reshape(plan.shape) - shop.time
             upper = min(upper, shop.value(plan))
