@@ -1,9 +1,10 @@
 """An instance from a file's content, in any layout."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from shopsched.files.archives import unpacked
 from shopsched.files.decoding import decode
 from shopsched.files.documents import instance_from, parse_json
 from shopsched.files.flags import amended
@@ -37,6 +38,16 @@ class Reading:
 
 def read_content(content: bytes, path: Path, reading: Reading) -> Instance:
     """`path` gives the instance its name, and its ending can hint at the format."""
+    files = unpacked(path.name, content)
+    if len(files) == 1:
+        ((name, content),) = files.items()
+        return _read_file(content, Path(name), reading)
+    name = list(files)[choose([Path(name).stem for name in files], reading.pick, "files")]
+    with located(name):
+        return _read_file(files[name], Path(name), replace(reading, pick=None))
+
+
+def _read_file(content: bytes, path: Path, reading: Reading) -> Instance:
     problems, problem, format = reading.problems, reading.problem, reading.format
     name = re.sub(r"[\x00-\x1f\ud800-\udfff]", "_", path.stem).strip() or "shop"
     if format in (None, *_TABLES):

@@ -24,6 +24,7 @@ class Section:
 
     name: str | None = None
     lines: list[tuple[int, list[str]]] = field(default_factory=list)
+    legend: str = ""  # the last line of words above them, in lower case
 
 
 def sections_of(text: str) -> list[Section]:
@@ -35,10 +36,13 @@ def sections_of(text: str) -> list[Section]:
         elif _TAILLARD.match(line):
             sections.append(Section())
         elif _DIGIT.search(line):
-            words = _words(line)
+            words = _words(line.replace("|", " "))
             prose = not _NUMBER.match(words[0]) or sum(word.isalpha() for word in words) > 1
             if sections[-1].lines or not prose:
                 sections[-1].lines.append((number, words))
+                continue
+        if not sections[-1].lines and re.search("[a-zA-Z]", line):
+            sections[-1].legend = line.lower()
     if len(sections) > 1:
         del sections[0]  # the preface
     return [section for section in sections if section.lines]
@@ -56,7 +60,7 @@ class Cursor:
     """Reads a section's numbers in order, across line ends, and names the line in every error."""
 
     def __init__(self, section: Section) -> None:
-        self.lines = section.lines
+        self.lines, self.legend = section.lines, section.legend
         self.wrapped = False  # whether a row has ended in the middle of a line, or run over one
         self.rows_read = 0
         self._line = self._word = self._row_line = 0
@@ -77,12 +81,22 @@ class Cursor:
             raise InputError(f"the file is cut short after {self.place}, before {what}")
         line, words = self.lines[self._line]
         word = words[self._word]
-        self._word += 1
-        if self._word == len(words):
-            self._line, self._word = self._line + 1, 0
+        self._advance()
         if len(word) < 15 and word.isdecimal():
             return int(word)
         return parse_number(word, f"line {line}: {what}")
+
+    def skip(self, word: str) -> bool:
+        """Pass the next word, if it is this one."""
+        found = self._line < len(self.lines) and self.lines[self._line][1][self._word] == word
+        if found:
+            self._advance()
+        return found
+
+    def _advance(self) -> None:
+        self._word += 1
+        if self._word == len(self.lines[self._line][1]):
+            self._line, self._word = self._line + 1, 0
 
     def whole(self, what: str, least: int = 0, most: int | None = None) -> int:
         value = self.number(what)

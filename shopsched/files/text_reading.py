@@ -75,7 +75,11 @@ def _read_section(section: Section, name: str, layouts: list[Format], suffix: st
         readings.append((cursor.wrapped, layout.name, instance))
 
     _, nearest, reason = max(failures, key=lambda failure: failure[0], default=(0, None, None))
-    if not readings or nearest == suffix:
+    fitting = [name for wrapped, name, _ in readings if not wrapped]
+    if nearest == suffix and "job-shop" in fitting:
+        notice(f"Its name ends in .{suffix}, but its numbers are a job shop's, and are read so.")
+        readings = [reading for reading in readings if reading[1] == "job-shop"]
+    elif not readings or nearest == suffix:
         hint = (
             "" if len(layouts) == 1 or nearest == suffix else f" (read as {nearest}; see --format)"
         )

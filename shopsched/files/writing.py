@@ -82,11 +82,16 @@ def _nameless(document: dict[str, Any]) -> dict[str, Any]:
     for record in (*document["jobs"], *document.get("stages", ())):
         del record["name"]
         if "operations" in record:
-            record["operations"] = [
-                sorted((place[machine], time) for machine, time in times.items())
-                for times in record["operations"]
-            ]
+            record["operations"] = [_numbered(each, place) for each in record["operations"]]
     return document
+
+
+def _numbered(operation: dict[str, Any], place: dict[str, int]) -> dict[str, Any]:
+    """In the long form, with its machines by position."""
+    long = any(isinstance(value, dict) for value in operation.values())
+    operation = operation if long else {"times": operation}
+    times = sorted((place[machine], time) for machine, time in operation.get("times", {}).items())
+    return operation | {"times": times}
 
 
 def _differences(ours: object, theirs: object, key: str) -> Iterator[str]:

@@ -20,6 +20,7 @@ MESSAGES = {
     "oversize.json": "Lot 3: its size 30 .* capacity is 25",
     "misspelt-key.json": "'relase'; did you mean 'release'",
 }
+FOLDERS = ("batch", "flow-shop", "hybrid-flow-shop")
 LINE = shopsched.read("print-line")
 
 
@@ -186,7 +187,8 @@ def test_every_public_file_is_recognised():
         for row in csv.DictReader(file):
             if "800" not in row["name"]:
                 problem = shopsched.read(benchmark(row["file"]), pick=row["pick"] or None).problem
-                assert problem.endswith(row["file"].partition("/")[0])
+                folder = row["file"].partition("/")[0]
+                assert problem.endswith(folder if folder in FOLDERS else "flexible-job-shop")
 
 
 def test_flags_amend_any_instance_of_their_problem():

@@ -1,5 +1,6 @@
 """The job shop's benchmark layouts."""
 
+from shopsched.files.flexible_job_shop.real_text import assembled, with_setups
 from shopsched.files.text import Cursor, Lines, TextFormat
 from shopsched.instances.base import Document, Instance
 from shopsched.instances.errors import InputError, located
@@ -12,35 +13,96 @@ Chains = list[list[dict[int, Number]]]
 
 
 def _read_fjs(cursor: Cursor) -> Document:
-    """Each job: its number of operations; for each, a number of machines and their pairs."""
+    """Each job: its number of operations; for each, a number of machines and their pairs.
+
+    Matrices of setups may follow.
+    """
     jobs, machines = cursor.header("machines", MAX_OPERATIONS, MAX_MACHINES, extras=(0, 1))
     chains: Chains = []
     for job in range(1, jobs + 1):
         with located(f"job {job}"):
             chains.append([])
             for _ in range(cursor.whole("its number of operations", 1, MAX_OPERATIONS)):
-                count = cursor.whole("an operation's number of machines", 1, machines)
-                chains[-1].append(dict(_pair(cursor, machines) for _ in range(count)))
-                if len(chains[-1][-1]) < count:
-                    raise InputError(f"{cursor.place}: an operation lists a machine twice")
+                chains[-1].append(_options(cursor, machines))
         cursor.end_row()
-    return _arguments(chains, machines)
+    shop = _arguments(chains, machines)
+    return with_setups(cursor, shop) if cursor.left_on_line() >= jobs else shop
+
+
+def _options(cursor: Cursor, machines: int) -> dict[int, Number]:
+    count = cursor.whole("an operation's number of machines", 1, machines)
+    times = dict(_pair(cursor, machines) for _ in range(count))
+    if len(times) < count:
+        raise InputError(f"{cursor.place}: an operation lists a machine twice")
+    return times
+
+
+def _read_assembly(cursor: Cursor) -> Document:
+    """The numbers of operations, arcs and machines; the arcs; each operation's pairs."""
+    if cursor.left_on_line() != 3:
+        raise InputError("its first line should give the numbers of operations, arcs and machines")
+    count = cursor.whole("the number of operations", 1, MAX_OPERATIONS)
+    links = cursor.whole("the number of arcs")
+    machines = cursor.whole("the number of machines", 1, MAX_MACHINES)
+    cursor.end_row()
+    arcs, operations = [], []
+    for _ in range(links):
+        source, target = (cursor.whole("an arc's operation", 0, count - 1) for _ in range(2))
+        arcs.append((source, target))
+        cursor.end_row()
+    for _ in range(count):
+        operations.append(_options(cursor, machines))
+        cursor.end_row()
+    shop = _arguments([operations], machines)
+    return {**shop, "jobs": assembled(shop["jobs"][0], arcs)}
 
 
 def read_routes(cursor: Cursor) -> Document:
-    """Each job: pairs of machine and time. With a line for each job, their lengths may differ."""
+    """Each job: pairs of machine and time. Their lengths may differ, with a line for each job or
+    with -1 -1 after each."""
     jobs, machines = cursor.header("machines", MAX_OPERATIONS, MAX_MACHINES, extras=(0,))
     by_line = len(cursor.lines) == jobs + 1
+    marked = any("-1" in words[-2:] for _, words in cursor.lines)
     chains: Chains = []
     for job in range(1, jobs + 1):
         with located(f"job {job}"):
             count = cursor.left_on_line() if by_line else 2 * machines
-            chains.append([dict([_pair(cursor, machines)]) for _ in range(count // 2)])
-            if count % 2:
-                cursor.number("a machine")
-                raise InputError(f"{cursor.place} is cut short: its last machine has no time")
+            chains.append(_marked(cursor, machines) if marked else _route(cursor, count, machines))
         cursor.end_row()
     return _arguments(chains, machines)
+
+
+def _route(cursor: Cursor, numbers: int, machines: int) -> list[dict[int, Number]]:
+    route = [dict([_pair(cursor, machines)]) for _ in range(numbers // 2)]
+    if numbers % 2:
+        cursor.number("a machine")
+        raise InputError(f"{cursor.place} is cut short: its last machine has no time")
+    return route
+
+
+def _marked(cursor: Cursor, machines: int) -> list[dict[int, Number]]:
+    route = []
+    while not cursor.skip("-1"):
+        route.append(dict([_pair(cursor, machines)]))
+    while cursor.skip("-1"):
+        pass
+    return route
+
+
+def _read_printed(cursor: Cursor) -> Document:
+    """No counts, but headings that name the machine. Each row: the job's number, and its pairs."""
+    if cursor.legend.count("mach") < 2:
+        raise InputError("no headings name the machine of each step")
+    chains: Chains = []
+    first = cursor.lines[0][1][0] != "0"
+    for job in range(first, first + len(cursor.lines)):
+        numbers = cursor.left_on_line() - 1
+        if cursor.whole("the job's number") != job:
+            raise InputError(f"{cursor.place} should begin with the job's number, {job}")
+        chains.append(_route(cursor, numbers, MAX_MACHINES))
+        cursor.end_row()
+    used = {machine for chain in chains for times in chain for machine in times}
+    return _arguments(chains, max(used, default=0) + (0 in used))
 
 
 def _read_taillard(cursor: Cursor) -> Document:
@@ -104,4 +166,6 @@ TEXT_FORMATS: tuple[TextFormat[FlexibleJobShop], ...] = (
     TextFormat("fjs", _read_fjs, _write_fjs),
     TextFormat("job-shop", read_routes, _write_routes),
     TextFormat("taillard-job-shop", _read_taillard),
+    TextFormat("printed-job-shop", _read_printed),
+    TextFormat("assembly", _read_assembly),
 )
