@@ -70,6 +70,11 @@ class Cursor:
         line = self._line if self._word else max(0, self._line - 1)
         return f"line {self.lines[line][0]}"
 
+    @property
+    def progress(self) -> tuple[int, int, bool]:
+        """How well a layout has done so far: whole lines, rows, and whether those were the same."""
+        return self._line, self.rows_read, not self.wrapped
+
     def left(self) -> int:
         return sum(len(words) for _, words in self.lines[self._line :]) - self._word
 

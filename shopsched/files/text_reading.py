@@ -67,7 +67,7 @@ def _read_section(section: Section, name: str, layouts: list[Format], suffix: st
             cursor.finish()
             instance = problem.kind(**arguments, name=name)
         except InputError as error:
-            rank = (layout.name == suffix, cursor.rows_read, not cursor.wrapped)
+            rank = (layout.name == suffix, cursor.progress)
             failures.append((rank, layout.name, error))
             continue
         if layout.name == suffix == "fjs":
