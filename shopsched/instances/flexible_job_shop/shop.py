@@ -25,6 +25,7 @@ from shopsched.instances.flexible_job_shop.jobs import (
 )
 from shopsched.instances.flexible_job_shop.rules import Calendar, Changeover
 from shopsched.instances.numbers import Number, exact, number, plain, scale_of
+from shopsched.instances.uncertainty import Uncertainty, uncertainty_of
 
 __all__ = ["FlexibleJob", "FlexibleJobShop"]
 
@@ -61,6 +62,7 @@ class FlexibleJobShop(Instance):
     setups: tuple[Changeover, ...] = ()
     initial: Mapping[str, str] = NOTHING
     transport: tuple[Changeover, ...] = ()
+    uncertainty: Uncertainty | None = None
 
     def __init__(
         self,
@@ -77,6 +79,7 @@ class FlexibleJobShop(Instance):
         setups: Iterable[object] | None = None,
         initial: Mapping[str, str] | None = None,
         transport: Iterable[object] | None = None,
+        uncertainty: Mapping[str, object] | Uncertainty | None = None,
     ) -> None:
         clock = Clock.of(start, unit)
         listed = None if machines is None else dict.fromkeys(fields.machine_names(machines))
@@ -101,6 +104,7 @@ class FlexibleJobShop(Instance):
             setups=rows(setups, "setups", rules.setup_of),
             initial=_initial(initial, names),
             transport=rows(transport, "transport", rules.transport_of),
+            uncertainty=uncertainty_of(uncertainty, names, built),
         )
         for term in DUE_TERMS:
             if term in self.objective and all(job.due is None for job in built):

@@ -1,12 +1,13 @@
 """The permutation flow shop as the user states it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 from shopsched.instances import fields, limits
 from shopsched.instances.base import Instance, Objective
 from shopsched.instances.numbers import Number, scale_of
+from shopsched.instances.uncertainty import Uncertainty, uncertainty_of
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class FlowShop(Instance):
 
     jobs: tuple[FlowJob, ...]
     machines: tuple[str, ...]
+    uncertainty: Uncertainty | None = None
 
     def __init__(
         self,
@@ -38,6 +40,7 @@ class FlowShop(Instance):
         *,
         name: str | None = None,
         objective: Objective = None,
+        uncertainty: Mapping[str, object] | Uncertainty | None = None,
     ) -> None:
         names = () if machines is None else fields.machine_names(machines)
 
@@ -48,7 +51,8 @@ class FlowShop(Instance):
             return FlowJob(name, fields.times_of(times, names, "machine"))
 
         built = fields.named_records(jobs, "job", "times", job)
-        self._fill(name, objective, jobs=built, machines=names)
+        varying = uncertainty_of(uncertainty, names, built)
+        self._fill(name, objective, jobs=built, machines=names, uncertainty=varying)
         limits.check_count(self.operation_count, limits.MAX_OPERATIONS, "operations")
         self._check_magnitude(sum(sum(job.times) for job in built) * self.time_scale)
 
