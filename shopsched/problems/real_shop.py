@@ -8,12 +8,12 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from shopsched.problems.flexible_job_shop import FlexibleData
+from shopsched.problems.flexible_job_shop import Flexible, FlexibleData
 
 if TYPE_CHECKING:
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.real_shop.scaled import RealShop
-    from shopsched.models.formulation import Formulation
+    from shopsched.models.formulation import Definition, Formulation
     from shopsched.problems.provers import Prover
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
@@ -29,13 +29,26 @@ class Real(FlexibleData["RealShop"]):
 
     @property
     def formulations(self) -> Sequence[Formulation[RealShop]]:
-        return ()
+        from shopsched.models.real_shop import formulation as real
+
+        parts = {
+            "disjunctive": (_disjunctive, real.disjunctive),
+            "time-indexed": (_time_indexed, real.time_indexed),
+            "interval": (_interval, real.interval),
+        }
+        return tuple(
+            real.RealFormulation(row.name, row.engine, load, row.summary, size)
+            for row in Flexible().formulations
+            for load, size in [parts[row.name]]
+        )
 
     def instant_bounds(self, shop: RealShop, job: Job) -> None:
         job.prove(shop.weigh(shop.least_terms), "longest job")
 
     def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
-        return ()
+        from shopsched.problems.provers import model
+
+        return [model(shop, self.formulation("interval"), 0.06, largest=60_000)]
 
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.real_shop.search import searchers
@@ -45,5 +58,23 @@ class Real(FlexibleData["RealShop"]):
     def refusal(self, instance: FlexibleJobShop, part: str) -> str:
         return (
             f"{part} cannot honour {', '.join(instance.features)}; use the method auto, search, "
-            "cpsat or dispatch"
+            "cpsat, milp or dispatch"
         )
+
+
+def _disjunctive() -> Definition[RealShop]:
+    from shopsched.models.real_shop import disjunctive
+
+    return disjunctive
+
+
+def _time_indexed() -> Definition[RealShop]:
+    from shopsched.models.real_shop import time_indexed
+
+    return time_indexed
+
+
+def _interval() -> Definition[RealShop]:
+    from shopsched.models.real_shop import interval
+
+    return interval

@@ -7,7 +7,7 @@ import numpy as np
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.models import cpsat
 from shopsched.models.flexible_job_shop.data import Data, Key
-from shopsched.models.flexible_job_shop.interval import add_objective
+from shopsched.models.flexible_job_shop.interval import add_terms
 from shopsched.models.parts import Term
 from shopsched.runtime.run import Job
 
@@ -34,7 +34,7 @@ def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
         + _idle_end(model, x, m, data.holders[m], data.tail, least.makespan // 2)
         for m in data.machines
     }
-    add_objective(model, data, workload, job_end, idle)
+    model.minimize(add_terms(model, data, workload, job_end, idle))
     for m in data.machines:
         model.add(model.makespan >= data.idle[m] + workload[m])
     if not shop.makespan_only:  # alone, the floor would make every assignment below it look alike

@@ -32,6 +32,7 @@ class RealShop(ScaledShop):
     """
 
     checking_cost = 25e-6
+    asked_horizon = 0  # until which a user wants models to hold plans
 
     def __init__(self, instance: FlexibleJobShop) -> None:
         self.calendars = Calendars(instance)
@@ -238,6 +239,7 @@ class RealShop(ScaledShop):
 
     def allow_until(self, ticks: int) -> None:
         super().allow_until(ticks)
+        self.asked_horizon = ticks
         self.stretches = self.calendars.until(self.serial_horizon)
 
     def first_plan(self) -> Plan:

@@ -1,11 +1,12 @@
 """The sets and data of the flexible job shop's models, keyed by the user's names."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop
-from shopsched.instances.scaled import Plan
+from shopsched.instances.scaled import Array, Plan
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Index
 
@@ -57,18 +58,39 @@ class Data:
             if time:  # an operation of zero time holds no machine
                 self.holders[machine].append((job, number))
 
-        self.horizon = shop.horizon(cutoff)
+        self.horizon, latest = self._limits(cutoff)
+        self.latest = dict(zip(keys, latest.tolist(), strict=True))  # end of each operation
         self.head = dict(zip(keys, shop.head.tolist(), strict=True))
         self.tail = dict(zip(keys, shop.tail.tolist(), strict=True))
         self.shortest = dict(zip(keys, shop.shortest.tolist(), strict=True))
         idle = shop.idle_times(shop.least_terms.makespan)
         self.idle = dict(zip(machines, idle.tolist(), strict=True))
-        self.last = {keys[last][0]: keys[last] for last in shop.last_operation}
+        self.last = {keys[first - 1][0]: keys[first - 1] for first in shop.first_operation[1:]}
         self.inner = [key for key in keys if key != self.last[key[0]]]
         self.weight = dict(zip(jobs, shop.weight.tolist(), strict=True))
         self.due = {
             j: due for j, due in zip(jobs, shop.due.tolist(), strict=True) if due < NO_DUE_DATE
         }
+
+    def _limits(self, cutoff: int | None) -> tuple[int, Array]:
+        horizon = self.shop.horizon(cutoff)
+        return horizon, horizon - self.shop.tail
+
+    @cached_property
+    def spans(self) -> dict[tuple[Index, ...], dict[int, int]]:
+        """For each option, the end that follows from each start that it may have."""
+        return {
+            (j, k, m): {t: t + p for t in range(self.head[j, k], self.latest[j, k] - p + 1)}
+            for (j, k, m), p in self.time.items()
+        }
+
+    def elapsed(self, start: str) -> str:
+        """The symbol for the time from a start to its end."""
+        return "p_{om}"
+
+    def may_meet(self, a: Key, b: Key) -> bool:
+        """Whether nothing but their machine keeps two operations apart."""
+        return a[0] != b[0]
 
     def placements(self, plan: Plan) -> Iterator[tuple[Key, str, int]]:
         """Each operation of a plan, with its machine and start."""

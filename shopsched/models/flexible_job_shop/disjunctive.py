@@ -8,7 +8,7 @@ from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
 from shopsched.models.flexible_job_shop import data as shared
 from shopsched.models.flexible_job_shop.data import Data, Key
-from shopsched.models.flexible_job_shop.objective import add_objective, assign_objective
+from shopsched.models.flexible_job_shop.linear import add_job_order, add_objective, assign_objective
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Assignment, Index, Model, Relation, Term, Value
 
@@ -21,35 +21,54 @@ NOTATION = (
 def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("disjunctive")
     model.data = data = Data(shop, cutoff)
-    p, horizon = data.time, data.horizon
-    conflicts = [
+    add_decisions(model, data)
+    add_ends(model, data)
+    add_workloads(model, data)
+    add_job_order(model, data)
+    add_sequencing(model, data)
+    add_objective(model, data)
+    return model
+
+
+def _conflicts(data: Data) -> list[tuple[Index, ...]]:
+    return [
         (*a, *b, m)
         for m in data.machines
         for a, b in combinations(data.holders[m], 2)
-        if a[0] != b[0]
+        if data.may_meet(a, b)
     ]
 
-    model.runs_on = x = pyo.Var(
+
+def add_decisions(model: Model, data: Data) -> None:
+    model.runs_on = pyo.Var(
         data.options,
         within=pyo.Binary,
         doc=Maths(r"x_{om} \in \{0, 1\}", "Whether operation o runs on machine m"),
     )
-    model.before = y = pyo.Var(
-        list(dict.fromkeys(conflict[:4] for conflict in conflicts)),
+    model.before = pyo.Var(
+        list(dict.fromkeys(conflict[:4] for conflict in _conflicts(data))),
         within=pyo.Binary,
         doc=Maths(r"y_{ab} \in \{0, 1\}", "Whether a precedes b, if they share a machine"),
     )
-    model.start = s = pyo.Var(
+    model.start = pyo.Var(
         data.operations,
-        bounds=lambda _, *o: (data.head[o], horizon - data.tail[o] - data.shortest[o]),
+        bounds=lambda _, *o: (data.head[o], data.latest[o] - data.shortest[o]),
         doc=Maths(r"h_o \le S_o \le H - q_o - \min_m p_{om}", "The start of operation o"),
     )
+
+
+def add_ends(model: Model, data: Data) -> None:
+    p, x, s = data.time, model.runs_on, model.start
 
     @model.Expression(
         data.operations, doc=Maths(r"C_o = S_o + \sum_m p_{om} x_{om}", "The end of operation o")
     )
     def end(model: Model, *o: Index) -> Term:
         return s[o] + sum(p[*o, m] * x[*o, m] for m in data.eligible[o])
+
+
+def add_workloads(model: Model, data: Data) -> None:
+    p, x = data.time, model.runs_on
 
     @model.Expression(
         data.machines, doc=Maths(r"W_m = \sum_o p_{om} x_{om}", "The workload of machine m")
@@ -64,15 +83,12 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     def one_machine(model: Model, *o: Index) -> Relation:
         return sum(x[*o, m] for m in data.eligible[o]) == 1
 
-    @model.Constraint(
-        data.inner,
-        doc=Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order"),
-    )
-    def job_order(model: Model, j: str, k: int) -> Relation:
-        return s[j, k + 1] >= model.end[j, k]
+
+def add_sequencing(model: Model, data: Data) -> None:
+    x, y, s, conflicts = model.runs_on, model.before, model.start, _conflicts(data)
 
     def follows(a: Key, b: Key, m: str, unless: Term) -> Relation:
-        reach = max(0, horizon - data.tail[a] - data.head[b])
+        reach = max(0, data.latest[a] - data.head[b])
         return s[b] >= model.end[a] - reach * (unless + 2 - x[*a, m] - x[*b, m])
 
     @model.Constraint(
@@ -94,9 +110,6 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     )
     def backward(model: Model, i: str, k: int, j: str, n: int, m: str) -> Relation:
         return follows((j, n), (i, k), m, unless=y[i, k, j, n])
-
-    add_objective(model, data)
-    return model
 
 
 def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:

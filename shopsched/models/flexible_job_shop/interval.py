@@ -14,10 +14,24 @@ NOTATION = maths.NOTATION
 def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = Model()
     model.data = data = Data(shop, cutoff)
+    add_operations(model, data)
+    add_durations(model, data)
+    with model.family(
+        "job_order", Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order")
+    ):
+        for j, k in data.inner:
+            model.add(model.start[j, k + 1] >= model.end[j, k])
+    add_capacity(model, data, model.start)
+    job_end = {j: model.end[data.last[j]] for j in data.jobs}
+    model.aim(maths.OBJECTIVE, add_terms(model, data, model.workload, job_end, data.idle))
+    return model
+
+
+def add_operations(model: Model, data: Data) -> None:
     p = data.time
 
     def start_of(o: tuple[str, int], shift: int, name: str) -> Term:
-        latest = data.horizon - data.tail[o] - data.shortest[o]
+        latest = data.latest[o] - data.shortest[o]
         return model.new_int_var(data.head[o] + shift, latest + shift, f"{name}{o}")
 
     x = model.declare(
@@ -25,17 +39,17 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
         Maths(r"x_{om} \in \{0, 1\}", "Whether operation o runs on machine m"),
         {option: model.new_bool_var(f"runs_on{option}") for option in data.options},
     )
-    start = model.declare(
+    model.declare(
         "start",
         Maths(r"S_o \ge h_o", "The start of operation o"),
         {o: start_of(o, 0, "start") for o in data.operations},
     )
-    end = model.declare(
+    model.declare(
         "end",
         Maths(r"C_o \le H - q_o", "The end of operation o"),
         {o: start_of(o, data.shortest[o], "end") for o in data.operations},
     )
-    workload = model.declare(
+    model.declare(
         "workload",
         Maths(r"W_m = \sum_o p_{om} x_{om}", "The workload of machine m"),
         {m: sum(p[*o, m] * x[*o, m] for o in data.holders[m]) for m in data.machines},
@@ -48,6 +62,9 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
         for o in data.operations:
             model.add_exactly_one(x[*o, m] for m in data.eligible[o])
 
+
+def add_durations(model: Model, data: Data) -> None:
+    p, x, start, end = data.time, model.runs_on, model.start, model.end
     with model.family(
         "duration",
         Maths(r"C_o = S_o + \sum_m p_{om} x_{om} \quad \forall o", "It takes its machine's time"),
@@ -55,16 +72,14 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
         for o in data.operations:
             model.add(end[o] == start[o] + sum(p[*o, m] * x[*o, m] for m in data.eligible[o]))
 
-    with model.family(
-        "job_order", Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order")
-    ):
-        for j, k in data.inner:
-            model.add(start[j, k + 1] >= end[j, k])
 
+def add_capacity(model: Model, data: Data, start: Term, symbol: str = "S_o") -> None:
+    p, x = data.time, model.runs_on
     with model.family(
         "capacity",
         Maths(
-            r"\mathrm{NoOverlap}\{[S_o, S_o + p_{om}) : x_{om} = 1,\ p_{om} > 0\} \quad \forall m",
+            rf"\mathrm{{NoOverlap}}\{{[{symbol}, {symbol} + p_{{om}}) : "
+            r"x_{om} = 1,\ p_{om} > 0\} \quad \forall m",
             "A machine runs one operation at a time",
         ),
     ):
@@ -76,24 +91,25 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
                 ]
             )
 
-    add_objective(model, data, workload, {j: end[data.last[j]] for j in data.jobs}, data.idle)
-    return model
 
-
-def add_objective(
+def add_terms(
     model: Model,
     data: Data,
     workload: dict[str, Term],
     job_end: dict[str, Term],
     idle: dict[str, Term],
-) -> None:
-    def variable(name: str) -> Term:
-        return model.new_int_var(0, data.horizon, name)
+) -> Term:
+    """Returns their weighted sum."""
+
+    def variable(name: str, due: int = 0) -> Term:
+        return model.new_int_var(0, data.horizon - min(due, 0), name)
 
     makespan = model.declare("makespan", maths.MAKESPAN, variable("makespan"))
     largest = model.declare("max_workload", maths.MAX_WORKLOAD, variable("max_workload"))
     tardiness = model.declare(
-        "tardiness", maths.TARDINESS, {j: variable(f"tardiness({j})") for j in data.due}
+        "tardiness",
+        maths.TARDINESS,
+        {j: variable(f"tardiness({j})", due) for j, due in data.due.items()},
     )
     with model.family("last_job", maths.LAST_JOB):
         for j in data.jobs:
@@ -109,13 +125,12 @@ def add_objective(
             model.add(makespan >= idle[m] + workload[m])
 
     alpha, w = data.shop.coefficients, data.weight
-    model.aim(
-        maths.OBJECTIVE,
+    return (
         alpha.makespan * makespan
         + alpha.total_workload * sum(workload.values())
         + alpha.max_workload * largest
         + alpha.weighted_tardiness * sum(w[j] * tardiness[j] for j in data.due)
-        + alpha.weighted_completion * sum(w[j] * job_end[j] for j in data.jobs),
+        + alpha.weighted_completion * sum(w[j] * job_end[j] for j in data.jobs)
     )
 
 

@@ -8,7 +8,7 @@ from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Plan
 from shopsched.models.flexible_job_shop import data as shared
 from shopsched.models.flexible_job_shop.data import Data
-from shopsched.models.flexible_job_shop.objective import add_objective, assign_objective
+from shopsched.models.flexible_job_shop.linear import add_job_order, add_objective, assign_objective
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Assignment, Index, Model, Relation, Term, Value
 
@@ -18,11 +18,15 @@ NOTATION = shared.NOTATION
 def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = pyo.ConcreteModel("time-indexed")
     model.data = data = Data(shop, cutoff)
-    p = data.time
-    window = {
-        (j, k, m): range(data.head[j, k], data.horizon - data.tail[j, k] - p[j, k, m] + 1)
-        for j, k, m in data.options
-    }
+    add_starts(model, data)
+    add_job_order(model, data)
+    add_capacity(model, data)
+    add_objective(model, data)
+    return model
+
+
+def add_starts(model: Model, data: Data) -> None:
+    p, window = data.time, data.spans
     ways = {o: [(m, t) for m in data.eligible[o] for t in window[*o, m]] for o in data.operations}
 
     model.starts_at = x = pyo.Var(
@@ -33,10 +37,6 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
             "Whether operation o starts on machine m at time t",
         ),
     )
-    running = defaultdict(list)
-    for (j, k, m, u), variable in x.items():
-        for t in range(u, u + p[j, k, m]):
-            running[m, t].append(variable)
 
     @model.Expression(
         data.operations, doc=Maths(r"S_o = \sum_{m, t} t\, x_{omt}", "The start of operation o")
@@ -46,10 +46,12 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
 
     @model.Expression(
         data.operations,
-        doc=Maths(r"C_o = \sum_{m, t} (t + p_{om})\, x_{omt}", "The end of operation o"),
+        doc=Maths(
+            rf"C_o = \sum_{{m, t}} (t + {data.elapsed('t')})\, x_{{omt}}", "The end of operation o"
+        ),
     )
     def end(model: Model, *o: Index) -> Term:
-        return sum((t + p[*o, m]) * x[*o, m, t] for m, t in ways[o])
+        return sum(window[*o, m][t] * x[*o, m, t] for m, t in ways[o])
 
     @model.Expression(
         data.machines, doc=Maths(r"W_m = \sum_{o, t} p_{om} x_{omt}", "The workload of machine m")
@@ -64,25 +66,23 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     def starts_once(model: Model, *o: Index) -> Relation:
         return sum(x[*o, m, t] for m, t in ways[o]) == 1
 
-    @model.Constraint(
-        data.inner,
-        doc=Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order"),
-    )
-    def job_order(model: Model, j: str, k: int) -> Relation:
-        return model.start[j, k + 1] >= model.end[j, k]
+
+def add_capacity(model: Model, data: Data) -> None:
+    running = defaultdict(list)
+    for (j, k, m, u), variable in model.starts_at.items():
+        for t in range(u, data.spans[j, k, m][u]):
+            running[m, t].append(variable)
 
     @model.Constraint(
         list(running),
         doc=Maths(
-            r"\sum_o \sum_{t - p_{om} < u \le t} x_{omu} \le 1 \quad \forall m, t",
+            rf"\sum_o \sum_{{t - {data.elapsed('u')} < u \le t}} x_{{omu}} \le 1"
+            r" \quad \forall m, t",
             "A machine runs one operation at a time",
         ),
     )
     def capacity(model: Model, m: str, t: int) -> Relation:
         return sum(running[m, t]) <= 1
-
-    add_objective(model, data)
-    return model
 
 
 def assign(model: Model, shop: ScaledShop, plan: Plan) -> Assignment:

@@ -1,0 +1,77 @@
+"""A real shop's formulations as they are known without an engine: their sizes and their limits."""
+
+import copy
+
+import numpy as np
+
+from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
+from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.instances.real_shop.stretches import NEVER
+from shopsched.models.formulation import Formulation
+from shopsched.models.real_shop.closures import closures_of
+from shopsched.models.real_shop.windows import compact_horizon, model_ends
+
+
+class RealFormulation(Formulation[RealShop]):
+    def obstacle(self, shop: RealShop, cutoff: int | None) -> str | None:
+        """A model's numbers come from its own horizon, which can be far below the serial one."""
+        if self.engine == "milp":
+            shop, dates = copy.copy(shop), shop.due[shop.due < NO_DUE_DATE]
+            times = (shop.setups.table, shop.transport.table, shop.lag, np.abs(dates))
+            shop.magnitude = max(
+                _horizon(shop, cutoff),
+                *(int(each.max(initial=0)) for each in times),
+                max(shop.coefficients[3:]) * int(shop.weight.max()),
+                *shop.coefficients,
+                *np.bincount(shop.need_resource, shop.need_amount).astype(np.int64).tolist(),
+            )
+        return super().obstacle(shop, cutoff)
+
+
+def _horizon(shop: RealShop, cutoff: int | None) -> int:
+    limit = min(shop.horizon(cutoff), max(compact_horizon(shop), shop.asked_horizon))
+    return max(limit, shop.least_terms.makespan)
+
+
+def _setup_terms(shop: RealShop) -> int:
+    holders = np.bincount(shop.option_machine, minlength=shop.machine_count)
+    return int((holders[shop.setups.table.max(axis=(1, 2))[shop.setups.layer] > 0] ** 2).sum())
+
+
+def _link_terms(shop: RealShop) -> int:
+    options = np.diff(shop.first_option)
+    moves = options[shop.link_source] @ options[shop.link_target]
+    return 3 * len(shop.link_source) + int(moves * shop.transport.table.any())
+
+
+def _calendar_terms(shop: RealShop, cutoff: int | None) -> int:
+    calendar, horizon = shop.stretches.calendar, _horizon(shop, cutoff)
+    _, machines = np.unique(calendar, return_index=True)
+    closures = np.array([len(closures_of(shop, m, horizon)) for m in machines.tolist()])
+    uses = np.unique(shop.option_operation * len(machines) + calendar[shop.option_machine])
+    return 20 * int(closures[uses % len(machines)].sum())
+
+
+def interval(shop: RealShop, cutoff: int | None) -> int:
+    own = 10 * (len(shop.option_time) + len(shop.need_amount)) + 6 * _setup_terms(shop)
+    return own + _link_terms(shop) + _calendar_terms(shop, cutoff)
+
+
+def disjunctive(shop: RealShop, cutoff: int | None) -> int:
+    rivals = np.diff(shop.first_operation)[shop.any_order]
+    groups = (np.bincount(shop.option_machine), 2 * np.bincount(shop.need_resource), rivals)
+    own = 5 * sum(int((each**2).sum()) for each in groups) + 8 * _setup_terms(shop)
+    return own + _link_terms(shop) + _calendar_terms(shop, cutoff)
+
+
+def time_indexed(shop: RealShop, cutoff: int | None) -> int:
+    """Closures take away about as many starts as they add ticks to the others."""
+    horizon, machine = _horizon(shop, cutoff), shop.option_machine
+    if horizon > shop.stretches.reach:
+        return NEVER
+    windows = (model_ends(shop, cutoff) - shop.head)[shop.option_operation]
+    starts = np.maximum(windows - shop.option_time + 1.0, 0)
+    uses = 1 + np.diff(shop.first_need) + shop.any_order[shop.job]
+    neighbours = np.bincount(machine)[machine] * shop.setups.table.any()
+    each = shop.option_time * uses[shop.option_operation] + 6.0 + 2 * neighbours
+    return int(starts @ each) + horizon * shop.machine_count

@@ -1,0 +1,111 @@
+"""What both Pyomo formulations of a real shop state alike."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import pyomo.environ as pyo
+
+from shopsched.instances.scaled import Plan
+from shopsched.models.flexible_job_shop.linear import add_terms
+from shopsched.models.maths import Maths
+from shopsched.models.parts import Assignment, Index, Model, Relation, Term
+from shopsched.models.real_shop import setups, terms
+from shopsched.models.real_shop.data import RealData
+from shopsched.models.real_shop.rules import add_rules
+
+
+class Sheet:
+    def __init__(self, name: str, data: RealData) -> None:
+        self.model, self.data = pyo.ConcreteModel(name), data
+        self.model.data = data
+
+    def variables(
+        self,
+        name: str,
+        maths: Maths,
+        bounds: Mapping[Index, tuple[int, int]],
+        *,
+        whole: bool = False,
+    ) -> Term:
+        within = pyo.Integers if whole else pyo.Reals
+        return self._add(name, pyo.Var, bounds, within=within, bounds=dict(bounds), doc=maths)
+
+    def expressions(self, name: str, maths: Maths, members: Mapping[Index, Term]) -> Term:
+        return self._add(name, pyo.Expression, members, initialize=dict(members), doc=maths)
+
+    def require(self, name: str, maths: Maths, relations: Mapping[Index, Relation]) -> None:
+        self._add(name, pyo.Constraint, relations, rule=dict(relations), doc=maths)
+
+    def _add(
+        self, name: str, kind: type, members: Mapping[Index, object], /, **given: Term
+    ) -> Term:
+        if not members:
+            return {}
+        self.model.add_component(name, kind(list(members), **given))
+        return self.model.component(name)
+
+
+def complete(sheet: Sheet, worked: Term) -> Model:
+    """Add the rules, the setups and the objective to a model that has its machines' capacity."""
+    model, data = sheet.model, sheet.data
+    job_end = add_rules(sheet)
+    total_setup = setups.add_neighbours(sheet, worked)
+    if data.setups:
+        _add_tours(sheet, worked)
+    objective = add_terms(model, data, job_end) + terms.add_due_terms(sheet, job_end)
+    setups.add_setup_loads(sheet)
+    model.objective = pyo.Objective(
+        expr=objective + data.shop.coefficients.total_setup * total_setup, doc=terms.OBJECTIVE
+    )
+    return model
+
+
+def _add_tours(sheet: Sheet, worked: Term) -> None:
+    """Time rises along each arc, so there is no cycle to forbid."""
+    data, x, z = sheet.data, sheet.model.runs_on, sheet.model.follows
+    into, out_of, first, between = defaultdict(list), defaultdict(list), defaultdict(list), {}
+    earliest = {
+        o: min(int(data.worked(m, data.head[o])) for m in data.eligible[o]) for o in data.operations
+    }
+    for index, a, b, m, time in setups.arcs(data):
+        into[*b, m].append(z[index])
+        if a is None:
+            first[m].append(z[index])
+            continue
+        out_of[*a, m].append(z[index])
+        busy = data.time[*a, m] + time
+        reach = max(0, data.latest[a] - data.shortest[a] + busy - earliest[b])
+        between[index] = worked[b] >= worked[a] + busy - reach * (1 - z[index])
+    sheet.require(
+        "one_before",
+        Maths(
+            r"\sum_a z_{abm} = x_{bm} \quad \forall b, m",
+            "On its machine an operation follows one other, or is first",
+        ),
+        {option: sum(arcs) == x[option] for option, arcs in into.items()},
+    )
+    sheet.require(
+        "one_after",
+        Maths(r"\sum_b z_{abm} \le x_{am} \quad \forall a \ne 0, m", "At most one follows it"),
+        {option: sum(arcs) <= x[option] for option, arcs in out_of.items()},
+    )
+    sheet.require(
+        "one_first",
+        Maths(r"\sum_b z_{0bm} \le 1 \quad \forall m", "At most one is first"),
+        {m: sum(arcs) <= 1 for m, arcs in first.items()},
+    )
+    sheet.require(
+        "setup",
+        Maths(
+            r"V_b \ge V_a + p_{am} + s_{abm} - (H + s_{abm} + p_{am}) (1 - z_{abm})"
+            r" \quad \forall a \ne 0, b, m",
+            "The setup takes open time between neighbours. Without calendars V is S",
+        ),
+        between,
+    )
+
+
+def assign_rest(model: Model, plan: Plan) -> Assignment:
+    """The variables that `complete` has added."""
+    yield from setups.assign_neighbours(model, model.data, plan)
+    yield from terms.assign_job_ends(model, model.data, plan)

@@ -1,0 +1,90 @@
+"""How late each operation can be. It needs no engine."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
+from shopsched.instances.real_shop.scaled import NOT_FIXED, RealShop
+from shopsched.instances.real_shop.stretches import NEVER
+from shopsched.instances.real_shop.supply import supply_of
+from shopsched.instances.real_shop.timetable import Timetable
+from shopsched.instances.scaled import Array
+
+
+class Latest(NamedTuple):
+    start: Array
+    end: Array
+
+
+def earliest_ends(shop: RealShop) -> Array:
+    """Of each operation, on any of its machines. One that may not pause can end later still."""
+    ends = shop.stretches.end_of(
+        shop.option_machine, shop.head[shop.option_operation], shop.option_time
+    )
+    return np.minimum.reduceat(ends, shop.first_option[:-1])
+
+
+def latest(shop: RealShop, job_ends: Array) -> Latest:
+    """Of each operation, if the jobs end by then and fixed starts are kept; or `NEVER`."""
+    table, gap = Timetable(shop), shop.least_gap.tolist()
+    fixed = shop.fixed_start != NOT_FIXED
+    fixed_ends = shop.ends(np.array([shop.first_option[:-1], shop.fixed_start * fixed]))
+    starts = np.where(fixed, shop.fixed_start, NEVER).tolist()
+    ends = np.where(fixed & (fixed_ends <= shop.stretches.reach), fixed_ends, NEVER).tolist()
+    limits = job_ends.tolist()
+
+    def start_for(option: int, end: int) -> int:
+        hours, work = table.hours[table.machine[option]], table.time[option]
+        if not work or end < work:
+            return end - work
+        worked = hours.worked(end) - work
+        return hours.span(worked, work, True)[0] if worked >= 0 else -1
+
+    for o in reversed(shop.topological.tolist()):
+        job = table.job[o]
+        ends[o] = min(ends[o], limits[job])
+        if ends[o] < NEVER:
+            starts[o] = min(starts[o], max(start_for(k, ends[o]) for k in table.options[o]))
+        if starts[o] < NEVER:
+            for link in table.links[o]:
+                ends[table.source[link]] = min(ends[table.source[link]], starts[o] - gap[link])
+            for link in table.awaited[job]:
+                limits[shop.awaited[link]] = min(limits[shop.awaited[link]], starts[o])
+    return Latest(np.array(starts), np.array(ends))
+
+
+def model_ends(shop: RealShop, cutoff: int | None) -> Array:
+    """When each operation has ended in the plans that a model holds. No window is empty: if a hard
+    limit leaves no room, the model's own constraint says so."""
+    limits = np.minimum(shop.latest_ends(cutoff), max(compact_horizon(shop), shop.asked_horizon))
+    ends = latest(shop, limits).end
+    if (short := ends < earliest_ends(shop)).any():
+        ends[short] = earliest_ends(shop)[short]
+    return ends
+
+
+def compact_horizon(shop: RealShop) -> int:
+    """A time by which every compact plan has ended. With shifts it is far below the serial horizon.
+
+    A chain leads back from the last end to a date that the shop names. In each tick at which all
+    machines are open, that chain works, is set up, lags, or waits for a stretch that it fits.
+    """
+    if (shop.max_lag < NEVER).any():  # which can hold an operation back for no such reason
+        return shop.serial_horizon
+    machines = np.unique(shop.option_machine)
+    common = supply_of(shop.stretches, machines, lambda count: count == len(machines))
+    dates, unbroken = [shop.ready.max()], int((~shop.pauses).sum())
+    if shop.coefficients.weighted_earliness:
+        dates.append(shop.due[shop.due < NO_DUE_DATE].max())
+    if unbroken:
+        dates.append(shop.calendars.last_closure)
+    setups = shop.setups.table.max(axis=1)
+    kinds = np.minimum(shop.family, setups.shape[1] - 1)[shop.option_operation]
+    busy = shop.option_time + setups[shop.setups.layer[shop.option_machine], kinds]
+    ticks = int(np.maximum.reduceat(busy, shop.first_option[:-1]).sum())
+    ticks += int(np.maximum(shop.lag, shop.transport.table.max()).sum())
+    if shop.calendars.weekly.any():
+        ticks += unbroken * int(shop.calendars.weekly[shop.stretches.calendar[machines]].max())
+    end = int(common.reached(common.until(max(dates)) + ticks + 1))
+    return min(end, shop.serial_horizon) if end <= common.reach else shop.serial_horizon
