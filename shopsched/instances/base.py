@@ -12,6 +12,7 @@ from shopsched.instances.errors import InputError, located, unknown
 from shopsched.instances.fields import name_of
 from shopsched.instances.limits import check_magnitude
 from shopsched.instances.numbers import Number, number, parse_number, scale_of
+from shopsched.instances.origin import Account
 
 Document = Mapping[str, Any]  # JSON, whose values have no type
 Objective = str | Mapping[str, object] | None
@@ -23,6 +24,7 @@ class Instance:
 
     problem: ClassVar[str]
     terms: ClassVar[tuple[str, ...]]  # of the objective; the first is the default
+    origin: ClassVar[Account | None] = None  # an instance's own, if it came from tables
 
     name: str
     objective: Mapping[str, Number]
@@ -61,7 +63,12 @@ class Instance:
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed, such as `objective`."""
-        return dataclasses.replace(self, **changes)
+        return dataclasses.replace(self, **changes).read_as(self.origin)
+
+    def read_as(self, origin: Account | None) -> Self:
+        """Note how a new instance was read. That is no part of its value."""
+        object.__setattr__(self, "origin", origin)
+        return self
 
     def __repr__(self) -> str:
         return (

@@ -139,14 +139,15 @@ def job_of(name: str, value: object, known: Known) -> FlexibleJob:
     quantity = number(record.get("quantity", 1), "the quantity")
     if not quantity:
         raise InputError("the quantity is 0; give more, or take the job out")
-    operations = []
-    for position, each in enumerate(fields.items_of(record["operations"], "operations"), 1):
-        try:
-            operations.append(_operation(each, quantity, known))
-        except InputError as error:
-            raise InputError(f"operation {position}: {error}") from None
     if (order := record.get("order", "given")) not in _ORDERS:
         raise unknown("order", order, _ORDERS)
+    operations = []
+    for position, each in enumerate(fields.items_of(record["operations"], "operations"), 1):
+        usual = (position - 1,) if position > 1 and order != "any" else ()
+        try:
+            operations.append(_operation(each, quantity, known, usual))
+        except InputError as error:
+            raise InputError(f"operation {position}: {error}") from None
 
     def closing(key: str, what: str) -> Number | None:
         return clock.moment(record[key], what, closing=True) if key in record else None
@@ -172,7 +173,8 @@ def _some(values: object) -> bool:
     return values not in (None, (), [])
 
 
-def _operation(value: object, quantity: Number, known: Known) -> Times:
+def _operation(value: object, quantity: Number, known: Known, usual: tuple[int, ...]) -> Times:
+    """An `after` that only says what is `usual` is left out, so that equal shops compare equal."""
     long = isinstance(value, FlexibleOperation) or (
         isinstance(value, Mapping)
         and (
@@ -185,12 +187,13 @@ def _operation(value: object, quantity: Number, known: Known) -> Times:
     times, unit_times = _both_times(record, known)
     if not isinstance(pauses := record.get("pauses", True), bool):
         raise InputError(f"pauses is {pauses!r:.60}; it must be true or false")
+    after = _positions(record["after"]) if "after" in record else usual
     operation = FlexibleOperation(
         times,
         unit_times,
         fields.name_of(record["name"], "the name") if "name" in record else None,
         fields.name_of(record["family"], "the family") if "family" in record else None,
-        _positions(record["after"]) if "after" in record else None,
+        None if after == usual else after,
         clock.span(record.get("lag", 0), "the lag"),
         clock.span(record["max_lag"], "max_lag") if "max_lag" in record else None,
         _needs(record.get("needs", NOTHING), known.resources),

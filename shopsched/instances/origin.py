@@ -1,0 +1,27 @@
+"""How the tables that an instance came from were read."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class ColumnRead(NamedTuple):
+    heading: str
+    meaning: str | None  # None if it is not used
+    unit: str | None
+
+
+class TableRead(NamedTuple):
+    title: str
+    kind: str
+    rows: int
+    columns: tuple[ColumnRead, ...]
+
+
+@dataclass(frozen=True)
+class Account:
+    """What each table and column was taken for, and what was left out."""
+
+    tables: tuple[TableRead, ...] = ()
+    unused: tuple[str, ...] = ()
+    unit: str | None = None
+    dates: str | None = None  # the order of day and month, if the file needed one
