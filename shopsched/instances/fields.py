@@ -47,7 +47,8 @@ def keys_of(record: Any) -> dict[str, dataclasses.Field[object]]:
 def record_of(value: object, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
     """The fields of a mapping or dataclass, without those that are None."""
     if dataclasses.is_dataclass(value):
-        value = {key: getattr(value, field.name) for key, field in keys_of(value).items()}
+        items = ((key, getattr(value, field.name)) for key, field in keys_of(value).items())
+        value = {key: item for key, item in items if item is not None}
     if not isinstance(value, Mapping):
         raise InputError(f"expected an object with {', '.join(required)}, not {value!r:.60}")
     for key in value:

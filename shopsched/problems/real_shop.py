@@ -9,8 +9,10 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from shopsched.problems.flexible_job_shop import Flexible, FlexibleData
+from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
+    from shopsched.heuristics.real_shop import dispatch
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.real_shop.scaled import RealShop
     from shopsched.models.formulation import Definition, Formulation
@@ -19,8 +21,15 @@ if TYPE_CHECKING:
     from shopsched.runtime.team import Searcher
 
 
+def _late() -> None:
+    global dispatch
+    from shopsched.heuristics.real_shop import dispatch
+
+
 class Real(FlexibleData["RealShop"]):
-    methods = ()
+    methods = (
+        Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+    )
 
     def scale(self, instance: FlexibleJobShop) -> RealShop:
         from shopsched.instances.real_shop.scaled import RealShop

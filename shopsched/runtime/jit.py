@@ -10,6 +10,7 @@ from numba.core import event
 from shopsched.instances.errors import notice
 from shopsched.runtime.cache import KernelCache
 from shopsched.runtime.clock import compilation
+from shopsched.runtime.parts import part
 
 F = TypeVar("F", bound=Callable[..., object])
 # Casts for jitted code. Indexing with an unsigned number spares numba's test for a negative one.
@@ -33,12 +34,12 @@ def allocating_kernel(function: F) -> F:
 
 def step(function: F) -> F:
     """Compile a part of a kernel, which only jitted code calls."""
-    return numba.njit(function, _nrt=False, no_cpython_wrapper=True, **_OPTIONS)
+    return part(function, **_OPTIONS)
 
 
 def inline(function: F) -> F:
     """Compile a small step into its callers."""
-    return numba.njit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return part(function, forceinline=True, **_OPTIONS)
 
 
 def _cached(function: F, **options: bool) -> F:

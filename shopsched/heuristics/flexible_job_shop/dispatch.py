@@ -36,7 +36,7 @@ def dispatch(shop: ScaledShop, run: Run, *, rule: Rule = "mwr") -> None:
         done = complete(routes, partial, goal_of(shop), ranking, scratch, rng, run.stop) >= 0
     else:
         work_left = (shop.tail + shop.shortest)[shop.option_operation]
-        keys = _keys(shop, rule, work_left)
+        keys = rule_keys(shop, rule, work_left)
         done = _without_delay(
             routes, partial, keys, rule == "fcfs", rule == "mdd", work_left, run.stop
         )
@@ -44,7 +44,7 @@ def dispatch(shop: ScaledShop, run: Run, *, rule: Rule = "mwr") -> None:
         run.offer(partial.plan, f"dispatch ({rule})")
 
 
-def _keys(shop: ScaledShop, rule: str, work_left: Array) -> Array:
+def rule_keys(shop: ScaledShop, rule: str, work_left: Array) -> Array:
     """Each option's priority, lowest first."""
     operation = shop.option_operation
     job = shop.job[operation]
@@ -53,7 +53,7 @@ def _keys(shop: ScaledShop, rule: str, work_left: Array) -> Array:
             f"the rule {rule} needs due dates, and no job has one; use the method search"
         )
     # ODD spreads a job's allowance over its operations, in proportion to their work.
-    work = (shop.earliest_end - shop.release)[job]
+    work = np.maximum.reduceat(shop.tail + shop.shortest, shop.first_operation[:-1])[job]
     share = (work - shop.tail[operation]) / np.maximum(work, 1)
     keys = {
         "fcfs": np.zeros_like(job),

@@ -62,6 +62,8 @@ class RealShop(ScaledShop):
         self.topological = self._topological()
         self.head, self.earliest_end = Timetable(self).heads()
         self.tail = self._tails()
+        # A plan to stay close to, if there is one: each operation's machine and rank in it
+        self.old_machine, self.old_rank = np.full((2, self.size), -1)
         limits = (self.deadline < NEVER, self.max_lag < NEVER, self.fixed_start != NOT_FIXED)
         self.has_hard_limits = any(each.any() for each in limits)
 
@@ -278,14 +280,24 @@ class RealShop(ScaledShop):
             last[job[o]] = max(last[job[o]], keys[o])
         return self.topological[np.argsort(np.array(keys)[self.topological], kind="stable")]
 
-    def compact(self, plan: Plan) -> Plan:
-        """Where earliness costs, no job moves to end before its due date."""
+    def work(self, plan: Plan) -> Array:
+        return self.option_time[plan[0]]
+
+    def holds(self, plan: Plan) -> Array:
+        """The ends that must not come sooner: where earliness costs, those of jobs that are not
+        late."""
+        if not self.coefficients.weighted_earliness:
+            return np.zeros(self.size, np.int64)
         ends = self.ends(plan)
-        floors = np.zeros_like(ends)
-        if self.coefficients.weighted_earliness:
-            last = (ends == self.job_ends(plan)[self.job]) & (self.due < NO_DUE_DATE)[self.job]
-            floors[last] = np.minimum(ends, self.due[self.job])[last]
-        earlier = Timetable(self).plan(self.in_order_of(plan[1]), plan[0], floors)
+        last = (ends == self.job_ends(plan)[self.job]) & (self.due < NO_DUE_DATE)[self.job]
+        return last * np.minimum(ends, self.due[self.job]).clip(0)
+
+    def timed(self, order: Array, options: Array, holds: Array | None = None) -> Plan | None:
+        """The earliest plan with operations in this order, unless a hard limit fails."""
+        return Timetable(self).plan(order, options, holds)
+
+    def compact(self, plan: Plan) -> Plan:
+        earlier = self.timed(self.in_order_of(plan[1]), plan[0], self.holds(plan))
         return plan if earlier is None else earlier
 
     def from_schedule(self, schedule: Schedule) -> Plan:

@@ -1,0 +1,267 @@
+"""What a list costs: timing it from where it has changed, and giving up once it is too dear."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shopsched.heuristics.real_shop.listing import (
+    STRIDE,
+    Floor,
+    Listing,
+    Shop,
+    copy_floor,
+    place,
+    setup_between,
+    violation_of,
+)
+from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, Terms
+from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.instances.real_shop.stretches import NEVER
+from shopsched.instances.scaled import Array
+from shopsched.runtime.jit import inline, signed, step, unsigned
+from shopsched.simulation.floor import records
+
+_JOB = np.dtype([("due", "i8"), ("weight", "i8"), ("last", "i8")])
+# Of the kept list. `flow` is what a tick's delay to an operation costs, through the jobs whose
+# critical paths it is on. `focus` is the same for all that is critical, and `tail` is the
+# longest path after it.
+_SLOPE = np.dtype(
+    [(name, "f8") for name in ("flow", "own", "focus")]
+    + [(name, "i8") for name in ("tail", "job_tail", "after")]
+)
+SCORE = np.dtype(
+    [
+        ("cost", "f8"),
+        *(
+            (name, "i8")
+            for name in ("value", "violation", "moved", "makespan", "latest", "critical")
+        ),
+    ]
+)
+_TRIAL, KEPT = 0, 1
+
+
+class Goal(NamedTuple):
+    """The objective, and what the search adds to it to find its way. That sum is the *cost*."""
+
+    weights: Terms
+    jobs: Array
+    slopes: Array
+    critical: Array  # the operations with a focus; the kept score counts them
+    scores: Array  # on trial, and kept
+    prices: Array  # by the indices below
+    stretch: float  # time for each tick of open time
+    retries: int  # how often an operation may make its predecessors wait for a max lag
+
+
+# The prices of a tick of violation, of work or setup, of a moved operation and of a job's end; and
+# what the rest of the cost is given credit for, before a list is given up
+VIOLATION, WORK, MOVED, ENDS, DOUBT = range(5)
+
+
+def goal_of(shop: RealShop) -> Goal:
+    weekly = shop.calendars.weekly[shop.calendars.calendar]
+    stretch = np.where(weekly, shop.calendars.week / np.maximum(weekly, 1), 1).mean()
+    retries = 0 if (shop.max_lag == NEVER).all() else 60 if shop.instance.calendars else 8
+    return Goal(
+        shop.coefficients,
+        records(_JOB, shop.job_count, due=shop.due, weight=shop.weight),
+        np.zeros(shop.size + shop.machine_count, _SLOPE),
+        np.zeros(shop.size, np.uint32),
+        np.zeros(2, SCORE),
+        np.zeros(5),
+        float(stretch),
+        retries,
+    )
+
+
+@inline
+def job_cost(goal: Goal, job: int, end: int) -> int:
+    own, weights = goal.jobs[unsigned(job)], goal.weights
+    cost = weights.weighted_completion * end
+    if end > own.due:
+        cost += weights.weighted_tardiness * (end - own.due) + weights.tardy_jobs
+    elif own.due < NO_DUE_DATE:
+        cost += weights.weighted_earliness * (own.due - end)
+    return own.weight * cost
+
+
+@step
+def retime(
+    shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int, settled: int, limit: float
+) -> tuple[int, int]:
+    """Time the list from rank `first` on, and score it. Returns the ranks that it has touched.
+
+    From rank `settled` on, its machines' orders are the kept ones. There the kept tails and flows
+    tell early that the cost will pass `limit`, and it is then infinite.
+    """
+    order, timing, kept = listing.order, listing.timing, listing.kept
+    size, rows = len(order), len(floor.totals) // 2
+    weights, before, score = goal.weights, goal.scores[KEPT], goal.scores[_TRIAL]
+    first = rank = first - first % STRIDE
+    copy_floor(floor, 1 + first // STRIDE, 0)
+    if goal.retries:
+        for node in order[first:]:
+            timing[node].floor, timing[node].retries = timing[node].hold, 0
+        settled = size
+    spare, rise, rewound = limit - before.cost + goal.prices[DOUBT], 0.0, 0
+    longest = before.makespan + spare / weights.makespan if weights.makespan else np.inf
+    if before.violation:
+        settled = size
+    score.cost = np.inf
+    while rank < size:
+        if rank % STRIDE == 0:
+            copy_floor(floor, 0, 1 + rows + rank // STRIDE)
+        node = signed(order[unsigned(rank)])
+        place(shop, timing, floor, node)
+        rank += 1
+        own, old, slope = timing[unsigned(node)], kept[unsigned(node)], goal.slopes[unsigned(node)]
+        if goal.retries:
+            back, excess = _wait_for_max_lag(shop, timing, node)
+            if excess and own.retries < goal.retries and rewound < goal.retries * (size + 50):
+                own.retries += 1
+                rewound += rank - back
+                rank = back - back % STRIDE
+                copy_floor(floor, 1 + rows * (rank >= first) + rank // STRIDE, 0)
+                first = min(first, rank)
+            elif excess and not before.violation and limit < np.inf:
+                return first, size
+            else:
+                floor.totals[0].violation += excess
+            continue
+        shift = own.worked - old.worked
+        if slope.flow:
+            cause = unsigned(old.cause)
+            rise += slope.flow * (shift - timing[cause].worked + kept[cause].worked)
+        if own.end != old.end and shop.steps[unsigned(node)].is_last:
+            job = shop.steps[unsigned(node)].job
+            if goal.jobs[unsigned(job)].last == node:
+                rise += (
+                    job_cost(goal, job, own.end) - job_cost(goal, job, old.end) - slope.own * shift
+                )
+        if rank > settled and (rise > spare or own.end + slope.tail > longest):
+            return first, rank
+    _score(shop, goal, floor, timing)
+    return first, size
+
+
+@inline
+def _wait_for_max_lag(shop: Shop, timing: Array, node: int) -> tuple[int, int]:
+    """Raise the floors of predecessors that end too soon. Returns the first of their ranks, and by
+    how much they do."""
+    own, back, excess = shop.steps[node], signed(timing[node].rank), 0
+    least = timing[node].start - own.max_lag
+    for link in shop.links[own.first_link : own.last_link]:
+        source = timing[link.source]
+        if link.within and source.end < least:
+            source.floor = least
+            back, excess = min(back, source.rank), excess + least - source.end
+    return back, excess
+
+
+@inline
+def last_of(shop: Shop, timing: Array, job: int) -> int:
+    """The operation with which a job ends."""
+    last = signed(shop.first_step[job + 1] - 1)
+    if not shop.steps[last].is_only_last:
+        for node in range(shop.first_step[job], shop.first_step[job + 1]):
+            if shop.steps[node].is_last and (
+                timing[node].end > timing[last].end or not shop.steps[last].is_last
+            ):
+                last = node
+    return last
+
+
+@inline
+def _score(shop: Shop, goal: Goal, floor: Floor, timing: Array) -> None:
+    weights, totals, score = goal.weights, floor.totals[0], goal.scores[_TRIAL]
+    value = makespan = latest = largest = ends = 0
+    for job in range(len(goal.jobs)):
+        end = timing[unsigned(last_of(shop, timing, job))].end
+        value += job_cost(goal, job, end)
+        makespan, latest, ends = (
+            max(makespan, end),
+            max(latest, end - goal.jobs[job].due),
+            ends + end,
+        )
+    for queue in floor.queues[0]:
+        largest = max(largest, queue.load)
+    value += weights.makespan * makespan + weights.max_tardiness * latest
+    value += weights.total_workload * totals.work + weights.max_workload * largest
+    value += weights.total_setup * totals.setup
+    score.value, score.makespan, score.latest = value, makespan, latest
+    score.violation, score.moved = totals.violation, totals.moved
+    score.cost = value + goal.prices[VIOLATION] * totals.violation + goal.prices[ENDS] * ends
+    score.cost += (
+        goal.prices[WORK] * (totals.work + totals.setup) + goal.prices[MOVED] * totals.moved
+    )
+
+
+@step
+def keep(shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int) -> None:
+    """Make the list on trial the kept one, from rank `first` on."""
+    order, timing, rows = listing.order, listing.timing, len(floor.totals) // 2
+    for rank in range(first, len(order)):
+        listing.kept_order[rank] = node = order[rank]
+        listing.kept[node] = timing[node]
+    for row in range(first // STRIDE, (len(order) - 1) // STRIDE + 1):
+        copy_floor(floor, 1 + rows + row, 1 + row)
+    goal.scores[KEPT] = goal.scores[_TRIAL]
+    _measure_slopes(shop, goal, listing)
+
+
+@inline
+def discard(listing: Listing, first: int, last: int) -> None:
+    for rank in range(first, last):
+        listing.order[rank] = node = listing.kept_order[rank]
+        listing.timing[node] = listing.kept[node]
+
+
+@inline
+def _measure_slopes(shop: Shop, goal: Goal, listing: Listing) -> None:
+    timing, slopes, score, size = listing.kept, goal.slopes, goal.scores[KEPT], len(listing.order)
+    for slope in slopes:
+        slope.flow = slope.own = slope.focus = 0.0
+        slope.tail = slope.job_tail = 0
+        slope.after = size
+    for job in range(len(goal.jobs)):
+        goal.jobs[job].last = last = last_of(shop, timing, job)
+        _weigh_end(goal, job, timing[last].end, last)
+    score.critical = 0
+    for rank in range(size - 1, -1, -1):
+        node = signed(listing.kept_order[unsigned(rank)])
+        own, step, slope = (
+            timing[unsigned(node)],
+            shop.steps[unsigned(node)],
+            slopes[unsigned(node)],
+        )
+        if score.violation and (own.retries or violation_of(shop, timing, node)):
+            slope.focus += goal.prices[VIOLATION]
+        goal.critical[unsigned(score.critical)] = node
+        score.critical += slope.focus > 0
+        cause = slopes[unsigned(own.cause)]
+        cause.flow, cause.focus = cause.flow + slope.flow, cause.focus + slope.focus
+        if own.work:
+            slopes[unsigned(own.before)].after = node
+        if goal.weights.makespan:
+            slope.tail = max(slope.tail, slope.job_tail)
+            rest = own.work + slope.tail
+            for index in range(step.first_link, step.last_link):
+                link = shop.links[unsigned(index)]
+                source = slopes[unsigned(link.source)]
+                source.job_tail = max(source.job_tail, link.lag + rest)
+            if own.work:
+                setup = setup_between(shop, own.machine, own.before, node)
+                slopes[unsigned(own.before)].tail = setup + rest
+
+
+@inline
+def _weigh_end(goal: Goal, job: int, end: int, last: int) -> None:
+    own, weights, score, slope = goal.jobs[job], goal.weights, goal.scores[KEPT], goal.slopes[last]
+    late = end > own.due
+    rate = own.weight * (weights.weighted_completion + late * weights.weighted_tardiness)
+    slope.own = slope.flow = goal.stretch * rate
+    slope.focus = (
+        rate + late * (weights.tardy_jobs > 0) + weights.makespan * (end == score.makespan)
+    )
+    slope.focus += late * weights.max_tardiness * (end - own.due == score.latest)

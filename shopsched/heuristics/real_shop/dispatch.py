@@ -1,0 +1,285 @@
+"""`dispatch` on a real shop: the machine that can start first chooses among what waits for it."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from shopsched.heuristics.flexible_job_shop.dispatch import rule_keys
+from shopsched.heuristics.real_shop.listing import (
+    Floor,
+    Listing,
+    Shop,
+    assign,
+    copy_floor,
+    fit,
+    job_ready,
+    new_floor,
+    new_listing,
+    others_ready,
+    pack,
+    place,
+    setup_between,
+)
+from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.instances.real_shop.stretches import NEVER
+from shopsched.instances.scaled import Array
+from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
+from shopsched.runtime.run import Run
+from shopsched.simulation.floor import records, worked_by
+
+Rule = Literal["fcfs", "spt", "lpt", "mwr", "priority", "edd", "mdd", "odd"]
+_BID = np.dtype([("key", "f8"), ("due", "f8"), ("ready", "i8"), ("option", "i8")])
+_DESK = np.dtype([(name, "i8") for name in ("first", "count", "time", "fixed")])
+_UNPLACED = 2**31 - 1
+_BLOCKED = NEVER - 1  # the time of a desk at which nothing fits before a fixed operation
+
+
+class Priority(NamedTuple):
+    """An option's key, lowest first, and what is added to it for each tick of each thing."""
+
+    key: Array
+    due: Array
+    slack: float = 0.0  # until `due`
+    setup: float = 0.0
+    wait: float = 0.0  # by which the machine would stand idle for it
+    arrival: float = 0.0
+    detour: float = 0.0  # the open time by which another machine must end it sooner, to get it
+    worked: bool = False  # whether `due` is in the machine's open time
+
+
+class Board(NamedTuple):
+    """What waits at each machine's *desk*."""
+
+    first_successor: Array
+    successors: Array
+    roots: Array  # operations that wait for none, by their earliest start
+    fixed: Array  # those with fixed starts, by machine and start; each machine's end with -1
+    blank: Array  # the desks at first
+    desks: Array
+    bids: Array
+    missing: Array  # predecessors
+    urgent: Array  # a stack of operations that are placed at once
+
+
+def new_board(shop: RealShop, packed: Shop) -> Board:
+    counts = (packed.steps["last_link"] - packed.steps["first_link"])[: shop.size]
+    targets, sources = np.repeat(np.arange(shop.size), counts), packed.links["source"]
+    by_source, roots = np.argsort(sources, kind="stable"), np.flatnonzero(counts == 0)
+    room = np.bincount(shop.option_machine, minlength=shop.machine_count)
+    fixed = np.flatnonzero((shop.fixed_start >= 0) & (shop.shortest > 0))
+    machine = shop.option_machine[shop.first_option[fixed]]
+    order = np.lexsort((shop.fixed_start[fixed], machine))
+    edges = np.searchsorted(machine[order], np.arange(shop.machine_count + 1))
+    desks = records(
+        _DESK,
+        len(room),
+        first=np.cumsum(room) - room,
+        time=NEVER,
+        fixed=edges[:-1] + np.arange(len(room)),
+    )
+    return Board(
+        np.searchsorted(sources[by_source], np.arange(shop.size + 1)),
+        targets[by_source],
+        roots[np.argsort(shop.ready[roots], kind="stable")],
+        np.insert(fixed[order], edges[1:], -1),
+        desks,
+        desks.copy(),
+        np.zeros(len(shop.option_time), _BID),
+        np.zeros(shop.size, np.int64),
+        np.zeros(shop.size + 1, np.int64),
+    )
+
+
+def rule_priority(shop: RealShop, rule: str) -> Priority:
+    """Among what can start first, the rule chooses. Setups play no part in that."""
+    work_left = (shop.tail + shop.shortest)[shop.option_operation]
+    key = rule_keys(shop, rule, work_left).clip(max=shop.serial_horizon)
+    wait = 4.0 * (np.abs(key).max() + shop.serial_horizon)
+    if rule == "mdd":
+        return Priority(work_left.astype(float), key - work_left, slack=1.0, wait=wait)
+    return Priority(key, key, wait=wait, arrival=float(rule == "fcfs"))
+
+
+def dispatch(shop: RealShop, run: Run, *, rule: Rule = "mwr") -> None:
+    packed, listing = pack(shop), new_listing(shop)
+    board, priority = new_board(shop, packed), rule_priority(shop, rule)
+    if not dispatch_all(packed, new_floor(shop), listing, board, priority, run.stop):
+        return
+    plan = np.array([listing.timing[key][: shop.size] for key in ("option", "start")], np.int64)
+    found = shop.timed(listing.order.astype(np.int64), plan[0]) if shop.has_hard_limits else plan
+    if found is not None:
+        run.offer(found, f"dispatch ({rule})")
+
+
+@kernel
+def dispatch_all(
+    shop: Shop, floor: Floor, listing: Listing, board: Board, priority: Priority, stop: Array
+) -> bool:
+    """Fill the list on trial. Its times do not yet wait for max lags."""
+    timing, desks, size = listing.timing, board.desks, len(listing.order)
+    copy_floor(floor, 1, 0)
+    for machine in range(len(desks)):
+        desks[machine] = board.blank[machine]
+    for node in range(size):
+        timing[node].rank, timing[node].floor = _UNPLACED, timing[node].hold
+        board.missing[node] = shop.steps[node].last_link - shop.steps[node].first_link
+    rank = released = board.urgent[0] = 0
+    while rank < size:
+        if stop[0]:
+            return False
+        machine = 0
+        for other in range(1, len(desks)):
+            machine = other if desks[other].time < desks[machine].time else machine
+        if board.urgent[0]:
+            node, option = board.urgent[board.urgent[0]], signed(-1)
+            board.urgent[0] -= 1
+        elif (
+            released < len(board.roots)
+            and shop.steps[board.roots[released]].ready <= desks[machine].time
+        ):
+            _announce(shop, floor, timing, board, priority, board.roots[released])
+            released += 1
+            continue
+        else:
+            option = _choose(shop, floor, timing, board, priority, machine, rank)
+            if option < 0:
+                continue
+            node = signed(shop.options[option].node)
+        assign(shop, timing, node, _route(shop, floor, timing, board, priority, node, option, rank))
+        listing.order[rank], timing[node].rank = node, rank
+        rank += 1
+        place(shop, timing, floor, node)
+        desk = desks[timing[node].machine]
+        while board.fixed[desk.fixed] >= 0 and timing[board.fixed[desk.fixed]].rank < rank:
+            desk.fixed += 1
+        if timing[node].work:
+            desk.time = max(desk.time, timing[node].end)
+        for successor in board.successors[
+            board.first_successor[node] : board.first_successor[node + 1]
+        ]:
+            board.missing[successor] -= 1
+            if not board.missing[successor]:
+                _announce(shop, floor, timing, board, priority, successor)
+    return True
+
+
+@step
+def _announce(
+    shop: Shop, floor: Floor, timing: Array, board: Board, priority: Priority, node: int
+) -> None:
+    """An operation bids at each of its machines. One with a max lag or no time cannot wait."""
+    own = shop.steps[node]
+    urgent = own.max_lag < NEVER and own.last_link > own.first_link and own.fixed_start == NEVER
+    for option in range(own.first_option, own.last_option):
+        urgent |= shop.options[option].time == 0
+    if urgent:
+        board.urgent[0] += 1
+        board.urgent[board.urgent[0]] = node
+        return
+    for option in range(own.first_option, own.last_option):
+        machine = signed(shop.options[option].machine)
+        desk = board.desks[machine]
+        bid = board.bids[desk.first + desk.count]
+        bid.key, bid.due, bid.option = priority.key[option], priority.due[option], option
+        bid.ready = job_ready(shop, timing, node, machine)[0]
+        desk.count += 1
+        desk.time = min(desk.time, max(bid.ready, timing[floor.queues[0, machine].last].end))
+
+
+@inline
+def _choose(
+    shop: Shop,
+    floor: Floor,
+    timing: Array,
+    board: Board,
+    priority: Priority,
+    machine: int,
+    rank: int,
+) -> int:
+    """The option that wins at a machine; or -1, if it turns out that it can start only later."""
+    desk, before = board.desks[machine], signed(floor.queues[0, machine].last)
+    at, lots = signed(timing[before].stretch), floor.lots[0]
+    now = max(desk.time * (desk.time != _BLOCKED), timing[before].end)
+    worked, open_at = worked_by(shop.stretches, at, now)
+    now = max(now, shop.stretches[open_at].opens)
+    clock = worked if priority.worked else now
+    booked = board.fixed[desk.fixed]
+    chosen, least, soonest, position = -1, np.inf, NEVER, desk.first
+    while position < desk.first + desk.count:
+        bid = board.bids[unsigned(position)]
+        option = shop.options[unsigned(bid.option)]
+        node = signed(option.node)
+        if timing[unsigned(node)].rank != _UNPLACED:
+            desk.count -= 1
+            board.bids[unsigned(position)] = board.bids[unsigned(desk.first + desk.count)]
+            continue
+        position += 1
+        key = bid.key + priority.slack * max(0.0, bid.due - clock) + priority.arrival * bid.ready
+        if key >= least and soonest <= now and booked < 0:
+            continue
+        ready = others_ready(shop, timing, lots, node, rank, max(bid.ready, now), node)[0]
+        setup = setup_between(shop, machine, before, node)
+        if not shop.steps[node].pauses:
+            start = fit(shop, timing, node, before, setup, ready, 0, option.time)[0]
+            ready = max(ready, start - setup)
+        blocks = booked >= 0 and _blocks(shop, timing, node, option.time, ready, before, booked)
+        soonest = min(soonest, _BLOCKED if blocks else bid.ready)
+        wait = worked_by(shop.stretches, open_at, ready)[0] - worked
+        key += priority.setup * setup + priority.wait * wait
+        key = 1e300 if blocks else -1e300 if node == booked and ready <= now + setup else key
+        if key < least:
+            chosen, least = bid.option, key
+    if max(soonest, now) > desk.time:
+        desk.time = max(soonest, now)
+        return -1
+    return chosen
+
+
+@inline
+def _blocks(
+    shop: Shop, timing: Array, node: int, work: int, ready: int, before: int, booked: int
+) -> bool:
+    """Whether an operation would keep the machine's next fixed one from starting on time."""
+    if node == booked:
+        return False
+    machine = shop.options[shop.steps[booked].first_option].machine
+    busy = work + setup_between(shop, machine, node, booked)
+    end = fit(
+        shop, timing, node, before, setup_between(shop, machine, before, node), ready, 0, work
+    )[1]
+    end = (
+        fit(shop, timing, booked, before, signed(0), end, 0, busy - work)[1] if busy > work else end
+    )
+    return end > shop.steps[booked].fixed_start
+
+
+@inline
+def _route(
+    shop: Shop,
+    floor: Floor,
+    timing: Array,
+    board: Board,
+    priority: Priority,
+    node: int,
+    won: int,
+    rank: int,
+) -> int:
+    """The option with which an operation ends first. The one that has `won` gets a head start."""
+    own, chosen, least = shop.steps[node], won, np.inf
+    for option in range(own.first_option, own.last_option):
+        machine, work = signed(shop.options[option].machine), shop.options[option].time
+        end = job_ready(shop, timing, node, machine)[0]
+        late = 0.0
+        if work:
+            before, booked = (
+                signed(floor.queues[0, machine].last),
+                board.fixed[board.desks[machine].fixed],
+            )
+            ready = others_ready(shop, timing, floor.lots[0], node, rank, end, node)[0]
+            setup = setup_between(shop, machine, before, node)
+            end = fit(shop, timing, node, before, setup, ready, 0, work)[1]
+            late = 1e18 * (booked >= 0 and _blocks(shop, timing, node, work, ready, before, booked))
+        key = end + late - (option == won) * (priority.detour + 0.5)
+        if key < least:
+            chosen, least = option, key
+    return chosen

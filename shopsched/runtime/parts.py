@@ -1,0 +1,54 @@
+"""Compiling the parts of a kernel, which only jitted code calls.
+
+numba optimises each function and makes its machine code, and does both again inside every caller,
+so that a part costs once for each level above it. Here a part stays as LLVM's own code until a
+kernel takes it in.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numba
+from numba.core import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler, CompileResult
+from numba.core.dispatcher import Dispatcher
+
+
+class _NoEngine:
+    def set_env(self, name: str, environment: object) -> None:
+        return
+
+
+class _Unlinked(JITCodeLibrary):
+    codegen = _NoEngine()
+
+    def _optimize_final_module(self) -> None:
+        return
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
+class _PartCompiler(Compiler):
+    def compile_extra(self, function: Callable[..., object]) -> CompileResult:
+        self.state.library = _Unlinked(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+def part(function: Callable[..., object], **options: object) -> Dispatcher:
+    """It is also compiled just once for the constants and 32-bit fields that it is called with."""
+    dispatcher = numba.njit(
+        function, pipeline_class=_PartCompiler, _nrt=False, no_cpython_wrapper=True, **options
+    )
+    template = dispatcher.get_call_template
+
+    def general(kinds: Sequence[types.Type], named: object) -> object:
+        plain = (types.unliteral(k) if isinstance(k, types.Literal) else k for k in kinds)
+        return template([types.int64 if kind == types.int32 else kind for kind in plain], named)
+
+    dispatcher.get_call_template = general
+    return dispatcher

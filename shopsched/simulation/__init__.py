@@ -1,0 +1,1 @@
+"""Running a plan or a rule on the shop floor."""

@@ -1,0 +1,93 @@
+"""The search and the dispatch rules on real shops."""
+
+import csv
+
+import numpy as np
+import pytest
+
+import shopsched
+from shopsched.heuristics.real_shop.listing import pack
+from shopsched.heuristics.real_shop.search import Walker
+from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.runtime.random import new_state
+from tests.support import DATA
+from tests.support.real import PAIRS, is_valid, real_case
+
+RULES = ["fcfs", "spt", "lpt", "mwr", "priority", "edd", "mdd", "odd"]
+
+
+def search(shop, iterations=20_000):
+    return shopsched.solve(shop, "search", iterations=iterations, workers=1)
+
+
+def works(jobs=25, **changes):
+    return shopsched.generate("flexible-job-shop", works=True, jobs=jobs, machines=9).replace(
+        **changes
+    )
+
+
+@pytest.mark.parametrize("part", range(3))
+def test_search_finds_tiny_optima_with_every_pair_of_keys(part):
+    for seed in range(part, len(PAIRS), 3):
+        document, optimum = real_case(seed)
+        result = search(document)
+        assert result.objective == optimum, seed
+        if optimum is not None:
+            assert is_valid(document, [row[:5] for row in result.schedule]) == optimum, seed
+
+
+def test_search_reaches_the_listed_optima():
+    for row in csv.DictReader((DATA / "shops" / "expected.csv").read_text().splitlines()):
+        objective = search(DATA / "shops" / row["file"], 50_000).objective
+        assert str(objective or "infeasible") == row["optimum"], row["file"]
+    assert search("factory").objective == 12
+
+
+@pytest.mark.parametrize("objective", ["weighted_tardiness", "makespan=1,total_setup=2"])
+def test_timing_from_a_checkpoint_equals_timing_from_the_start(objective):
+    shop = RealShop(works(objective=objective))
+    walker = Walker(shop, pack(shop), new_state(0), np.zeros(1, np.uint8))
+    walker.start_from(shop.first_plan())
+    for _ in range(20):
+        walker.anneal(300, 0.2)
+        kept = walker.listing.kept[: shop.size]
+        plan = shop.timed(walker.listing.kept_order.astype(int), kept["option"])
+        assert plan[1].tolist() == kept["start"].tolist()
+        assert shop.value(plan) == walker.score["value"]
+    assert shop.is_feasible(plan)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_every_rule_gives_a_valid_schedule_that_search_beats(rule):
+    shop = works()
+    result = shopsched.solve(shop, "dispatch", params={"rule": rule})
+    assert shopsched.check(shop, result, time_limit=0).objective == result.objective
+    assert search(shop, 3000).objective < result.objective
+
+
+def test_a_rule_chooses_among_what_can_start_first():
+    def order(rule):
+        jobs = [
+            {"name": "long", "operations": [{"A": 5}], "due": 6},
+            {"name": "short", "operations": [{"A": 1}], "due": 20},
+            {"name": "later", "operations": [{"A": 1}], "due": 1, "release": 4},
+        ]
+        shop = shopsched.FlexibleJobShop(jobs, calendars=[{"closed": [[0, 2]]}])
+        rows = shopsched.solve(shop, "dispatch", params={"rule": rule}).schedule
+        return [row.job for row in sorted(rows, key=lambda row: row.start)]
+
+    assert order("edd") == ["long", "later", "short"]
+    assert order("spt") == ["short", "long", "later"]
+
+
+def test_search_repeats_itself():
+    first, second = (shopsched.solve(works(), "search", iterations=4000, workers=2) for _ in "ab")
+    assert first.schedule == second.schedule
+
+
+@pytest.mark.parametrize("method", ["beam", "ga", "spt"])
+def test_a_method_for_the_plain_shop_refuses_by_name(method):
+    with pytest.raises(
+        shopsched.InputError, match=r"cannot honour calendars, setups.*use the method"
+    ):
+        shopsched.solve("factory", method)
