@@ -172,17 +172,18 @@ def _provers_of_sums(
     from shopsched.bounds.flexible_job_shop.dual import MachineDual
     from shopsched.problems.provers import Prover
 
-    dual, alpha = MachineDual(), shop.coefficients
+    ordered, alpha = order_tree.suits(shop), shop.coefficients
+    small = ordered and len(shop.weight) <= 10 and shop.size <= 120
+    dual = MachineDual(branches=not small and len(shop.option_time) <= 1000)
     provers = [Prover(dual.root, patience=0.1)]
     if alpha.makespan or alpha.max_workload:
         provers.append(relaxation)
-    if order_tree.suits(shop):
+    if ordered:
         orders = order_tree.OrderTree(shop).prove
-        if len(shop.weight) <= 10 and shop.size <= 120:
+        if small:
             return [*provers, Prover(orders, patience=0.5, complete=True)]
         provers.append(Prover(orders, patience=0.1 if len(shop.weight) <= 12 else 0.02))
-    if len(shop.option_time) <= 1000:
-        provers.append(Prover(dual.tree, patience=0.15, wanted=lambda job: dual.planted))
+    provers.append(Prover(dual.tree, patience=0.15, wanted=lambda job: dual.planted))
     return [*provers, replace(intervals, complete=shop.size <= 60, patience=0.03)]
 
 

@@ -104,7 +104,7 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
         if not shop.weight.any() or shop.time.size > _MOST_OPERATIONS:
             return [exact]
 
-        dual = StageDual()
+        dual = StageDual(branches=shop.time.size <= _TREE_OPERATIONS and not shop.makespan_weight)
         root = Prover(dual.root, patience=0.25)
         if shop.makespan_weight:
             return [root, exact]

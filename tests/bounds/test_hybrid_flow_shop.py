@@ -3,7 +3,7 @@ import pytest
 import shopsched
 from shopsched.bounds.hybrid_flow_shop.dual import StageDual
 from shopsched.bounds.hybrid_flow_shop.reduced import solve_within_windows
-from shopsched.bounds.lagrangian import dual as shared
+from shopsched.bounds.lagrangian import ascent
 from shopsched.models import highs
 from shopsched.models.hybrid_flow_shop import pulse
 from tests.support import bare_run, benchmark
@@ -15,7 +15,7 @@ OBJECTIVE = {"objective": "weighted_completion"}
 def rooted(instance, stretch=1.1):
     run = bare_run(instance)
     run.offer(run.shop.first_plan(), "greedy rule")
-    dual = StageDual()
+    dual = StageDual(branches=True)
     dual.stretch = stretch
     dual.root(run.shop, run)
     return run, dual
@@ -35,7 +35,7 @@ def test_the_tree_alone_proves_the_enumerated_optimum():
 @pytest.mark.parametrize("stretch", [0, 1.1])
 @pytest.mark.parametrize("buckets", [2, 5, 64])
 def test_no_horizon_is_too_short_and_no_bucket_too_coarse(monkeypatch, stretch, buckets):
-    monkeypatch.setattr(shared, "_MOST_BUCKETS", buckets)
+    monkeypatch.setattr(ascent, "_MOST_BUCKETS", buckets)
     for seed in range(25):
         instance, optimum = case("hybrid-flow-shop", seed, **OBJECTIVE)
         run, _ = rooted(instance, stretch)

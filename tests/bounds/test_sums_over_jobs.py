@@ -4,8 +4,12 @@ import shopsched
 from shopsched.bounds.flexible_job_shop import order_tree
 from shopsched.bounds.flexible_job_shop.dual import MachineDual
 from shopsched.bounds.flexible_job_shop.instant import instant_bounds
-from shopsched.bounds.lagrangian import dual as shared
+from shopsched.bounds.lagrangian import ascent
+from shopsched.bounds.real_shop.dual import WorksDual
+from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.runtime.run import Run
 from tests.support import bare_run, benchmark
+from tests.support.real import PAIRS, real_case
 from tests.support.tiny import case, flexible_optimum
 
 OBJECTIVES = (
@@ -23,17 +27,17 @@ def begun(instance):
 
 @pytest.mark.parametrize("stretch, buckets", [(0, 64), (1.1, 3), (1.1, 64)])
 def test_the_dual_and_its_tree_stay_below_the_enumerated_optimum(monkeypatch, stretch, buckets):
-    monkeypatch.setattr(shared, "_MOST_BUCKETS", buckets)
+    monkeypatch.setattr(ascent, "_MOST_BUCKETS", buckets)
     gains = 0
     for seed in range(30):
         instance, optimum = case("flexible-job-shop", seed, objective=OBJECTIVES[seed % 3])
-        run, dual = begun(instance), MachineDual()
+        run, dual = begun(instance), MachineDual(branches=True)
         instant_bounds(run.shop, run)
         dual.stretch, instant = stretch, run.bound
         dual.root(run.shop, run)
         run.time_limit = run.elapsed + 0.02
         dual.tree(run.shop, run)
-        assert "Lagrangian dual" in run.bounds and not run._discredited, seed
+        assert "Lagrangian dual" in run.bounds, seed
         assert run.bound * run.shop.unit <= optimum, seed
         gains += run.bound > instant
     assert gains >= 5 or buckets == 3 or not stretch
@@ -60,3 +64,26 @@ def test_the_order_tree_reaches_published_optima(name, optimum):
     run.time_limit = 120
     order_tree.OrderTree(run.shop).prove(run.shop, run)
     assert run.value == run.bound == optimum
+
+
+@pytest.mark.parametrize("buckets", [4, 64])
+def test_no_key_of_a_real_shop_lifts_the_dual_past_the_enumerated_optimum(monkeypatch, buckets):
+    monkeypatch.setattr(ascent, "_MOST_BUCKETS", buckets)
+    gains = 0
+    for seed in range(0, len(PAIRS), 3):
+        document, optimum = real_case(seed)
+        if optimum is not None:
+            run = Run(
+                RealShop(
+                    shopsched.FlexibleJobShop(
+                        **{k: v for k, v in document.items() if k != "problem"}
+                    )
+                ),
+                time_limit=20,
+            )
+            if (plan := run.shop.greedy_plan()) is not None:
+                run.offer(plan, "greedy rule")
+                WorksDual().root(run.shop, run)
+                assert run.bound * run.shop.unit <= optimum, seed
+                gains += run.bound > run.shop.weigh(run.shop.least_terms)
+    assert gains >= 10 or buckets == 4

@@ -12,14 +12,16 @@ LAST_END = 19  # a deadline of every operation, so that the enumeration is compl
 
 
 def random_network(rng, ample):
-    """Pools 0 and 1 are machines. Pool 2 is a crew, which is there whenever a machine is open."""
+    """Pools 0 and 1 are machines. Pool 2 is a crew."""
     size, a = rng.choice([2, 3, 3]), rng.randint(1, 5)
     b, c = a + rng.randint(1, 3), a + rng.randint(6, 9)
     narrow, wide = (
         np.array([[1, a + 1], [b + 1, c], [c + 2, NEVER]]),
         np.array([[0, c], [c + 2, NEVER]]),
     )
-    calendars = rng.choice([{}, {}, {0: narrow}, {0: narrow, 1: wide, 2: wide}])
+    calendars = rng.choice(
+        [{}, {}, {0: narrow}, {0: narrow, 1: wide}, dict.fromkeys(range(3), narrow)]
+    )
     successor = [rng.choice([-1, *range(o + 1, size), *range(o + 1, size)]) for o in range(size)]
     options = [
         [rng.choice([0, 1, 2, 3, 5]) for _ in range(rng.choice([1, 1, 2]))] for _ in successor

@@ -4,7 +4,7 @@ import numpy as np
 
 from shopsched.bounds.lagrangian.grid import Relaxation
 from shopsched.instances.scaled import Array
-from shopsched.runtime.jit import inline, signed, step, unsigned
+from shopsched.runtime.jit import inline, unsigned
 
 
 @inline
@@ -27,68 +27,58 @@ def _slot_and_share(paid: Array, tick: int, shift: int) -> tuple[int, float]:
     return min(tick >> shift, unpriced), (tick & ((1 << shift) - 1)) / (1 << shift)
 
 
-@step
-def _least_rents(paid: Array, first: int, time: int, shift: int, rents: Array) -> None:
-    """For one unit of a pool, in the buckets of starts from `first` on."""
-    if not shift:
-        since = paid[_slot_and_share(paid, first, 0)[0] :]
-        until = paid[_slot_and_share(paid, first + time, 0)[0] :]
-        for bucket in range(len(rents)):
-            rents[bucket] = until[bucket] - since[bucket]
+@inline
+def _rent(paid: Array, since: int, gone: float, until: int, used: float) -> float:
+    """From a share of one slot to a share of another."""
+    early, late = paid[unsigned(since)], paid[unsigned(until)]
+    early += gone * (paid[unsigned(since + 1)] - early)
+    return late + used * (paid[unsigned(until + 1)] - late) - early
+
+
+@inline
+def _first_tick(relaxation: Relaxation, operation: int, bucket: int, closed: int) -> int:
+    """Of a bucket, on the clock of a pool that has been closed for so long."""
+    return max(0, relaxation.operations[operation].head + (bucket << relaxation.shift) - closed)
+
+
+@inline
+def _lower_rents(paid: Array, start: int, time: int, shift: int, rents: Array) -> None:
+    """To those of a start and of the same tick in the following buckets, if they are less."""
+    slot, gone = _slot_and_share(paid, start, shift)
+    since, after_since = paid[slot:], paid[slot + 1 :]
+    slot, used = _slot_and_share(paid, start + time, shift)
+    until, after_until = paid[slot:], paid[slot + 1 :]
+    for bucket in range(len(rents)):
+        rent = until[bucket] + used * (after_until[bucket] - until[bucket])
+        rent -= since[bucket] + gone * (after_since[bucket] - since[bucket])
+        rents[bucket] = rent if rent < rents[bucket] else rents[bucket]
+
+
+@inline
+def add_run_costs(
+    relaxation: Relaxation, operation: int, number: int, which: int, costs: Array
+) -> None:
+    """What an option pays for its pools in each start bucket of one of its runs."""
+    option, run, shift = relaxation.options[number], relaxation.runs[which], relaxation.shift
+    if run.low == relaxation.price.shape[1]:
         return
-    fill(rents, np.inf)
-    for start in _turning_points(first, time, shift):
-        slot, gone = _slot_and_share(paid, start, shift)
-        since, after_since = paid[slot:], paid[slot + 1 :]
-        slot, used = _slot_and_share(paid, start + time, shift)
-        until, after_until = paid[slot:], paid[slot + 1 :]
-        for bucket in range(len(rents)):
-            rent = until[bucket] + used * (after_until[bucket] - until[bucket])
-            rent -= since[bucket] + gone * (after_since[bucket] - since[bucket])
-            rents[bucket] = rent if rent < rents[bucket] else rents[bucket]
-
-
-@inline
-def _rent(paid: Array, start: int, time: int, shift: int) -> float:
-    (since, gone), (until, used) = (
-        _slot_and_share(paid, start, shift),
-        _slot_and_share(paid, start + time, shift),
-    )
-    rent = paid[until] + used * (paid[until + 1] - paid[until])
-    return rent - paid[since] - gone * (paid[since + 1] - paid[since])
-
-
-@inline
-def option_costs(relaxation: Relaxation, operation: int, number: int, costs: Array) -> None:
-    """An option's cost in each start bucket of the operation's window."""
-    option, shift, last = relaxation.options[number], relaxation.shift, relaxation.price.shape[1]
-    low, high = relaxation.window[operation, 0], relaxation.window[operation, 1]
-    priced, rents = costs[: last - low], relaxation.space[1]
-    fill(costs, option.cost)
     for index in range(option.first_demand, option.last_demand):
         demand = relaxation.demands[index]
-        paid, amount = relaxation.paid[demand.pool], demand.amount
-        if demand.table < 0:
-            first = relaxation.operations[operation].head + (low << shift) - relaxation.origin
-            _least_rents(paid, first, option.time, shift, rents[: len(priced)])
-            for bucket in range(len(priced)):
-                priced[bucket] += amount * rents[bucket]
-        else:  # a bucket's starts lie in two slots at most
-            slots, other = relaxation.slot_table[demand.table, low:], min(shift, 1)
-            _least_rents(paid, signed(0), option.time, shift, rents[: slots[high - low] + 2])
-            for bucket in range(len(priced)):
-                slot = slots[bucket]
-                priced[bucket] += amount * min(rents[unsigned(slot)], rents[unsigned(slot + other)])
-
-
-@inline
-def end_bucket(relaxation: Relaxation, operation: int, number: int, bucket: int) -> int:
-    """Of an option that starts in `bucket`, or -1 if it cannot."""
-    option = relaxation.options[number]
-    if option.table >= 0:
-        return relaxation.end_table[option.table, unsigned(bucket)]
-    extra = (option.time - relaxation.operations[operation].shortest) >> relaxation.shift
-    return min(bucket + extra, relaxation.price.shape[1])
+        paid, amount, rents = relaxation.paid[demand.pool], demand.amount, relaxation.space[1]
+        closed = run.closed if demand.timed else relaxation.origin
+        first, rents = _first_tick(relaxation, operation, run.low, closed), rents[: len(costs)]
+        if not shift:
+            since = paid[_slot_and_share(paid, first, 0)[0] :]
+            until = paid[_slot_and_share(paid, first + option.time, 0)[0] :]
+            for bucket in range(len(costs)):
+                costs[bucket] += amount * (until[bucket] - since[bucket])
+            continue
+        fill(rents, np.inf)
+        starts = _turning_points(first, option.time, shift)
+        for point in range(1 if relaxation.half else len(starts)):
+            _lower_rents(paid, starts[point] + relaxation.half, option.time, shift, rents)
+        for bucket in range(len(costs)):
+            costs[bucket] += amount * rents[bucket]
 
 
 @inline
@@ -110,26 +100,29 @@ def add_end_costs(relaxation: Relaxation, operation: int, low: int, costs: Array
 
 
 @inline
-def occupy(relaxation: Relaxation, operation: int, number: int, bucket: int) -> None:
-    """Add to the excess what an option holds at its cheapest start in a bucket."""
+def _cheapest_start(paid: Array, first: int, time: int, shift: int) -> int:
+    best, least = first, np.inf
+    for start in _turning_points(first, time, shift):
+        since, gone = _slot_and_share(paid, start, shift)
+        until, used = _slot_and_share(paid, start + time, shift)
+        rent = _rent(paid, since, gone, until, used)
+        if rent < least:
+            best, least = start, rent
+    return best
+
+
+@inline
+def occupy(relaxation: Relaxation, operation: int, number: int, which: int, bucket: int) -> None:
+    """Add to the excess what an option holds at its cheapest start in a bucket of a run."""
     option, shift = relaxation.options[number], relaxation.shift
     if bucket == relaxation.price.shape[1]:
         return
     for index in range(option.first_demand, option.last_demand):
         demand = relaxation.demands[index]
-        start, count = (
-            relaxation.operations[operation].head - relaxation.origin + (bucket << shift),
-            1,
-        )
-        if demand.table >= 0:
-            start, count = relaxation.slot_table[demand.table, bucket] << shift, 2
-        if shift:
-            first, least = start, np.inf
-            for offset in range(count):
-                for tick in _turning_points(first + (offset << shift), option.time, shift):
-                    rent = _rent(relaxation.paid[demand.pool], tick, option.time, shift)
-                    if rent < least:
-                        start, least = tick, rent
+        closed = relaxation.runs[which].closed if demand.timed else relaxation.origin
+        start = _first_tick(relaxation, operation, bucket, closed) + relaxation.half
+        if shift and not relaxation.half:
+            start = _cheapest_start(relaxation.paid[demand.pool], start, option.time, shift)
         use, end, share = relaxation.excess[demand.pool], start + option.time, demand.amount
         share /= 1 << shift
         for slot in range(start >> shift, min(len(use), -(-end >> shift))):

@@ -31,13 +31,26 @@ _OPERATION = np.dtype(
     align=True,
 )
 _OPTION = np.dtype(
-    [("time", "i8"), ("cost", "f8"), ("first_demand", "i8"), ("last_demand", "i8"), ("table", "i8")]
+    [
+        ("time", "i8"),
+        ("cost", "f8"),
+        ("first_demand", "i8"),
+        ("last_demand", "i8"),
+        ("first_stretch", "i8"),
+        ("pauses", "?"),
+    ],
+    align=True,
 )
-_DEMAND = np.dtype([("pool", "i8"), ("amount", "f8"), ("table", "i8")])
+_DEMAND = np.dtype([("pool", "i8"), ("amount", "f8"), ("timed", "?")], align=True)
+# A moment of a stretch, less `closed`, is the pool's open time since the origin.
+_STRETCH = np.dtype([("opens", "i8"), ("closes", "i8"), ("closed", "i8")])
+# Start buckets from `low` to `high`, which end `extra` buckets later
+_RUN = np.dtype([("low", "i8"), ("high", "i8"), ("extra", "i8"), ("closed", "i8")])
 
 
 class Relaxation(NamedTuple):
     shift: int
+    half: int  # 0, or half a bucket on a rough grid
     origin: int  # the tick at which the first slot begins
     operations: Array
     endings: Array
@@ -45,15 +58,15 @@ class Relaxation(NamedTuple):
     demands: Array
     order: Array
     first_of_tree: Array
-    end_table: Array  # under a calendar, by start bucket: an option's end bucket, or -1
-    slot_table: Array  # and a demand's first slot
+    stretches: Array
+    runs: Array  # of the option in hand
     capacity: Array
     window: Array  # [operation]: the first and last start bucket that is allowed
     price: Array  # [pool, slot], of one unit for one tick
     paid: Array  # the prices summed up to each slot
     arrival: Array  # [row, start bucket]: the least cost of all that precedes, in the tree in hand
     finish: Array  # [row, end bucket]: the same with the operation itself
-    choice: Array  # and which option and start bucket give it
+    choice: Array  # and which option, run and start bucket give it
     reached: Array  # [row]: the last end bucket
     bucket: Array  # [row]: the start bucket in the last solution
     space: Array
@@ -61,26 +74,31 @@ class Relaxation(NamedTuple):
     excess: Array  # its use of each pool and slot, less the capacity
 
 
-def relaxation_of(network: Network, horizon: int, shift: int) -> Relaxation:
-    """Prices are for the time from the least head to `horizon`."""
+def relaxation_of(network: Network, horizon: int, shift: int, rough: bool = False) -> Relaxation:
+    """Prices are for the time from the least head to `horizon`. On a `rough` grid, operations
+    start in the middle of their buckets and delays are rounded to the nearest. That is quicker and
+    leads to better prices, but its value is no bound."""
     origin, (order, first_of_tree) = int(network.head.min()), network.trees
     last = (max(0, horizon - origin) >> shift) + 1
-    options, demands = _options_and_demands(network)
-    end_table, slot_table = _calendar_tables(network, options, demands, shift, last)
+    stretches, first_stretch = _stretches(network, origin)
+    options, demands = _options_and_demands(network, first_stretch)
     window = np.zeros((len(order), 2), np.int64)
     window[:, 1] = np.minimum((network.latest - network.head) >> shift, last)
     rows, pools = int(np.diff(first_of_tree).max()), len(network.capacity)
     return Relaxation(
         shift=shift,
+        half=(1 << shift) // 2 * rough,
         origin=origin,
-        operations=_operations(network, options["table"] >= 0, shift, last),
+        operations=_operations(
+            network, options["first_stretch"] > 0, shift, last, (1 << shift) // 2 * rough
+        ),
         endings=network.ending,
         options=options,
         demands=demands,
         order=order,
         first_of_tree=first_of_tree,
-        end_table=end_table,
-        slot_table=slot_table,
+        stretches=stretches,
+        runs=np.zeros(2 * max(map(len, network.calendars.values()), default=1) + 4, _RUN),
         capacity=network.capacity.astype(float),
         window=window,
         price=np.zeros((pools, last)),
@@ -96,19 +114,32 @@ def relaxation_of(network: Network, horizon: int, shift: int) -> Relaxation:
     )
 
 
-def _options_and_demands(network: Network) -> tuple[Array, Array]:
+def _stretches(network: Network, origin: int) -> tuple[Array, Array]:
+    """The calendars from the origin on, and where each pool's begins. The first is always open."""
+    tables, first, count = [np.array([[origin, NEVER]])], np.zeros(len(network.capacity), int), 1
+    for pool, table in network.calendars.items():
+        tables.append(np.maximum(table[table[:, 1] > origin], origin))
+        first[pool], count = count, count + len(tables[-1])
+    stretches = np.zeros(count, _STRETCH)
+    stretches["opens"], stretches["closes"] = np.concatenate(tables).T
+    stretches["closed"] = np.concatenate(
+        [np.cumsum(table[:, 0] - np.append(0, table[:-1, 1])) for table in tables]
+    )
+    return stretches, first
+
+
+def _options_and_demands(network: Network, first_stretch: Array) -> tuple[Array, Array]:
     options, demands = np.zeros(len(network.time), _OPTION), np.zeros(len(network.pool), _DEMAND)
     first, last = network.first_demand[:-1], network.first_demand[1:]
     options["time"], options["cost"] = network.time, network.option_cost
-    options["first_demand"], options["last_demand"] = first, last
+    options["first_demand"], options["last_demand"], options["pauses"] = first, last, network.pauses
+    options["first_stretch"][first < last] = first_stretch[network.pool[first[first < last]]]
     demands["pool"], demands["amount"] = network.pool, network.amount
-    timed = (first < last) & np.isin(np.append(network.pool, -1)[first], list(network.calendars))
-    for rows, tabled in ((options, timed), (demands, timed[network.demand_option])):
-        rows["table"] = np.where(tabled, np.cumsum(tabled) - 1, -1)
+    demands["timed"] = first_stretch[network.pool] > 0
     return options, demands
 
 
-def _operations(network: Network, tabled: Array, shift: int, last: int) -> Array:
+def _operations(network: Network, timed_options: Array, shift: int, last: int, half: int) -> Array:
     (order, first_of_tree), first, width = network.trees, network.first_option[:-1], 1 << shift
     operations, successor, ending = (
         np.zeros(len(order), _OPERATION),
@@ -121,67 +152,17 @@ def _operations(network: Network, tabled: Array, shift: int, last: int) -> Array
         first_of_tree[:-1], np.diff(first_of_tree)
     )
     operations["first_option"], operations["last_option"] = first, network.first_option[1:]
-    timed = np.logical_or.reduceat(tabled, first)
+    timed = np.logical_or.reduceat(timed_options, first)
     operations["simple"] = (np.diff(network.first_option) == 1) & ~timed
     rates = ending["rate"] + ending["tardiness"] + ending["fine"] + ending["earliness"]
     operations["pays"] = (rates > 0) | (ending["deadline"] < NEVER)
 
     # An end is put in the bucket of the earliest that its start bucket allows.
     extra = (network.time - network.shortest[network.option_operation]) % width
-    blur = np.where(timed & (shift > 0), NEVER, width - 1 + np.maximum.reduceat(extra, first))
+    blur = width - 1 + np.where(timed, width - 1, np.maximum.reduceat(extra, first))
     operations["blur"] = blur
     # With 0 between the two limits, they still hold once all long delays are cut to the last.
     spare = network.head[successor] - network.head - network.shortest
-    operations["nearest"] = np.clip((network.lag - spare) >> shift, -last, 0)
+    operations["nearest"] = np.clip((network.lag - spare + half) >> shift, -last, 0)
     operations["farthest"] = np.clip((network.max_lag - spare + blur) >> shift, 0, last)
     return operations
-
-
-def _calendar_tables(
-    network: Network, options: Array, demands: Array, shift: int, last: int
-) -> tuple[Array, Array]:
-    end_table, slot_table = (
-        np.zeros((int(rows["table"].max(initial=-1)) + 1, last + 1), np.int16)
-        for rows in (options, demands)
-    )
-    origin, always = int(network.head.min()), np.array([[0, NEVER]])
-    lead = np.where(options["table"] >= 0, np.append(network.pool, -1)[options["first_demand"]], -1)
-    for pool, stretches in network.calendars.items():
-        chosen = np.flatnonzero(lead == pool)
-        operation = network.option_operation[chosen]
-        head, time = network.head[operation, None], network.time[chosen, None]
-        first = head + (np.arange(last + 1) << shift)
-        pauses = np.broadcast_to(network.pauses, len(lead))[chosen, None]
-        start = _first_start(stretches, first, np.where(pauses, 1, time))
-        delay = _end_of(stretches, start, time) - head - network.shortest[operation, None]
-        ends = np.where(start - first < 1 << shift, np.minimum(delay >> shift, last), -1)
-        ends[:, last] = last
-        end_table[options["table"][chosen]] = ends
-
-        held = np.flatnonzero(lead[network.demand_option] == pool)
-        for other in np.unique(network.pool[held]).tolist():
-            clock, own = network.calendars.get(other, always), held[network.pool[held] == other]
-            starts = start[np.searchsorted(chosen, network.demand_option[own])]
-            ticks = _open_ticks(clock, starts) - _open_ticks(clock, np.array(origin))
-            slot_table[demands["table"][own]] = np.minimum(ticks >> shift, last)
-    return end_table, slot_table
-
-
-def _first_start(stretches: Array, moments: Array, unbroken: Array) -> Array:
-    """No start from these moments on is earlier, if `unbroken` ticks must follow it."""
-    opens, closes = stretches.T
-    stretch = np.searchsorted(closes, moments + unbroken)
-    return np.maximum(moments, opens[stretch])
-
-
-def _open_ticks(stretches: Array, moments: Array) -> Array:
-    opens, closes = stretches.T
-    stretch = np.searchsorted(closes, moments)
-    before = np.cumsum(closes - opens) - (closes - opens)
-    return before[stretch] + np.maximum(moments - opens[stretch], 0)
-
-
-def _end_of(stretches: Array, starts: Array, time: Array) -> Array:
-    opens, closes = stretches.T
-    through, needed = np.cumsum(closes - opens), _open_ticks(stretches, starts) + time
-    return needed + (closes - through)[np.searchsorted(through, needed)]

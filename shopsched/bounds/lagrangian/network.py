@@ -40,7 +40,7 @@ class Network:
     and *demands*: amounts of pools, which it holds for that time. An option of no time has none.
 
     A pool with a calendar counts only its open time. An option starts and works while the pool of
-    its first demand is open, and its other pools must be open whenever that one is.
+    its first demand is open, and each of its other pools has the same calendar or none.
     """
 
     head: Array  # no start is earlier

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from shopsched.bounds.lagrangian.costs import add_end_costs, end_bucket, fill, occupy, option_costs
+from shopsched.bounds.lagrangian.costs import add_end_costs, add_run_costs, fill, occupy
 from shopsched.bounds.lagrangian.grid import Relaxation
+from shopsched.bounds.lagrangian.runs import list_runs
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, step, unsigned
 
@@ -69,28 +70,40 @@ def pass_on(relaxation: Relaxation, operation: int, into: Array) -> None:
 
 
 @inline
+def _keep_cheaper(costs: Array, code: int, finish: Array, choice: Array) -> None:
+    """The costs go to consecutive ends, and those past the last end to it."""
+    straight = min(len(costs), len(finish) - 1)
+    for offset in range(straight):
+        cheaper = costs[offset] < finish[offset]
+        finish[offset] = costs[offset] if cheaper else finish[offset]
+        choice[offset] = code + offset if cheaper else choice[offset]
+    for offset in range(straight, len(costs)):
+        if costs[offset] < finish[straight]:
+            finish[straight], choice[straight] = costs[offset], code + offset
+
+
+@inline
 def _finish(relaxation: Relaxation, operation: int) -> None:
-    own = relaxation.operations[operation]
-    low, high = relaxation.window[operation, 0], relaxation.window[operation, 1]
-    arrival = relaxation.arrival[starts_of(relaxation, operation)]
-    relaxation.reached[own.row] = high if own.simple else relaxation.price.shape[1]
+    own, last = relaxation.operations[operation], relaxation.price.shape[1]
+    relaxation.reached[own.row] = relaxation.window[operation, 1] if own.simple else last
+    arrival, finish = relaxation.arrival[own.row], relaxation.finish[own.row]
     ends = relaxation.finish[ends_of(relaxation, operation)]
-    finish, choice = relaxation.finish[own.row], relaxation.choice[own.row]
-    costs = relaxation.space[0, : len(arrival)]
     if not own.simple:
         fill(ends, np.inf)
     for option in range(own.first_option, own.last_option):
-        option_costs(relaxation, operation, option, costs)
-        if own.simple:
-            for offset in range(len(ends)):
-                ends[offset] = arrival[offset] + costs[offset]
-            continue
-        for offset in range(len(costs)):
-            end = end_bucket(relaxation, operation, option, low + offset)
-            cost = arrival[offset] + costs[offset]
-            if end >= 0 and cost < finish[unsigned(end)]:
-                finish[unsigned(end)], choice[unsigned(end)] = cost, option << 16 | low + offset
-    add_end_costs(relaxation, operation, low, ends)
+        for which in range(list_runs(relaxation, operation, option)):
+            run, cost = relaxation.runs[which], relaxation.options[option].cost
+            before = arrival[run.low : run.high + 1]
+            costs = (
+                finish[run.low : run.high + 1] if own.simple else relaxation.space[0, : len(before)]
+            )
+            for offset in range(len(costs)):
+                costs[offset] = before[offset] + cost
+            add_run_costs(relaxation, operation, option, which, costs)
+            if not own.simple:
+                end, code = min(run.low + run.extra, last), (option << 22 | which) << 14 | run.low
+                _keep_cheaper(costs, code, finish[end:], relaxation.choice[own.row, end:])
+    add_end_costs(relaxation, operation, relaxation.window[operation, 0], ends)
 
 
 @inline
@@ -125,12 +138,14 @@ def _trace_back(relaxation: Relaxation, tree: Array) -> None:
         if own.successor >= 0:
             later = relaxation.bucket[relaxation.operations[own.successor].row]
             low, high = max(low, later - own.farthest), min(high, later - own.nearest)
-        option, bucket = own.first_option, _lowest(relaxation.finish[row], low, high)[1]
+        option, which, bucket = own.first_option, 0, _lowest(relaxation.finish[row], low, high)[1]
         if not own.simple:
-            option, bucket = divmod(relaxation.choice[row, bucket], 1 << 16)
+            code, bucket = divmod(relaxation.choice[row, bucket], 1 << 14)
+            option, which = divmod(code, 1 << 22)
+            list_runs(relaxation, operation, option)
         relaxation.bucket[row] = bucket
         relaxation.start[operation] = own.head + (bucket << relaxation.shift)
-        occupy(relaxation, operation, option, bucket)
+        occupy(relaxation, operation, option, which, bucket)
 
 
 @inline

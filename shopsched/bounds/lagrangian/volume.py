@@ -9,7 +9,10 @@ from shopsched.bounds.lagrangian.programme import solve
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel
 
-_STATE = np.dtype([("best", "f8"), ("stride", "f8"), ("blend", "f8"), ("failures", "i8")])
+_SHARPENING = 0.992
+_STATE = np.dtype(
+    [("best", "f8"), ("stride", "f8"), ("blend", "f8"), ("failures", "i8"), ("blur", "f8")]
+)
 
 
 class Volume(NamedTuple):
@@ -17,28 +20,44 @@ class Volume(NamedTuple):
     direction: Array  # a running mean of the solutions' excesses
     mean_start: Array  # and of their starts, which tends to the linear relaxation's
     mean_square: Array
+    smooth: Array
     state: Array
 
 
 def new_volume(relaxation: Relaxation) -> Volume:
     centre, direction = np.zeros((2, *relaxation.price.shape))
     mean_start, mean_square = np.zeros((2, len(relaxation.start)))
-    state = np.array([(-np.inf, 0.3, 0.1, 0)], _STATE)
-    return Volume(centre, direction, mean_start, mean_square, state)
+    state = np.zeros(1, _STATE)
+    return Volume(centre, direction, mean_start, mean_square, np.zeros_like(centre), state)
+
+
+def restart(volume: Volume, stride: float, blur: float, blend: float = 0.1) -> None:
+    """Forget all but the centre."""
+    volume.state[0] = -np.inf, stride, blend, 0, blur
 
 
 @inline
 def _step_prices(relaxation: Relaxation, volume: Volume, target: float) -> None:
+    """The direction is smoothed both ways over about `blur` slots. Jobs crowd into whichever slots
+    are cheapest, so it is mostly noise from slot to slot, and the best prices are not."""
     state, norm = volume.state[0], 1e-9
+    memory = state.blur / (1 + state.blur)
+    state.blur *= _SHARPENING
     for pool in range(len(volume.centre)):
-        centre, direction = volume.centre[pool], volume.direction[pool]
+        centre, direction, smooth = volume.centre[pool], volume.direction[pool], volume.smooth[pool]
+        running = 0.0
         for slot in range(len(centre)):
-            norm += direction[slot] ** 2 * (centre[slot] > 0 or direction[slot] > 0)
+            slope = direction[slot] * (centre[slot] > 0 or direction[slot] > 0)
+            running = smooth[slot] = memory * running + (1 - memory) * slope
+            norm += running**2
+        running = 0.0
+        for slot in range(len(centre) - 1, -1, -1):
+            running = smooth[slot] = memory * running + (1 - memory) * smooth[slot]
     length = state.stride * (target - state.best) / norm / (1 << relaxation.shift)
     for pool in range(len(volume.centre)):
-        centre, direction = volume.centre[pool], volume.direction[pool]
+        centre, smooth = volume.centre[pool], volume.smooth[pool]
         for slot in range(len(centre)):
-            relaxation.price[pool, slot] = max(0.0, centre[slot] + length * direction[slot])
+            relaxation.price[pool, slot] = max(0.0, centre[slot] + length * smooth[slot])
 
 
 @inline
@@ -57,8 +76,7 @@ def ascend(
     iterations: int,
     patience: int,
 ) -> None:
-    """Steps aim at `target`, and end once the bound passes `enough`. A `best` of minus infinity
-    starts afresh from the centre."""
+    """Steps aim at `target`, and end once the bound passes `enough`."""
     state = volume.state[0]
     for _ in range(iterations):
         fresh = state.best == -np.inf

@@ -3,7 +3,7 @@ start's extra cost."""
 
 import numpy as np
 
-from shopsched.bounds.lagrangian.costs import add_end_costs, end_bucket, fill, option_costs
+from shopsched.bounds.lagrangian.costs import add_end_costs, add_run_costs, fill
 from shopsched.bounds.lagrangian.grid import Relaxation
 from shopsched.bounds.lagrangian.programme import (
     add_window_minima,
@@ -13,6 +13,7 @@ from shopsched.bounds.lagrangian.programme import (
     starts_of,
     tree_of,
 )
+from shopsched.bounds.lagrangian.runs import list_runs
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel
 
@@ -41,20 +42,24 @@ def _cost_the_rest(relaxation: Relaxation, operation: int) -> None:
 @inline
 def _cost_the_whole(relaxation: Relaxation, operation: int) -> None:
     """Turn an operation's `arrival` into the least cost of its tree."""
-    own, low = relaxation.operations[operation], relaxation.window[operation, 0]
-    whole = relaxation.arrival[starts_of(relaxation, operation)]
-    costs, onward = relaxation.space[0, : len(whole)], relaxation.space[2, : len(whole)]
+    own, last = relaxation.operations[operation], relaxation.price.shape[1]
+    whole, rest, onward = (
+        relaxation.arrival[own.row],
+        relaxation.finish[own.row],
+        relaxation.space[2],
+    )
     fill(onward, np.inf)
     for option in range(own.first_option, own.last_option):
-        option_costs(relaxation, operation, option, costs)
-        for offset in range(len(costs)):
-            end = end_bucket(relaxation, operation, option, low + offset)
-            if end >= 0:
-                onward[offset] = min(
-                    onward[offset], costs[offset] + relaxation.finish[own.row, end]
-                )
-    for offset in range(len(whole)):
-        whole[offset] += onward[offset]
+        for which in range(list_runs(relaxation, operation, option)):
+            run = relaxation.runs[which]
+            costs = relaxation.space[0, run.low : run.high + 1]
+            fill(costs, relaxation.options[option].cost)
+            add_run_costs(relaxation, operation, option, which, costs)
+            for bucket in range(run.low, run.high + 1):
+                cost = costs[bucket - run.low] + rest[min(bucket + run.extra, last)]
+                onward[bucket] = min(onward[bucket], cost)
+    for bucket in range(relaxation.window[operation, 0], relaxation.window[operation, 1] + 1):
+        whole[bucket] += onward[bucket]
 
 
 @inline

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from shopsched.bounds.hybrid_flow_shop.dual import network_of
-from shopsched.bounds.lagrangian.dual import shift_for
+from shopsched.bounds.lagrangian.ascent import shift_for
 from shopsched.bounds.lagrangian.grid import relaxation_of
 from shopsched.bounds.lagrangian.programme import solve
 from shopsched.heuristics.hybrid_flow_shop.timetable import job_by_job, line_of, load, new_timetable
