@@ -55,9 +55,15 @@ class Real(FlexibleData["RealShop"]):
         job.prove(shop.weigh(shop.least_terms), "longest job")
 
     def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
-        from shopsched.problems.provers import model
+        from shopsched.bounds.flexible_job_shop.dual import sums_over_jobs
+        from shopsched.bounds.real_shop.dual import WorksDual
+        from shopsched.problems.provers import Prover, model
 
-        return [model(shop, self.formulation("interval"), 0.06, largest=60_000)]
+        provers = [model(shop, self.formulation("interval"), 0.06, largest=60_000)]
+        if sums_over_jobs(shop):
+            dual = Prover(WorksDual().root, patience=0.2, wanted=lambda job: job.plan is not None)
+            provers.insert(0, dual)
+        return provers
 
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.real_shop.search import searchers
