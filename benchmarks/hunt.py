@@ -2,19 +2,26 @@
 
 It looks for a false bound, a false optimum, an invalid schedule, a crash and an overrun. Run it
 from the repository's root: python -m benchmarks.hunt FIRST_SEED LAST_SEED
+
+With a third argument, LONGEST, every formulation gets times of mixed magnitude up to that, alone on
+its engine and past the limit on magnitude. The tally by magnitude shows where that limit belongs.
 """
 
 import logging
+import math
 import os
+import random
 import sys
 from collections import Counter
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 
 import shopsched
+from shopsched.models import cpsat, highs
 from shopsched.problems import PROBLEMS
+from shopsched.runtime.run import Run
 from shopsched.solving.methods import methods_of
-from tests.support.tiny import case
+from tests.support.tiny import case, fuzzy_job_shop, fuzzy_optimum, fuzzy_penalties
 
 LIMIT = 1.0
 
@@ -57,5 +64,52 @@ def main(first, last):
     print(f"{len(PROBLEMS) * (last - first)} instances: {dict(tally)}")
 
 
+class Witness(Run):
+    """Keeps the highest bound that was claimed, even if a schedule refutes it."""
+
+    claimed = 0
+
+    def prove(self, bound, source):
+        self.claimed = max(self.claimed, bound)
+
+
+def mixed_cases(seed, longest):
+    """Scaled shops with their optimal values: each problem, and the fuzzy shop's other goals."""
+    for name, problem in PROBLEMS.items():
+        instance, optimum = case(name, seed, kind=longest)
+        yield (shop := problem.scale(instance)), optimum / shop.unit
+    instance = fuzzy_job_shop(random.Random(seed), longest, "dissatisfaction")
+    penalties = fuzzy_penalties(instance)
+    best, worst = ([float(pick(g)) for g in zip(*penalties, strict=True)] for pick in (min, max))
+    shop = PROBLEMS[instance.problem].scale(instance.replace(best=best, worst=worst))
+    yield shop, fuzzy_optimum(instance) / shop.unit
+    for toward_worst in (False, True):
+        aimed = shop.toward_extreme(seed % 3, toward_worst)
+        yield aimed, min(aimed.goal.value([g / shop.penalty_unit for g in G]) for G in penalties)
+
+
+def mixed(first, last, longest):
+    tally = Counter()
+    for seed in range(first, last):
+        for shop, optimum in mixed_cases(seed, longest):
+            cutoff = shop.value(shop.first_plan())
+            for row in PROBLEMS[shop.instance.problem].formulations:
+                if row.size(shop, cutoff) > 20_000:
+                    continue
+                run = Witness(shop, time_limit=LIMIT, seed=seed)
+                run.halts_when_closed = False
+                if seed % 2:
+                    run.offer(shop.first_plan(), "warm start")
+                (highs if row.engine == "milp" else cpsat).solve(shop, run, row, cutoff)
+                found = "right" if run.claimed == optimum == run.value else "open"
+                if run.claimed > optimum or not (run.claimed or run.value is not None or run.over):
+                    found = "false"  # a bound above the optimum, or "infeasible"
+                    facts = seed, f"magnitude {shop.magnitude}", f"{run.claimed} for {optimum}"
+                    print(shop.instance.problem, row.name, *facts, flush=True)
+                tally[row.engine, 10 ** math.ceil(math.log10(shop.magnitude + 1)), found] += 1
+    for (engine, magnitude, found), count in sorted(tally.items()):
+        print(f"{engine}, magnitude below {magnitude:,}: {count} {found}")
+
+
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    (mixed if len(sys.argv) > 3 else main)(*map(int, sys.argv[1:]))

@@ -2,13 +2,13 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model, cp_model_helper
 
 from shopsched.instances.scaled import Scaled
-from shopsched.models.formulation import Formulation, Parameters
+from shopsched.models.formulation import SOLUTION, Formulation, Parameters
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Term, Value
 from shopsched.runtime.run import Job
@@ -61,9 +61,11 @@ def solve(
     formulation: Formulation,
     cutoff: int | None,
     parameters: Parameters | None = None,
-) -> None:
-    """Build the model and solve it, from the job's plan if it has one."""
+) -> str | None:
+    """Build the model and solve it, from the job's plan if it has one; or say why it cannot be."""
     model = formulation.module.build(shop, cutoff)
+    if refusal := overflow(model):
+        return refusal
     if job.plan is not None:
         hint(model, formulation.module.assign(model, shop, job.plan))
 
@@ -73,6 +75,17 @@ def solve(
 
     worth = getattr(model, "worth", int)
     optimise(model, job, found, lambda bound: job.prove(worth(bound), "cpsat"), parameters)
+    return None
+
+
+def overflow(model: Model) -> str | None:
+    """The refusal of a model whose numbers are too large. Only the built model shows it."""
+    if "overflow" not in (fault := model.validate()) and "kint64" not in fault:
+        return None
+    return (
+        f"the model's {len(model.proto.variables):,} variables hold numbers whose sums pass 64 "
+        "bits, which is CP-SAT's limit; use the method auto or search, or a larger unit of time"
+    )
 
 
 def optimise(
@@ -82,7 +95,38 @@ def optimise(
     proved: Callable[[int], None],
     parameters: Parameters | None = None,
 ) -> bool:
-    """Minimise until the job is over. Returns whether the model is proven infeasible."""
+    """Minimise until the job is over. Returns whether the model is proven infeasible.
+
+    A model that overflows finds nothing and proves nothing.
+    """
+    return _search(model, job, lambda holder: found(holder.value), proved, parameters)
+
+
+def report_on(text: str, job: Job, parameters: Parameters) -> bool:
+    """`optimise` for a model that lives in another process, to which each solution goes."""
+    model = Model()
+    model.proto.parse_text_format(text)
+
+    def found(holder: cp_model.CpSolver) -> None:
+        job.note(SOLUTION, list(holder.response_proto.solution))
+
+    return _search(model, job, found, lambda bound: job.prove(bound, "cpsat"), parameters)
+
+
+def reader(solution: Sequence[int]) -> Value:
+    """The value of any expression, given that of each variable."""
+    response = cp_model_helper.CpSolverResponse()
+    response.solution.extend(solution)
+    return lambda term: cp_model_helper.ResponseHelper.value(response, term)
+
+
+def _search(
+    model: Model,
+    job: Job,
+    found: Callable[[cp_model.CpSolver | cp_model.CpSolverSolutionCallback], None],
+    proved: Callable[[int], None],
+    parameters: Parameters | None,
+) -> bool:
     solver = _solver(job.workers, job.seed, {**model.parameters, **(parameters or {})})
 
     def report(bound: float) -> None:
@@ -91,7 +135,7 @@ def optimise(
 
     class Listener(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            found(self.value)
+            found(self)
 
     done = threading.Event()
 
@@ -106,10 +150,10 @@ def optimise(
         status = solver.solve(model, Listener())
     finally:
         done.set()
-    if status == cp_model.MODEL_INVALID:
+    if status == cp_model.MODEL_INVALID and not overflow(model):
         raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        found(solver.value)
+        found(solver)
         report(solver.best_objective_bound)
         if solver.best_objective_bound == solver.objective_value:
             proved(round(solver.objective_value))

@@ -10,6 +10,15 @@ from shopsched.models.parts import Model, Term
 FILES = {"milp": (".lp", ".mps"), "cpsat": (".pbtxt", ".txt")}
 
 
+# Readers of LP files take these for headings, or for numbers, in any case of letters.
+_RESERVED = re.compile(
+    r"min(imi[sz]e|imum)?|max(imi[sz]e|imum)?|subject|such|st|s|to|that|bounds?|free|end|"
+    r"gen(erals?)?|int(egers?)?|bin(ary|aries)?|semis?|sos[12]?|s[12]|obj|rhs|ranges|marker|"
+    r"ONE_VAR_CONSTANT|(e|\d|inf|nan).*|",
+    re.IGNORECASE,
+)
+
+
 class Labeler:
     """Names that every solver reads. Two that would become the same are kept apart by a number."""
 
@@ -19,23 +28,29 @@ class Labeler:
     def __call__(self, component: Term) -> str:
         index = component.index() if hasattr(component, "index") else None
         parts = index if isinstance(index, tuple) else () if index is None else (index,)
-        words = (unicodedata.normalize("NFKD", str(part)) for part in parts)
-        inside = ",".join(re.sub(r"[^A-Za-z0-9]+", "_", word)[:16] for word in words)
-        # A name that begins with "e" could be taken for an exponent.
-        name = re.sub("^e", "_e", component.parent_component().local_name)
-        name += f"({inside})" if parts else ""
-        if name in self._taken:
+        name = _plain(component.parent_component().getname(), 32)
+        if _RESERVED.fullmatch(name):
+            name = f"_{name}"
+        if parts:  # CBC takes at most 100 characters, and Pyomo adds some
+            name += f"({','.join(_plain(part, 16) for part in parts)[:50]})"
+        while name.lower() in self._taken:
             name += f"_{len(self._taken)}"
-        self._taken.add(name)
+        self._taken.add(name.lower())
         return name
+
+
+def _plain(word: object, longest: int) -> str:
+    letters = (c for c in unicodedata.normalize("NFKD", str(word)) if not unicodedata.combining(c))
+    return re.sub(r"[^A-Za-z0-9]+", "_", "".join(letters))[:longest]
 
 
 def exported(model: Model, ending: str, unit: float) -> str:
     """In LP and MPS the objective is multiplied by `unit`, so that it is in the user's terms."""
     if ending in FILES["cpsat"]:
         return str(model.proto)
-    objective = model.objective.expr
+    objective, name = model.objective.expr, model.local_name
     try:
+        model.name = _plain(name, 32)
         model.objective.expr = objective if unit == 1 else unit * objective
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"model{ending}")
@@ -45,4 +60,4 @@ def exported(model: Model, ending: str, unit: float) -> str:
             model.write(str(path), io_options=options)
             return path.read_text()
     finally:
-        model.objective.expr = objective
+        model.objective.expr, model.name = objective, name

@@ -16,9 +16,13 @@ Engine = Literal["milp", "cpsat"]
 Parameters = Mapping[str, object]  # of CP-SAT
 Shop = TypeVar("Shop", bound=Scaled, contravariant=True)
 
+SOLUTION = "solution"  # the note in which an engine sends the value of every variable
 MAX_SIZE = {"milp": 3_000_000, "cpsat": 3_000_000}
-# HiGHS works to tolerances near 1e-6, so past this it cannot tell one tick from the next.
-MAX_MILP_MAGNITUDE = 10**6
+TOLERANCE = 1e-7  # by which HiGHS may miss a whole number
+MAX_MILP_MAGNITUDE = round(0.1 / TOLERANCE)  # of a whole number that HiGHS can tell from the next
+# A binary that is off by the tolerance moves a time by big-M times as much, and that adds up along
+# a chain of operations. At a tenth of a tick for each, HiGHS proves false bounds.
+MAX_BIG_M = round(0.01 / TOLERANCE)
 
 
 class Definition(Protocol[Shop]):
@@ -63,10 +67,11 @@ class Formulation(Generic[S]):
                 f"the {self.name} model would have about {size:,} terms, and the limit is "
                 f"{limit:,}; use the method auto or search"
             )
-        if self.engine == "milp" and shop.magnitude > MAX_MILP_MAGNITUDE:
+        if self.engine == "milp" and shop.magnitude > MAX_BIG_M:
+            methods = "cpsat or auto" if size * shop.magnitude < 2**56 else "auto"
             return (
                 f"the {self.name} model would hold numbers up to {shop.magnitude:,}, and HiGHS is "
-                f"exact only to about {MAX_MILP_MAGNITUDE:,}; use the method cpsat or auto"
+                f"exact only to about {MAX_BIG_M:,}; use the method {methods}"
             )
         return None
 
@@ -87,12 +92,14 @@ class Formulation(Generic[S]):
         *,
         solver: str = "highs",
         parameters: Parameters | None = None,
-    ) -> None:
-        """Build and solve it in the engines' process, from the job's plan if it has one."""
+    ) -> str | None:
+        """Build and solve it in the engines' process, from the job's plan if it has one.
+
+        Returns the obstacle, if the built model shows one.
+        """
         if self.engine == "milp":
-            run_remotely(load_highs, shop, job, self, cutoff, solver)
-        else:
-            run_remotely(load_cpsat, shop, job, self, cutoff, parameters)
+            return run_remotely(load_highs, shop, job, self, cutoff, solver)
+        return run_remotely(load_cpsat, shop, job, self, cutoff, parameters)
 
 
 def load_highs() -> Callable[[Scaled, Job, Formulation, int | None, str], None]:
@@ -101,7 +108,7 @@ def load_highs() -> Callable[[Scaled, Job, Formulation, int | None, str], None]:
     return highs.solve
 
 
-def load_cpsat() -> Callable[[Scaled, Job, Formulation, int | None, Parameters | None], None]:
+def load_cpsat() -> Callable[[Scaled, Job, Formulation, int | None, Parameters | None], str | None]:
     from shopsched.models import cpsat
 
     return cpsat.solve

@@ -1,5 +1,6 @@
 """The calling thread's part in a run: it watches the clock and Ctrl-C while others work."""
 
+import atexit
 import signal
 import threading
 import time
@@ -12,6 +13,7 @@ from shopsched.runtime.run import Run
 _POLL = 0.02
 _PROGRESS_EVERY = 0.1
 _GRACE = 0.25  # seconds that workers get to hand in their best, once told to stop
+_LOADING = 5  # seconds that such a worker gets when the program ends
 
 
 @contextmanager
@@ -49,6 +51,14 @@ class Task(threading.Thread):
         self.join(timeout)
         if self._error is not None:
             raise self._error
+
+
+@atexit.register
+def _outwait_tasks() -> None:
+    """A very short run can leave a thread loading code, which might not survive the shutdown."""
+    for thread in threading.enumerate():
+        if isinstance(thread, Task) and thread._run.over:
+            thread.join(_LOADING)
 
 
 def supervise(

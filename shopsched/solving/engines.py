@@ -1,5 +1,6 @@
 """The methods `milp` and `cpsat`: one formulation on its engine."""
 
+from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Scaled
 from shopsched.models.formulation import Engine
 from shopsched.problems import problem_of
@@ -20,5 +21,5 @@ def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None, solver: str
     cutoff = shop.greedy_value() if run.value is None else run.value
     formulation.require(shop, cutoff)
     run.details["formulation"] = formulation.name
-    if not run.over:
-        formulation.solve(shop, run, cutoff, solver=solver)
+    if not run.over and (obstacle := formulation.solve(shop, run, cutoff, solver=solver)):
+        raise InputError(obstacle)

@@ -13,7 +13,7 @@ from shopsched.problems import problem_of
 from shopsched.runtime import clock
 from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
-from shopsched.solving import lifecycle
+from shopsched.solving import lifecycle, live_engines
 from shopsched.solving.answer import Answer
 from shopsched.solving.settings import Settings
 
@@ -45,6 +45,8 @@ def build(
     cutoff = shop.value(shop.first_plan()) if tight else None
     formulation.require(shop, cutoff)
     model = formulation.module.build(shop, cutoff)
+    if formulation.engine == "cpsat":
+        live_engines.require_valid(model)
     model.origin = Origin(instance, shop, formulation, _objective(model), run.details, run.provable)
     model.ticks = shop.scale
     if shop.scale != 1:
@@ -86,14 +88,14 @@ def plan_in(model: Model, value: Value) -> Plan:
 
 def solve(model: Model, settings: Settings, solver: str | None) -> Answer:
     """The bound is that of the model as it is now, with the user's constraints."""
-    origin = origin_of(model)
+    origin, started = origin_of(model), clock.now()
     if _objective(model) != origin.objective:
         raise InputError(
             "the model's objective has been changed, so its bound says nothing of the instance's; "
             "solve it yourself, and call `schedule_in`"
         )
     with catching_interrupts() as interrupt:
-        run = lifecycle.open_run(origin.shop, settings, clock.now())
+        run = lifecycle.open_run(origin.shop, settings, started)
         run.provable, run.details = origin.provable, dict(origin.details)
         source, bounds = f"{origin.formulation.name} model, as changed", [0]
         supervise(run, lambda: _optimise(model, run, source, bounds, solver), interrupt)
@@ -108,35 +110,9 @@ def solve(model: Model, settings: Settings, solver: str | None) -> Answer:
 
 
 def _optimise(model: Model, run: Run, source: str, bounds: list[int], solver: str | None) -> None:
-    faults: list[InputError] = []
+    def found(value: Value) -> bool:
+        return run.offer(plan_in(model, value), source)
 
-    def found(value: Value) -> None:
-        try:
-            run.offer(plan_in(model, value), source)
-        except InputError as error:  # an engine's callback would swallow it
-            faults.append(error)
-            run.halt()
-
-    if hasattr(model, "proto"):
-        from shopsched.models import cpsat
-
-        if solver is not None:
-            raise InputError("solver= is for Pyomo models, and this one is CP-SAT's")
-        infeasible = cpsat.optimise(model, run, found, bounds.append)
-    else:
-        import pyomo.environ as pyo
-
-        from shopsched.models import highs, other_solver
-
-        for times in (model.component("start"), model.component("end")):
-            if isinstance(times, pyo.Var):  # rounding afterward could break a user's constraint
-                times.domain = pyo.NonNegativeIntegers
-        if solver in (None, "highs"):
-            infeasible = highs.optimise(model, run, found, bounds.append)
-        else:
-            infeasible = other_solver.optimise(model, run, found, bounds.append, solver)
-    if faults:
-        raise faults[0]
-    if infeasible:
+    if live_engines.optimise(model, run, found, bounds.append, solver):
         run.details["infeasible"] = True
         notice("No schedule keeps the model's constraints. `formulate` takes a longer horizon.")

@@ -11,7 +11,7 @@ from shopsched.problems.sources import Source, read
 from shopsched.reports.summary import figure, percent
 from shopsched.reports.tables import Table
 from shopsched.runtime.run import Run
-from shopsched.solving import live
+from shopsched.solving import live, live_engines
 from shopsched.solving.answer import gap_between
 from shopsched.solving.settings import Settings
 
@@ -50,9 +50,7 @@ def _figures(instance: Instance, formulation: Formulation, settings: Settings) -
     outline, shop, relaxed = outline_of(model), model.origin.shop, None
     cutoff = shop.value(shop.first_plan())
     if formulation.engine == "milp":
-        from shopsched.models import highs
-
-        relaxed = highs.relaxation(model, settings.time_limit)
+        relaxed = live_engines.relaxation(model, Run(shop, time_limit=settings.time_limit))
     api.solve("brackets", formulation.engine)  # loads the engine, which is no part of the time
     # The engine works alone here: the instant bounds would end some runs early.
     run = Run(shop, time_limit=settings.time_limit, seed=settings.seed, workers=settings.workers)

@@ -18,7 +18,14 @@ def exact(number):
 
 
 def time_source(rng, kind=None, large=10**9):
-    """Times of one flavour: plain, with zeros, all equal, decimal or very large."""
+    """Times of one flavour: plain, with zeros, all equal, decimal or very large.
+
+    A number for `kind` gives times of mixed magnitude: ones, or of any size up to that number.
+    """
+    if isinstance(kind, int):
+        return lambda: rng.choice(
+            [rng.randint(0, 9), rng.randint(1, kind), int(kind ** rng.random())]
+        )
     return {
         "plain": lambda: rng.randint(1, 7),
         "zeros": lambda: rng.choice([0, 0, 1, 2, 5]),
