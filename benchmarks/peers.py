@@ -46,7 +46,9 @@ def pyjobshop(shop, seconds):
     machines = {name: model.add_machine() for name in shop.machine_names}
     for job in shop.jobs:
         handle = model.add_job(
-            weight=getattr(job, "weight", 1), release_date=getattr(job, "release", 0)
+            weight=getattr(job, "weight", 1),
+            release_date=getattr(job, "release", 0),
+            due_date=job.due if "weighted_tardiness" in shop.objective else None,
         )
         chains.append([])
         for number, times in enumerate(options_of(shop, job), 1):
@@ -64,6 +66,8 @@ def pyjobshop(shop, seconds):
             model.add_same_sequence(one, other, list(first), list(second))
     if "weighted_completion" in shop.objective:
         model.set_objective(weight_total_flow_time=1)
+    if "weighted_tardiness" in shop.objective:
+        model.set_objective(weight_total_tardiness=1)
     result = model.solve(time_limit=seconds, display=False, num_workers=available_cores())
     rows = [
         (*key, shop.machine_names[task.resources[0]], task.start, task.end)

@@ -1,6 +1,7 @@
 """One run: its deadline, its best plan and its best bound, shared by all who work on it."""
 
 import threading
+from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, Protocol
 
 import numpy as np
@@ -134,6 +135,14 @@ class Run(Generic[S]):
             self.plan, self.value, self.found_by = plan.copy(), value, source
             self._record(source)
             return True
+
+    def break_tie(self, plan: Plan, measure: Callable[[Plan], int]) -> None:
+        """Take a plan whose value equals the best, if it has less by another measure."""
+        value = self.shop.value(plan)
+        with self._lock:
+            tied = value == self.value and not self._sealed
+            if tied and self.plan is not None and measure(plan) < measure(self.plan):
+                self.plan = plan.copy()
 
     def prove(self, bound: int, source: str) -> None:
         with self._lock:

@@ -116,14 +116,17 @@ def _total(_: object, vector: _Vector) -> Intrinsic:
     def emit(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
     ) -> ir.Value:
-        kind = arguments[0].type
-        name = f"llvm.vector.reduce.add.v{LANES}i{kind.element.width}"
-        function = ir.FunctionType(kind.element, [kind])
-        return builder.call(
-            cgutils.get_or_insert_function(builder.module, function, name), arguments
-        )
+        # By halves, so that a sum of floats is the same on every processor.
+        add = builder.fadd if isinstance(vector.element, types.Float) else builder.add
+        rest, count = arguments[0], LANES
+        while count > 1:
+            count //= 2
+            kind = ir.VectorType(ir.IntType(32), count)
+            halves = (ir.Constant(kind, list(range(at, at + count))) for at in (0, count))
+            rest = add(*(builder.shuffle_vector(rest, rest, half) for half in halves))
+        return builder.extract_element(rest, ir.IntType(32)(0))
 
-    return (vector.element(vector), emit) if isinstance(vector.element, types.Integer) else None
+    return vector.element(vector), emit
 
 
 def _lowest_lane(_: object, bits: types.Type) -> Intrinsic:
@@ -142,7 +145,7 @@ store: Callable[[Array, int, Vector], None] = intrinsic(_store)
 spread: Callable[[SupportsFloat, Array], Vector] = intrinsic(_spread)
 # if_less(a, b, x, y): x in the lanes where a < b, and y in the others.
 if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_if_less)
-# total(vector): the sum of its lanes, which are whole numbers.
+# total(vector): the sum of its lanes.
 total: Callable[[Vector], int] = intrinsic(_total)
 # lanes_below(a, b): a bit for each lane where a < b. lowest_lane(bits) finds the first.
 lanes_below: Callable[[Vector, Vector], int] = intrinsic(_lanes_below)

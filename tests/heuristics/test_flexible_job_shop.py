@@ -7,9 +7,7 @@ from shopsched.heuristics.flexible_job_shop import search
 from tests.support import bare_run, benchmark
 
 
-@pytest.mark.parametrize(
-    "objective", ["makespan", "makespan=4,total_workload=3,max_workload=3", "weighted_completion"]
-)
+@pytest.mark.parametrize("objective", ["makespan", "makespan=4,total_workload=3,max_workload=3"])
 @pytest.mark.parametrize("flexibility", [1, 4])
 def test_moves_keep_the_graph_acyclic_and_its_heads_exact(objective, flexibility):
     shop = shopsched.generate(
@@ -23,7 +21,7 @@ def test_moves_keep_the_graph_acyclic_and_its_heads_exact(objective, flexibility
     run = bare_run(shop.replace(objective=objective))
     instant_bounds(run.shop, run)
     explorer = search.searchers(run.shop, run)(0)
-    graph, size = explorer._graph, run.shop.size
+    graph, size = explorer._local._graph, run.shop.size
     for _ in range(200):
         explorer.share(0)
         explorer.work(7)

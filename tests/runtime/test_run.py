@@ -47,3 +47,17 @@ def test_an_engine_that_will_not_stop_is_killed():
     run.prove = lambda *report: (run.notes.update(report=report), run.halt())
     assert run_remotely(load_hang, run.shop, run) is None
     assert run.notes["report"] == (6, "before the hang")
+
+
+def test_a_tie_is_broken_only_between_plans_of_equal_value():
+    run = bare_run(shopsched.read("brackets").replace(objective="total_workload"))
+    plan = run.shop.first_plan()
+    late, other = plan.copy(), plan.copy()
+    late[1] += 5
+    other[0, 0] ^= 1
+    run.offer(late, "late")
+    run.break_tie(other, lambda plan: plan[1].max())
+    assert (run.plan == late).all()
+    run.break_tie(plan, lambda plan: plan[1].max())
+    run.break_tie(late, lambda plan: plan[1].max())
+    assert (run.plan == plan).all()

@@ -32,7 +32,7 @@ def test_vectors_compute_what_numpy_does(dtype):
             mix(numbers, out, LANES + 1)
 
 
-@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+@pytest.mark.parametrize("dtype", [np.int32, np.int64, np.float32])
 def test_the_total_of_a_vector(dtype):
     numbers = np.arange(-20, LANES - 20, dtype=dtype) ** 3
     assert numba.njit(lambda numbers: total(load(numbers, 0)))(numbers) == numbers.sum()

@@ -3,8 +3,9 @@
 import numpy as np
 
 from shopsched.heuristics.flexible_job_shop.graph import Graph
+from shopsched.heuristics.flexible_job_shop.heap import pop, push
 from shopsched.instances.scaled import Array
-from shopsched.runtime.jit import allocating_kernel, inline, signed
+from shopsched.runtime.jit import allocating_kernel, signed
 from shopsched.runtime.random import shuffle
 
 
@@ -34,31 +35,6 @@ def balanced_options(graph: Graph, price: Array, idle: Array, rng: Array) -> Arr
     return options
 
 
-@inline
-def _push(keys: Array, items: Array, base: int, count: int, key: float, item: int) -> None:
-    """Add to the binary heap of `count` entries that begins at `base`."""
-    hole = count
-    while hole and keys[base + (hole - 1) // 2] > key:
-        parent = (hole - 1) // 2
-        keys[base + hole], items[base + hole] = keys[base + parent], items[base + parent]
-        hole = parent
-    keys[base + hole], items[base + hole] = key, item
-
-
-@inline
-def _pop(keys: Array, items: Array, base: int, count: int) -> int:
-    top, key, item = items[base], keys[base + count - 1], items[base + count - 1]
-    hole, child = 0, 1
-    while child < count - 1:
-        child += child + 2 < count and keys[base + child + 1] < keys[base + child]
-        if keys[base + child] >= key:
-            break
-        keys[base + hole], items[base + hole] = keys[base + child], items[base + child]
-        hole, child = child, 2 * child + 1
-    keys[base + hole], items[base + hole] = key, item
-    return top
-
-
 @allocating_kernel
 def dispatch_order(graph: Graph, options: Array, priority: Array) -> Array:
     """The order in which operations start if no machine idles while one waits; low priority first.
@@ -75,32 +51,32 @@ def dispatch_order(graph: Graph, options: Array, priority: Array) -> Array:
     origin = signed(0)
     for node in range(size):
         if graph.job_before[node] >= size:
-            _push(times, events, origin, pending, float(graph.end[graph.job_before[node]]), node)
+            push(times, events, origin, pending, float(graph.end[graph.job_before[node]]), node)
             pending += 1
     while pending:
         now = np.floor(times[0])
-        event = _pop(times, events, origin, pending)
+        event = pop(times, events, origin, pending)
         pending -= 1
         machine = graph.option_machine[options[event]] if event < size else event - size
         base = signed(graph.queue_start[machine])
         if event < size:
-            _push(keys, waiting, base, queued[machine], priority[event], event)
+            push(keys, waiting, base, queued[machine], priority[event], event)
             queued[machine] += 1
             if busy[machine]:
                 continue
         elif queued[machine]:
-            node = _pop(keys, waiting, base, queued[machine])
+            node = pop(keys, waiting, base, queued[machine])
             queued[machine] -= 1
             order[started] = node
             started += 1
             now += graph.option_time[options[node]]
             if graph.job_after[node] < size:
-                _push(times, events, origin, pending, now, node + 1)
+                push(times, events, origin, pending, now, node + 1)
                 pending += 1
         else:
             busy[machine] = 0
             continue
         busy[machine] = 1
-        _push(times, events, origin, pending, now + 0.5, size + machine)  # after the arrivals
+        push(times, events, origin, pending, now + 0.5, size + machine)  # after the arrivals
         pending += 1
     return order

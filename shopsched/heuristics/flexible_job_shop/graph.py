@@ -13,6 +13,8 @@ from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
 
+Decisions = tuple[Array, Array]  # each node's option, and a topological order
+
 
 class Graph(NamedTuple):
     size: int
@@ -54,6 +56,7 @@ class Layout:
         counts = np.diff(shop.first_option)[self.operations]
         self.first_option = np.concatenate([[0], np.cumsum(counts)]).astype(np.uint32)
         self.tail = (shop.tail + shop.shortest)[self.operations]
+        self.job = shop.job[self.operations]
 
     def new_graph(self) -> Graph:
         shop, size = self.shop, self.size
@@ -102,6 +105,18 @@ class Layout:
         by_time = np.lexsort((shop.option_time, shop.option_operation))
         return self.graph_options(by_time[shop.first_option[:-1]])
 
+    def decisions(self, plan: Plan) -> Decisions:
+        return self.graph_options(plan[0]), order_by(plan[1, self.operations])
+
+    def plan_of(self, graph: Graph) -> Plan:
+        return self.plan(graph.option, (graph.end - graph.time)[: self.size])
+
+    def makespan(self, plan: Plan) -> int:
+        return int(self.shop.ends(plan).max())
+
+    def value(self, graph: Graph) -> int:
+        return self.shop.weigh(self.shop.terms(graph.end[graph.job_last], graph.load))
+
     def plan(self, options: Array, starts: Array) -> Plan:
         """The shop's plan for a graph's options and starts."""
         shop = self.shop
@@ -118,6 +133,10 @@ class Layout:
                     option, start = plan[:, operation - 1]
                     plan[1, operation] = start + shop.option_time[option]
         return plan
+
+
+def order_by(times: Array) -> Array:
+    return np.argsort(times, kind="stable").astype(np.uint32)
 
 
 @kernel

@@ -35,3 +35,19 @@ def graph_value(graph: Graph, goal: Goal) -> int:
         largest = max(largest, load)
         value += goal.weights.total_workload * load
     return value + goal.weights.makespan * makespan + goal.weights.max_workload * largest
+
+
+def sums_over_jobs(shop: ScaledShop) -> bool:
+    """Whether more than the makespan and the workloads count."""
+    return any(shop.coefficients._replace(makespan=0, total_workload=0, max_workload=0))
+
+
+def job_rates(shop: ScaledShop) -> tuple[Array, Array, Array]:
+    """For each job the cost of a tick, the further cost of a late tick, and that of being late."""
+    weights, weight = shop.coefficients, shop.weight.astype(float)
+    dated = weight * (shop.due < shop.serial_horizon)
+    return (
+        weights.weighted_completion * weight,
+        weights.weighted_tardiness * dated,
+        weights.tardy_jobs * dated,
+    )

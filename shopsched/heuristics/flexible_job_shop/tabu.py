@@ -9,17 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.heuristics.flexible_job_shop.construction import balanced_options, dispatch_order
 from shopsched.heuristics.flexible_job_shop.graph import (
+    Decisions,
     Graph,
+    Layout,
     last_to_end,
+    load_graph,
     move,
     update_heads,
     update_tails,
 )
-from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
-from shopsched.runtime.random import below
+from shopsched.runtime.random import below, new_state
+from shopsched.runtime.run import Run
 
 _ARC_SLOTS = 1 << 14
 _ARC_TENURE, _ARC_TENURE_SPREAD = 4, 10
@@ -57,19 +61,29 @@ class Tabu(NamedTuple):
     rng: Array
 
 
+def tabu_speed(size: int) -> float:
+    """Nominal iterations a second."""
+    return 1e8 / (size + 200)
+
+
 class TabuSearch:
     """Improves a graph until `patience` iterations in a row bring nothing."""
 
-    def __init__(
-        self, shop: ScaledShop, graph: Graph, prices: Array, patience: int, rng: Array
-    ) -> None:
+    def __init__(self, layout: Layout, run: Run, lane: int, prices: Array, patience: int) -> None:
+        shop, graph = layout.shop, layout.new_graph()
+        self._layout, self._prices, self._stop = layout, prices, run.stop
+        self._idle = shop.idle_times(shop.least_terms.makespan)
+        self._random = np.random.default_rng([run.seed, lane])
+        self.pace = max(1, int(tabu_speed(layout.size) / 100))
         weights = shop.coefficients
         # A shorter path is worth no extra workload while other paths are as long as it was.
         credit = 1 << 60 if shop.makespan_only else max(1, int(shop.shortest.mean() / 10))
-        steering = 0.0 if weights.total_workload else 0.5 * (weights[0] + weights[2])
+        steering = (
+            0.0 if weights.total_workload else 0.5 * (weights.makespan + weights.max_workload)
+        )
         self._graph, self._patience = graph, patience
         self._tabu = Tabu(
-            weights=weights[:3],
+            weights=(weights.makespan, weights.total_workload, weights.max_workload),
             least_makespan=shop.least_terms.makespan,
             credit=credit,
             option_cost=steering * prices[graph.option_machine] * graph.option_time,
@@ -81,22 +95,34 @@ class TabuSearch:
             state=np.zeros(1, _STATE),
             best_option=np.zeros_like(graph.option),
             best_order=np.zeros_like(graph.order),
-            rng=rng,
+            rng=new_state(run.seed, lane),
         )
-        self.best_option, self.best_order = self._tabu.best_option, self._tabu.best_order
 
-    @property
-    def best(self) -> int:
-        return int(self._tabu.state[0]["best"])
+    def construct(self, first: bool, options: Array | None) -> Decisions:
+        layout = self._layout
+        if options is None and self._random.random() < 0.5 and self._tabu.weights[1]:
+            options = layout.quickest_options()
+        elif options is None:
+            options = balanced_options(self._graph, self._prices, self._idle, self._tabu.rng)
+        noise = self._random.random(layout.size) * (0.02 if first else 1.0)
+        return options, dispatch_order(self._graph, options, -layout.tail * (1 + noise))
 
-    def begin(self) -> None:
+    def begin(self, start: Decisions, new: bool) -> None:
+        load_graph(self._graph, *start)
         state = self._tabu.state[0]
         state["best"] = 1 << 62
         state["iteration"] += 100  # past every tenure
 
-    def advance(self, iterations: int, stop: Array) -> int:
-        """Returns how many iterations it made, which is fewer than asked for once it has ended."""
-        return _search(self._graph, self._tabu, iterations, self._patience, stop)
+    def advance(self, iterations: int) -> int:
+        return _search(self._graph, self._tabu, iterations, self._patience, self._stop)
+
+    @property
+    def best_value(self) -> int:
+        return int(self._tabu.state[0]["best"])
+
+    @property
+    def best(self) -> Decisions:
+        return self._tabu.best_option, self._tabu.best_order
 
 
 @kernel

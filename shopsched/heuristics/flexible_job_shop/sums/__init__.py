@@ -1,0 +1,1 @@
+"""The search for objectives that sum over jobs, where no single path decides."""
