@@ -28,9 +28,12 @@ from .instances.schedule import Schedule as Schedule
 from .instances.schedule import Triangle as Triangle
 from .problems.catalogue import catalogue as catalogue
 from .problems.generators import generate as generate
+from .problems.sources import convert as convert
 from .problems.sources import read as read
+from .problems.sources import template as template
 from .problems.sources import write as write
 from .reports.front import ParetoFront as ParetoFront
+from .reports.reading import show as show
 from .reports.result import Result as Result
 from .reports.result import read_result as read_result
 from .reports.tables import Table as Table

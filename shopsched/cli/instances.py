@@ -1,4 +1,4 @@
-"""The commands `generate`, `convert` and `list`."""
+"""The commands `generate`, `template`, `show`, `convert` and `list`."""
 
 import sys
 from itertools import groupby
@@ -52,6 +52,26 @@ def generate(
     else:
         sources.write(shop, out)
         print(f"wrote {out}", file=sys.stderr)
+
+
+def template(out: Annotated[str, text("The workbook to write.", "FILE")] = "shop.xlsx") -> None:
+    """Write a small filled workbook to put your own shop in."""
+    from shopsched.problems import sources
+
+    sources.template(out)
+    print(f"wrote {out}", file=sys.stderr)
+
+
+@reads_instances
+def show(read: Reader, instance: options.InstanceName, as_json: options.AsJson = False) -> None:
+    """Say how a file is read: what each sheet and column is taken for. It solves nothing."""
+    from shopsched.reports.reading import reading_of
+
+    reading = reading_of(lambda: read(instance))
+    if as_json:
+        console.print_json(reading.to_dict())
+    else:
+        print(reading.summary())
 
 
 @reads_instances

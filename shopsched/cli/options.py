@@ -18,7 +18,9 @@ def text(help: str, metavar: str) -> Any:
     return Option(help=help, metavar=metavar, show_default=False)
 
 
-InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="A file or a built-in name.")]
+InstanceName = Annotated[
+    str, Argument(metavar="INSTANCE", help="A file, a folder or a built-in name.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
 Workers = Annotated[int | None, text("Cores to use; all by default.", "N")]
@@ -36,6 +38,11 @@ _READING_FLAGS = {
     "pick": text("Choose within a file of several instances.", "NAME|N"),
     "encoding": text("The file's encoding, where it is not Unicode.", "NAME"),
     "decimal": text("A table's decimal mark, where 1,234 could be either.", "point|comma"),
+    "column": text("What a table's heading means, or ignore; repeatable.", "HEADING=MEANING"),
+    "dates": text("The order in a date, where 03/04/2027 could be either.", "dmy|mdy"),
+    "start": text("When the plan starts: a date and time, or today.", "DATE"),
+    "unit": text("The unit of times that state none.", "minute|hour|..."),
+    "cv": text("Vary every time by a lognormal factor of this cv.", "X"),
     "capacities": text("The capacity of each batch machine.", "S,..."),
     "machines": text("The number of machines at each stage.", "N,..."),
     "max_wait": text("The longest wait after each stage, or none.", "T,..."),
@@ -57,7 +64,9 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
     parameters = list(inspect.signature(command).parameters.values())[1:]
     for name, flag in _READING_FLAGS.items():
-        kind, annotation = inspect.Parameter.KEYWORD_ONLY, Annotated[str | None, flag]
+        kind = inspect.Parameter.KEYWORD_ONLY
+        value: Any = list[str] if name == "column" else str
+        annotation = Annotated[value | None, flag]
         parameters.append(inspect.Parameter(name, kind, default=None, annotation=annotation))
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {each.name: each.annotation for each in parameters}

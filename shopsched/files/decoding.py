@@ -69,31 +69,51 @@ def _encoding_of(content: bytes) -> str:
     return "utf-8"
 
 
-def _letters(content: bytes, encoding: str) -> list[str]:
-    """Those beyond ASCII, if the content can be in this encoding."""
-    try:
-        return [each for each in content.decode(encoding) if not each.isascii()]
-    except UnicodeDecodeError:
-        return []
+# The range of each code page that holds its punctuation and its common characters
+_COMMON = {
+    "gb18030": (b"\xa1\xa1", b"\xd7\xff"),
+    "cp949": (b"\xa1\xa1", b"\xc8\xff"),
+    "cp932": (b"\x81\x40", b"\x98\x72"),
+    "big5hkscs": (b"\xa1\x40", b"\xc6\x7e"),
+}
+_SURE = 0.1  # a confidence that the detector reaches on a few words of a language
 
 
 def _legacy_encoding(content: bytes) -> str:
-    """The likeliest code page. Accents stand alone among plain letters; Chinese and Cyrillic
-    run."""
-    if any("ぁ" <= each <= "ヶ" for each in _letters(content, "cp932")) and not _letters(
-        content, "gb2312"
-    ):
-        return "cp932"
-    runs = re.findall(rb"[\x80-\xff]+", content)
-    if sum(map(len, runs)) < 1.7 * len(runs):
-        central = any(byte in content for byte in b"\x8d\x8f\x9d\xa5\xb3\xb9")
-        return "cp1250" if central else "cp1252"
-    hangul = set(_letters(content, "cp949"))
-    if len(hangul) >= 12 and all("가" <= each <= "힣" for each in hangul):
-        return "cp949"
-    characters = _letters(content, "gb18030")
-    # Cyrillic letters can pair up into Chinese characters, but hardly into the common ones.
-    common = sum(b"\xa1\xa1" <= each.encode("gb2312", "ignore") < b"\xd8" for each in characters)
-    if characters and common > 0.6 * len(characters):
-        return "gb18030"
-    return "cp1251" if sum(map(len, runs)) >= 3 * len(runs) else "cp1252"
+    """The likeliest code page. A table has few words, so the detector only chooses among those
+    in which the words are made of common characters."""
+    words = re.findall(rb"(?<![@-~\x80-\xff])[@-~]*[\x80-\xff][@-~\x80-\xff]*", content)
+    sample = b"\n".join(list(dict.fromkeys(words))[:2000])
+    shares = {page: _common_share(sample, page) for page in _COMMON}
+    best = max(shares.values())
+    pages = [page for page, share in shares.items() if share >= max(0.6, best - 0.1)]
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    high, plain = sum(map(len, runs)), len(re.findall(rb"[A-Za-z]", sample))
+    if high < 1.7 * len(runs) and plain > high:  # accents stand alone among plain letters
+        page, confidence = _detected(sample, ["cp1252", "cp1250", "cp1254"])
+        central = any(byte in sample for byte in b"\x8d\x8f\x9d\xa3\xa5\xb3\xb9")
+        return page if confidence >= _SURE else "cp1250" if central else "cp1252"
+    if not pages:
+        return "cp1251" if high >= 3 * len(runs) else "cp1252"
+    return pages[0] if len(pages) == 1 else _detected(sample, pages)[0]
+
+
+def _common_share(sample: bytes, page: str) -> float:
+    try:
+        codes = [each.encode(page) for each in sample.decode(page) if not each.isascii()]
+    except UnicodeError:
+        return 0
+    (first, last), low_trail = _COMMON[page], page in ("cp932", "big5hkscs")
+    common = [code for code in codes if first <= code <= last and (low_trail or code[1] > 0xA0)]
+    if page == "big5hkscs" and all(code[1] > 0xA0 for code in common):
+        return 0.7 * len(common) / len(codes)  # two fifths of its characters end in a low byte
+    return len(common) / len(codes)
+
+
+def _detected(sample: bytes, pages: list[str]) -> tuple[str, float]:
+    import chardet
+
+    found = chardet.detect(
+        sample, include_encodings=pages, no_match_encoding=pages[0], compat_names=False
+    )
+    return codecs.lookup(found["encoding"] or pages[0]).name, found["confidence"]

@@ -54,8 +54,13 @@ def check_format(document: Document) -> None:
 
 
 def instance_from(
-    document: object, name: str | None, problem: str | None, problems: Problems
+    document: object,
+    name: str | None,
+    problem: str | None,
+    problems: Problems,
+    given: Document | None = None,
 ) -> Instance:
+    """What is `given` takes the place of the document's keys, where the problem has them."""
     if not isinstance(document, Mapping):
         raise InputError("expected a JSON object with the keys problem and jobs")
     check_format(document)
@@ -72,7 +77,7 @@ def instance_from(
     keys = list(keys_of(kind))
     parameters = inspect.signature(kind).parameters.values()
     required = [each.name for each in parameters if each.default is each.empty]
-    record = record_of(document, required, [*keys, "format", "problem"])
+    record = record_of(document, required, [*keys, "format", "problem"]) | dict(given or {})
     return kind(**{"name": name} | {key: record[key] for key in keys if key in record})
 
 

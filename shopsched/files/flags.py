@@ -1,8 +1,15 @@
 """The flags that complete a table, and amend an instance from any other source."""
 
-from shopsched.files.layout import Flags, Problems
-from shopsched.instances.base import Instance
-from shopsched.instances.errors import InputError
+from collections.abc import Iterable, Mapping
+
+from shopsched.files.doubts import Flags, Hints
+from shopsched.files.headings import meaning_of
+from shopsched.files.layout import Problems
+from shopsched.files.timing import start_of, unit_named
+from shopsched.files.vocabulary import MEANINGS
+from shopsched.instances.base import Document, Instance
+from shopsched.instances.errors import InputError, unknown
+from shopsched.instances.fields import keys_of
 from shopsched.instances.numbers import parse_numbers
 
 
@@ -21,8 +28,36 @@ def check_flags(problem: str, flags: Flags, problems: Problems) -> None:
             raise InputError(f"{_flag(key)} is for a {owner}, and this is a {problem}")
 
 
-def amended(shop: Instance, flags: Flags, problems: Problems) -> Instance:
-    if not flags:
+def parse_columns(given: str | Iterable[str] | Mapping[str, str] | None) -> dict[str, str]:
+    """Headings and their meanings, from a mapping or from texts such as "Heading=meaning"."""
+    if not isinstance(given, Mapping):
+        pairs = [given] if isinstance(given, str) else list(given or ())
+        for pair in pairs:
+            if "=" not in str(pair):
+                raise InputError(f'--column {pair} has no meaning; write it as "Heading=meaning"')
+        given = dict(pair.rsplit("=", 1) for pair in pairs)
+    for meaning in given.values():
+        if meaning_of(meaning) is None:
+            raise InputError(f"--column: {unknown('meaning', meaning, MEANINGS)}")
+    return {str(heading).strip(): meaning.strip() for heading, meaning in given.items()}
+
+
+def clock_of(hints: Hints) -> Document:
+    """The start and the unit, where the flags give them."""
+    start = {} if hints.start is None else {"start": start_of(hints.start, hints.dates)}
+    return start | ({} if hints.unit is None else {"unit": unit_named(hints.unit)})
+
+
+def amended(shop: Instance, hints: Hints, problems: Problems) -> Instance:
+    """An instance that is no table, with what the flags change."""
+    if hints.column:
+        raise InputError("--column is for a table, and this is none")
+    for key, value in (clock := clock_of(hints)).items():
+        if key not in keys_of(shop):
+            raise InputError(f"a {shop.problem} has no calendar, so it takes no --{key}")
+        if getattr(shop, key) != value:
+            shop = shop.replace(**clock)
+    if not (flags := hints.flags):
         return shop
     for problem in problems.values():
         shop = problem.files.adopted(shop, flags) or shop

@@ -1,51 +1,105 @@
-"""Cells in rows: CSV and xlsx, in and out. Text stays text both ways."""
+"""Cells in rows, and CSV in and out. Text stays text both ways."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
 
+from shopsched.instances.clock import iso
 from shopsched.instances.errors import InputError
-from shopsched.instances.limits import MAX_FILE_BYTES, MAX_OPTIONS, check_count
 
 Row = tuple[int, list[Any]]  # its line in the file, and its cells; an empty one is ""
 Rows = Iterable[Sequence[Any]]
 SEPARATORS = ("\t", ";", ",", "|", "，", "；", " ")
 _FORMULA = re.compile(r"'*[=+\-@]")
+_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?|#{2,})")
 _INVISIBLE = "\ufeff\u200b"
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_576, 16_384, 32_767
 
 
-def _cell(value: Any) -> Any:
-    if not isinstance(value, str):
-        return "" if value is None else value
-    return value.strip().strip(_INVISIBLE).strip()
+class Grid(NamedTuple):
+    """A sheet or a file, without its empty rows."""
+
+    rows: list[Row]
+    title: str = ""
+    place: str = ""  # how a message names it, if there are others
+    separator: str = ""
+    first_column: int | None = None  # from 0, if messages are to name cells
 
 
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+class Uncalculated(str):
+    """A formula with which no result was saved."""
+
+
+def fault_of(cell: object) -> str | None:
+    """Why a cell holds no value, though it is not empty."""
+    if isinstance(cell, Uncalculated):
+        return "a formula that was never calculated; open the file in a spreadsheet and save it"
+    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+        return "a spreadsheet's error; mend the cell"
+    return None
+
+
+def letters_of(column: int) -> str:
+    """A, B, ... AA, for columns that count from 0."""
+    return (letters_of(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def _tidy(text: str) -> str:
+    text = text.strip()
+    if text.isprintable():
+        return text
+    return re.sub(r"\s*[\n\r\t\v]\s*", " ", text.strip(_INVISIBLE)).strip()
+
+
+def filled(rows: Iterable[Row]) -> Iterator[Row]:
     for line, values in rows:
-        cells = list(map(_cell, values))
+        cells = [_tidy(cell) if type(cell) is str else cell for cell in values]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             yield line, cells
 
 
-def csv_rows(text: str, separator: str) -> Iterator[Row]:
+def csv_rows(text: str, separator: str, width: int | None = None) -> Iterator[Row]:
+    """With the `width` of the table, rows that a stray quotation mark swallows are an error."""
+    for line, cells in filled(_records(text, separator, width)):
+        yield line, [_unguarded(cell) if cell[:1] in "='" else cell for cell in cells]
+
+
+def _records(text: str, separator: str, width: int | None) -> Iterator[Row]:
     lines: Iterable[str] = io.StringIO(text)
     if separator == "|":  # as in Markdown
         lines = (re.sub(r"^[\s|:-]*$|^\s*\|", "", line) for line in lines)
     if separator == " ":
         lines = (line.strip() for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+    line = 1
     try:
-        for line, cells in _filled((reader.line_num, cells) for cells in reader):
-            yield line, [_unguarded(cell) for cell in cells]
+        for cells in reader:
+            if width and reader.line_num > line and _swallows(cells, separator, width):
+                raise csv.Error("the rows below it would become part of one cell")
+            yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}; check its quotation marks") from None
+        raise InputError(
+            f"line {line} has a quotation mark that does not close ({error}); close or remove it"
+        ) from None
+
+
+def _swallows(cells: list[str], separator: str, width: int) -> bool:
+    """Whether a cell of several lines holds what looks like a row."""
+    for column, cell in enumerate(cells):
+        for inner in cell.split("\n")[1:]:
+            parts = inner.split(separator)
+            timed = any(re.fullmatch(r"[\d.,:]+ ?\w{0,3}", part.strip()) for part in parts[1:])
+            if len(parts) >= max(2, min(width, 4)) and timed:
+                return True
+            if len(parts) == column + 1 > 1 and cell.split("\n")[0].count(separator):
+                return len(cell.split("\n")[0].split(separator)) + column == width
+    return False
 
 
 def _unguarded(cell: str) -> str:
@@ -59,85 +113,12 @@ def csv_bytes(rows: Rows) -> bytes:
 
     def written(cell: Any) -> Any:
         if isinstance(cell, float):
-            return f"{cell:.15g}" if abs(cell) >= 1e-4 else f"{cell:.12f}".rstrip("0") + "0"
+            return format(Decimal(f"{cell:.15g}"), "f")
+        if isinstance(cell, datetime):
+            return iso(cell)
         return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
     file = io.StringIO()
     csv.writer(file, lineterminator="\n").writerows(map(written, row) for row in rows)
     text = file.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark
-
-
-def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("it is an old or locked Excel file; save it as xlsx with no password")
-    return content.startswith(b"PK\x03\x04")
-
-
-def xlsx_sheets(content: bytes) -> dict[str, list[Row]]:
-    """The visible sheets. A formula gives the value that was saved with it."""
-    import openpyxl
-
-    def sheets(data_only: bool) -> dict[str, list[Row]]:
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-        found, cells = dict[str, list[Row]](), 0
-        for sheet in (each for each in book.worksheets if each.sheet_state == "visible"):
-            sheet.reset_dimensions()
-            found[sheet.title] = rows = []
-            for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                check_count(cells := cells + len(values) + 1, MAX_OPTIONS, "cells")
-                rows.append((line, list(values)))
-        return found
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            unpacked = sum(part.file_size for part in archive.infolist())
-            check_count(unpacked, MAX_FILE_BYTES, "unpacked bytes")
-            found = sheets(data_only=True)
-            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-            if any(re.search(rb"</f>(<v\s*/>|<v></v>)?</c>", part) for part in parts):
-                _show_unsaved_formulas(found, sheets(data_only=False))
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive can fail in any of several libraries
-        raise InputError(f"it is not a readable xlsx file ({error}); save it again") from None
-    return {title: list(_filled(rows)) for title, rows in found.items()}
-
-
-def _show_unsaved_formulas(values: dict[str, list[Row]], formulas: dict[str, list[Row]]) -> None:
-    """A formula that has never been worked out must not pass for an empty cell."""
-    for title, rows in values.items():
-        for (_, cells), (_, written) in zip(rows, formulas[title], strict=True):
-            cells[:] = [
-                text if cell is None else cell for cell, text in zip(cells, written, strict=True)
-            ]
-
-
-def xlsx_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    import openpyxl
-    from openpyxl.cell import WriteOnlyCell
-
-    tables = {title: list(rows) for title, rows in sheets.items()}
-    for rows in tables.values():
-        texts = (len(cell) for row in rows for cell in row if isinstance(cell, str))
-        wide = max(map(len, rows), default=0) > _MOST_COLUMNS
-        if len(rows) > _MOST_ROWS or wide or max(texts, default=0) > _LONGEST_TEXT:
-            raise InputError("it is more than an xlsx sheet can hold; write CSV or JSON")
-
-    def written(sheet: Any, value: Any) -> Any:
-        if not isinstance(value, str) or value[:1].isalpha():
-            return value
-        cell = WriteOnlyCell(sheet, value)
-        cell.data_type, cell.quotePrefix = "s", True
-        return cell
-
-    book, file = openpyxl.Workbook(write_only=True), io.BytesIO()
-    for title, rows in tables.items():
-        sheet = book.create_sheet(title)
-        for letter in "ABCDEFGHIJ":
-            sheet.column_dimensions[letter].width = 16
-        for row in rows:
-            sheet.append([written(sheet, value) for value in row])
-    book.save(file)
-    return file.getvalue()

@@ -1,52 +1,97 @@
-"""The words that people put above their columns."""
+"""What a heading says: a meaning, a unit of time, and whether that time is for each piece."""
 
 import re
 import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
 
-_SYNONYMS = {
-    "job": "job jobs name order workorder lot part item product heat task "
-    "工件 工件号 工件名 工件名称 工件编号 作业 作业号 任务 订单 订单号 名称 零件 产品",
-    "operation": "operation operations op step seq sequence 工序 工序号 工序编号 步骤 操作",
-    "machine": "machine machines resource workcenter workcentre workstation station equipment "
-    "机器 机器号 机器编号 机器名称 机床 设备 设备号 设备编号 设备名称 资源",
-    "stage": "stage stages 阶段",
-    "time": "time duration processingtime processtime proctime runtime timelikely likely "
-    "likelytime mostlikely 时间 加工时间 处理时间 工时 时长 加工时长 最可能时间",
-    "time_low": "timelow low lowtime timemin mintime minimum min optimistic durationlow "
-    "最短时间 最小时间 时间下限 乐观时间",
-    "time_high": "timehigh high hightime timemax maxtime maximum max pessimistic durationhigh "
-    "最长时间 最大时间 时间上限 悲观时间",
-    "release": "release releasetime releasedate ready readytime arrival arrivaltime earlieststart "
-    "释放时间 到达时间 就绪时间 投放时间",
-    "due": "due duedate duetime deadline 交货期 交期 交货时间 截止时间",
-    "weight": "weight priority importance 权重 权值 优先级",
-    "size": "size volume 尺寸 大小 体积 工件尺寸",
-    "window_start": "windowstart windowopens windowopen windowfrom earliestdue earliestduedate "
-    "窗口开始 窗口起点 最早交货期",
-    "window_end": "windowend windowcloses windowclose windowto latestdue latestduedate "
-    "窗口结束 窗口终点 最晚交货期",
-    "earliness_weight": "earlinessweight earliness earlinesspenalty earlyweight 提前权重 提前惩罚",
-    "tardiness_weight": "tardinessweight tardiness tardinesspenalty lateweight 拖期权重 拖期惩罚",
-    "start": "start starttime begin startlikely 开始 开始时间 开工时间",
-    "end": "end endtime finish finishtime completion endlikely 结束 结束时间 完工时间 完成时间",
-    "start_low": "startlow",
-    "start_high": "starthigh",
-    "end_low": "endlow",
-    "end_high": "endhigh",
-    "batch": "batch 批次 批",
-    # Never a machine, even where every other column is one
-    "remark": "note notes comment comments remark remarks description customer total sum id no "
-    "number index row quantity qty date cost price 备注 说明 客户 合计 总计 序号 编号 数量 日期",
-}
-_ROLES = {word: role for role, words in _SYNONYMS.items() for word in words.split()}
-_NAMING = re.compile(
-    r"(job|order|lot|part|operation|op|step|machine|stage|batch)(id|no|nr|number|name)"
+from shopsched.files.durations import unit_of
+from shopsched.files.vocabulary import ALSO_MACHINES, FILLERS, NEVER_MACHINES, WORDS
+
+_BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
+_PIECE = r"(?:(?:pieces?|pcs?|pce|units?|parts?|items?|ea|each|stk)\b|[件个只台套])"
+_EACH = re.compile(
+    rf"(?:\bper\b|/|\ba\b|每) ?(?:(\d+) ?{_PIECE}?|{_PIECE})|单[件台]|\beach\b"
+    r"|^(?:unit|piece) (?=.)"
 )
+_RATE = re.compile(rf"(?:{_PIECE}|qty|output) ?(?:\bper\b|/|每) ?(\w+)")
+_UNIT = re.compile(r"[a-z:]+|小时|分钟|秒|天$")
+_NAMED = re.compile(r"(.+?) ?(name|description|desc|名称|名)")
+_TIMED = ("time", "cycle", "labour", "machine", "operation", "time_per_piece")
 
 
-def role_of(heading: object) -> str | None:
-    """What a column holds, whatever its case, spacing or unit in brackets."""
-    word = unicodedata.normalize("NFKC", str(heading)).casefold()
-    word = re.sub(r"[(\[][^()\[\]]*[)\]]\s*$|[\s_.:#*'-]", "", word)
-    named = _NAMING.fullmatch(word)
-    return "remark" if str(heading).strip() == "#" else _ROLES.get(named[1] if named else word)
+class Heading(NamedTuple):
+    meaning: str | None = None
+    unit: str | None = None
+    pieces: int | None = None  # how many its time is for
+    spelt: bool = False  # it is a thing's name, and yields to a column of its number or code
+    loose: bool = False  # it could also be a machine's name
+
+
+def squashed(text: object) -> str:
+    return re.sub(r"[\s_.:#*'/\\?→>-]", "", unicodedata.normalize("NFKC", str(text)).casefold())
+
+
+def meaning_of(heading: object) -> str | None:
+    return heading_of(str(heading)).meaning
+
+
+@lru_cache(maxsize=4096)
+def heading_of(heading: str) -> Heading:
+    """Whatever its case, its spacing, and words such as standard or number."""
+    if heading.strip() == "#" or len(heading) > 80:
+        return Heading("remark" if len(heading) == 1 else None)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", heading)).casefold()
+    if (rate := _RATE.search(text)) and unit_of(rate[1]):
+        return Heading("rate", unit_of(rate[1]))
+    if re.search(
+        r"(\bper |/ ?|每)(day|week|shift|天|日|周|班)|\b(kg|lbs?|tons?)\b|公斤|[%$€¥]", text
+    ):
+        return Heading(None if _plain(text) is None else _not_a_time(_plain(text)))
+    each = _EACH.search(text)
+    pieces = (int(each[1] or 1) or 1) if each else None
+    notes = [part for note in _BRACKETS.findall(_EACH.sub(" ", text)) for part in note.split(",")]
+    unit = next(filter(None, map(unit_of, notes)), None)
+    whole = _BRACKETS.sub(" ", text).strip()
+    if not whole and unit:
+        return Heading("time_per_piece" if each else "time", unit, pieces)
+    if (meaning := _plain(text)) is None:
+        meaning, unit = _composed(_EACH.sub(" ", whole), unit, each is not None)
+    if each and meaning in _TIMED:
+        return Heading("time_per_piece", unit, pieces)
+    if meaning is None and (named := _NAMED.fullmatch(whole)) and (thing := meaning_of(named[1])):
+        return Heading(thing, spelt=True)
+    if meaning is None and re.search(NEVER_MACHINES, text):
+        meaning = "remark"
+    bare = squashed(re.sub(FILLERS, "", whole)) or squashed(whole)
+    return Heading(meaning, unit, pieces, loose=bare in ALSO_MACHINES and not unit)
+
+
+def _plain(text: str) -> str | None:
+    return WORDS.get(squashed(_BRACKETS.sub("", text)))
+
+
+def _not_a_time(meaning: str | None) -> str:
+    """A weight in kg is no priority, and hours a day are no time."""
+    return meaning if meaning in ("size", "quantity", "cv", "chance") else "remark"
+
+
+def _composed(text: str, unit: str | None, each: bool) -> tuple[str | None, str | None]:
+    """The meaning of what is left without the unit, and if need be without the fillers."""
+    words = [found for found in _UNIT.finditer(text) if unit_of(found[0]) and found[0] != "std"]
+    rest, letter = text, False
+    if words:
+        rest, letter = text[: words[-1].start()] + text[words[-1].end() :], len(words[-1][0]) == 1
+    core = squashed(re.sub(FILLERS, " ", rest.strip()))
+    meaning = WORDS.get(squashed(rest)) or WORDS.get(core)
+    if meaning is None and (glued := re.fullmatch(r"(\w+?)(id|no|nr|num|number|code)", core)):
+        meaning = WORDS.get(glued[1]) if len(glued[1]) > 2 or glued[1] in ("op", "wo") else None
+    if letter and not each and meaning not in ("time", "setup", "due", "release", "move", "lag"):
+        return None, unit  # as in Machine D
+    if not words:
+        return ("time" if each and core in ("", "加工") else meaning), unit
+    unit = unit or unit_of(words[-1][0])
+    if core == "total":
+        return "total_time", unit
+    timed = core in ("", "work", "加工") or meaning in ("machine", "operation")
+    return "time" if timed else meaning, unit

@@ -1,17 +1,18 @@
 """How a problem stands in files. Each problem's folder has one `Layout`, and all else is shared."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from datetime import date
 from enum import IntEnum
 from typing import Generic, NamedTuple, Protocol
 
+from shopsched.files.doubts import Doubt
+from shopsched.files.doubts import Flags as Flags
 from shopsched.files.table import Table
 from shopsched.files.text import TextFormat
-from shopsched.instances.base import Document, I, Instance
-from shopsched.instances.numbers import Number
+from shopsched.files.workbook_writing import Form
+from shopsched.instances.base import Document, I, Instance, Objective
 from shopsched.instances.schedule import Operation, Schedule
-
-Flags = Mapping[str, list[Number | None]]  # such as --capacities 10,25
 
 
 class Evidence(IntEnum):
@@ -29,7 +30,7 @@ class Evidence(IntEnum):
 
 class Claim(NamedTuple):
     evidence: Evidence = Evidence.NONE
-    doubt: str | None = None  # why the user must name the problem all the same
+    doubt: Doubt | None = None  # why the user must name the problem all the same
 
 
 class Layout(ABC, Generic[I]):
@@ -49,6 +50,21 @@ class Layout(ABC, Generic[I]):
 
     @abstractmethod
     def to_rows(self, shop: I) -> Iterator[Sequence[object]]: ...
+
+    def to_sheets(self, shop: I) -> dict[str, Form] | None:
+        """A workbook of several sheets, for a shop that is more than one table of jobs."""
+        return None
+
+    def template(self, monday: date) -> dict[str, Form] | None:
+        """A small filled workbook, whose plan starts on that day."""
+        return None
+
+    def aimed(self, shop: I, objective: Objective) -> I:
+        return shop.replace(objective=objective)
+
+    def positions(self, shop: I) -> Callable[[str, str], int | None]:
+        """Finds the position of a job's operation, where a schedule gives it by its label."""
+        return lambda job, label: None
 
     def adopted(self, shop: Instance, flags: Flags) -> I | None:
         """Another problem's instance, if the flags make it one of this."""

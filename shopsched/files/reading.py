@@ -1,82 +1,94 @@
-"""An instance from a file's content, in any layout."""
+"""An instance from a file's content or a folder, in any layout."""
 
 import re
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path, PurePath
 
 from shopsched.files.archives import unpacked
-from shopsched.files.decoding import decode
+from shopsched.files.decoding import decode, read_bytes
 from shopsched.files.documents import instance_from, parse_json
-from shopsched.files.flags import amended
-from shopsched.files.layout import Flags, Problems
-from shopsched.files.table import tables_in
-from shopsched.files.table_reading import read_table
+from shopsched.files.doubts import Doubt, Hints, Way, settled
+from shopsched.files.finding import grid_in
+from shopsched.files.flags import amended, clock_of
+from shopsched.files.layout import Problems
+from shopsched.files.opening import TABLES, folder_files, grids_among, is_workbook, workbook_grids
+from shopsched.files.table_reading import read_tables
 from shopsched.files.text_reading import choose, read_text, text_formats
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located
 
-_TABLES = ("csv", "tsv", "xlsx")
-
 
 def formats_of(problems: Problems) -> list[str]:
     texts = (layout.name for _, layout in text_formats(problems))
-    return list(dict.fromkeys(["json", *_TABLES, *texts]))
+    return list(dict.fromkeys(["json", *TABLES, *texts]))
 
 
-@dataclass(frozen=True)
-class Reading:
-    """The problems that a file may hold, and what the user has said about it."""
-
-    problems: Problems
-    problem: str | None = None
-    format: str | None = None
-    pick: str | int | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    flags: Flags = field(default_factory=dict)
+def read_path(path: Path, hints: Hints, problems: Problems) -> Instance:
+    if not path.is_dir():
+        return read_content(read_bytes(path), path, hints, problems)
+    files, name = folder_files(path), path.resolve().name
+    return settled(lambda given: _read_files(files, name, given, problems), hints)
 
 
-def read_content(content: bytes, path: Path, reading: Reading) -> Instance:
+def read_content(content: bytes, path: Path, hints: Hints, problems: Problems) -> Instance:
     """`path` gives the instance its name, and its ending can hint at the format."""
     files = unpacked(path.name, content)
-    if len(files) == 1:
-        ((name, content),) = files.items()
-        return _read_file(content, Path(name), reading)
-    name = list(files)[choose([Path(name).stem for name in files], reading.pick, "files")]
-    with located(name):
-        return _read_file(files[name], Path(name), replace(reading, pick=None))
+    if len(files) > 1:
+        return settled(lambda given: _read_files(files, path.stem, given, problems), hints)
+    ((name, content),) = files.items()
+    return settled(lambda given: _read_file(content, PurePath(name), given, problems), hints)
 
 
-def _read_file(content: bytes, path: Path, reading: Reading) -> Instance:
-    problems, problem, format = reading.problems, reading.problem, reading.format
-    name = re.sub(r"[\x00-\x1f\ud800-\udfff]", "_", path.stem).strip() or "shop"
-    if format in (None, *_TABLES):
-        found = tables_in(content, reading.encoding, reading.decimal)
-    else:
-        found = decode(content, reading.encoding)
-    if not isinstance(found, str):
-        title = list(found)[choose(list(found), reading.pick, "sheets")]
-        if len(found) == 1:
-            return read_table(found[title], name, problem, reading.flags, problems)
-        with located(f"sheet {title}"):
-            return read_table(found[title], title, problem, reading.flags, problems)
-    return amended(_read_plain(found, name, path, reading), reading.flags, problems)
+def _named(stem: str) -> str:
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", "_", stem).strip() or "shop"
 
 
-def _read_plain(found: str, name: str, path: Path, reading: Reading) -> Instance:
+def _read_files(
+    files: Mapping[str, bytes], name: str, hints: Hints, problems: Problems
+) -> Instance:
+    """Tables make one shop. Of other files, one is picked."""
+    grids, unused = grids_among(files, hints) if hints.format in (None, *TABLES) else ([], [])
+    stems = {PurePath(each).stem: each for each, content in files.items() if content}
+    other = str(hints.pick) in stems and all(hints.pick != grid.title for grid in grids)
+    if grids and not other:
+        return read_tables(grids, unused, _named(name), hints, problems)
+    if not stems:
+        raise InputError("it holds no tables; name one file, or add CSV or xlsx files")
+    chosen = list(stems.values())[choose(list(stems), hints.pick, "files")]
+    with located(chosen):
+        return _read_file(files[chosen], PurePath(chosen), replace(hints, pick=None), problems)
+
+
+def _read_file(content: bytes, path: PurePath, hints: Hints, problems: Problems) -> Instance:
+    name, tabular = _named(path.stem), hints.format in (None, *TABLES)
+    if tabular and is_workbook(content):
+        grids, unused = workbook_grids(content)
+        grids = [grids[0]._replace(place="")] if len(grids) == 1 else grids
+        return read_tables(grids, unused, name, hints, problems)
+    text = decode(content, hints.encoding)
+    if tabular and (grid := grid_in(text, "", hints)):
+        return read_tables([grid], [], name, hints, problems)
+    return amended(
+        _read_plain(text, name, path.suffix.lower()[1:], hints, problems), hints, problems
+    )
+
+
+def _read_plain(text: str, name: str, ending: str, hints: Hints, problems: Problems) -> Instance:
     """JSON, or a benchmark's text."""
-    problems, problem, format = reading.problems, reading.problem, reading.format
-    looks_like_json = path.suffix.lower() == ".json" and "{" in found
-    if format == "json" or (format is None and (looks_like_json or found.lstrip()[0] in "{[")):
-        return instance_from(parse_json(found), name, problem, problems)
+    format, opens = hints.format, (ending == "json" and "{" in text) or text.lstrip()[0] in "{["
+    if format == "json" or (format is None and opens):
+        return instance_from(parse_json(text), name, hints.problem, problems, clock_of(hints))
     try:
-        return read_text(
-            found, name, path.suffix.lower()[1:], problem, format, reading.pick, problems
-        )
+        return read_text(text, name, ending, hints.problem, format, hints.pick, problems)
     except InputError as error:
-        tabular = format in _TABLES or (format is None and path.suffix.lower()[1:] in _TABLES)
-        if tabular and "--format" not in str(error).partition("(read as")[0]:
-            raise InputError(
-                "no row of headings has a column 'job'; add one above the names"
-            ) from None
-        raise
+        tabular = format in TABLES or (format is None and ending in TABLES)
+        if not tabular or "--format" in str(error).partition("(read as")[0]:
+            raise
+    grid = grid_in(text, "", hints, any_table=True)
+    firsts = [cells[0] for _, cells in grid.rows[:3] if len(cells) > 1] if grid else []
+    raise Doubt(
+        "no row of headings has a column 'job'",
+        [Way("column", f"{first}=job") for first in firsts[:1] if re.search(r"[^\W\d]", first)],
+        "add one above the names",
+    )

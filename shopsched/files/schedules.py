@@ -5,14 +5,16 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from shopsched.files.decoding import read_bytes
+from shopsched.files.decoding import decode, read_bytes
 from shopsched.files.documents import check_format, parse_json
-from shopsched.files.grid import Row
+from shopsched.files.doubts import Hints
+from shopsched.files.finding import grid_in
 from shopsched.files.layout import Layout
-from shopsched.files.table import Table, tables_in
+from shopsched.files.opening import is_workbook, workbook_grids
+from shopsched.files.schedule_table import schedule_from
 from shopsched.instances.base import Document, I, Instance
 from shopsched.instances.errors import InputError, located, notice
-from shopsched.instances.schedule import Operation, Schedule, operation_of
+from shopsched.instances.schedule import Schedule
 
 
 class Given(NamedTuple):
@@ -26,9 +28,7 @@ def read_schedule(shop: I, layout: Layout[I], source: object) -> Given:
     """From a file, a result, a result's dictionary, rows, or the jobs' names in order."""
     if isinstance(source, str | os.PathLike):
         with located(source):
-            return read_schedule(shop, layout, _content(Path(source)))
-    if isinstance(source, Table):
-        return Given(Schedule(_operation(layout, source, row) for row in source.rows), {})
+            return read_schedule(shop, layout, _content(shop, layout, Path(source)))
     if isinstance(source, Mapping):
         details, source = source.get("details"), _operations(shop, source)
     else:
@@ -45,18 +45,14 @@ def read_schedule(shop: I, layout: Layout[I], source: object) -> Given:
     return Given(schedule, details if isinstance(details, Mapping) else {})
 
 
-def _content(path: Path) -> object:
-    found = tables_in(read_bytes(path), None, None)
-    if isinstance(found, str):
-        if not found.lstrip().startswith(("{", "[")):
-            raise InputError(
-                "expected JSON, or a table with job, operation, machine, start and end"
-            )
-        return parse_json(found)
-    timed = [table for table in found.values() if "start" in table] or list(found.values())[:1]
-    if len(timed) > 1:
-        raise InputError(f"{len(timed)} sheets hold a schedule; hide or delete all but one")
-    return timed[0]
+def _content(shop: I, layout: Layout[I], path: Path) -> object:
+    if is_workbook(content := read_bytes(path)):
+        return schedule_from(shop, layout, workbook_grids(content)[0])
+    if (text := decode(content)).lstrip().startswith(("{", "[")):
+        return parse_json(text)
+    if (grid := grid_in(text, "", Hints())) is None:
+        raise InputError("expected JSON, or a table with job, operation, machine, start and end")
+    return schedule_from(shop, layout, [grid])
 
 
 def _operations(shop: Instance, document: Document) -> object:
@@ -71,15 +67,3 @@ def _operations(shop: Instance, document: Document) -> object:
             "--objective."
         )
     return document["operations"]
-
-
-def _operation(layout: Layout, table: Table, row: Row) -> Operation:
-    moments = [table.required(row, role, signed=True) for role in layout.moments]
-    job, machine = (
-        table.name(row, table.column(role), f"the {role}") for role in ("job", "machine")
-    )
-    step = table.required(row, "operation") if layout.steps or "operation" in table else 1
-    start, end = moments if len(moments) == 2 else (moments[:3], moments[3:])
-    batch = table.optional(row, "batch")
-    with located(f"line {row[0]}"):
-        return operation_of((job, step, machine, start, end, batch))

@@ -1,218 +1,295 @@
-"""A table: its headings, the settings above them, and cells that name their line in every error."""
+"""A table: what its columns mean, and cells that name their place in every error."""
 
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
-from itertools import islice, pairwise
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from fractions import Fraction
+from typing import Any, TypeVar
 
-from shopsched.files.decoding import decode
-from shopsched.files.grid import SEPARATORS, Row, csv_rows, is_workbook, xlsx_sheets
-from shopsched.files.headings import role_of
+from shopsched.files import durations
+from shopsched.files.doubts import Doubt, Hints, Way
+from shopsched.files.grid import Grid, Row, fault_of, letters_of
+from shopsched.files.headings import Heading, heading_of, squashed
+from shopsched.files.numerals import Numerals
 from shopsched.instances.errors import InputError, notice
 from shopsched.instances.fields import name_of
-from shopsched.instances.numbers import NO_VALUE, Number, number, parse_number
+from shopsched.instances.numbers import NO_VALUE, Exact, Number, exact, number, parse_number, plain
 
-_SETTINGS = ("machines", "capacities", "max_wait", "objective", "best", "worst", "gamma")
-_TITLE_ROWS = 60  # the most that can stand above the headings
-_GROUPED = re.compile(r"[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_DECIMAL = re.compile(r"-?[\d ']*([.,])\d+")
+T = TypeVar("T")
+WORK = ("time", "time_per_piece", "total_time", "machine_time", "setup")  # the first sets the unit
+SPANS: tuple[str, ...] = (
+    *WORK,
+    "alternative_time",
+    "time_low",
+    "time_high",
+    "move",
+    "wait",
+    "queue",
+    "lag",
+)
+SPANS += ("max_lag", "window_start", "window_end", "mean_up", "mean_repair")
+MOMENTS = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_to")
+_YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是"])
+_NO = frozenset(["no", "n", "false", "0", "nein", "否"])
+_DASHES = ("", "-", "--", "–", "—", "/", "NULL")
+
+
+@dataclass
+class Shared:
+    """What the tables of one shop have in common."""
+
+    hints: Hints = field(default_factory=Hints)
+    unit: str | None = None  # of the shop
+    usual: str | None = None  # of a number that states none
+    start: datetime | None = None
+    order: str | None = None  # of day and month
+    unused: list[str] = field(default_factory=list)  # but for columns
+    said: set[str] = field(default_factory=set)
+
+    def say(self, message: str) -> None:
+        """Give a notice once."""
+        if message not in self.said:
+            self.said.add(message)
+            notice(message)
 
 
 class Table:
-    def __init__(self, rows: list[Row], header: int, separator: str, decimal: str | None) -> None:
-        self.line, self.headings = rows[header]
-        self._separator, self._decimal = separator, decimal
-        self.settings = {
-            key: cells[1:]
-            for _, cells in rows[:header]
-            if (key := str(cells[0]).removeprefix("# ")) in _SETTINGS and key != cells[0]
-        }
+    """`said` is what each heading says, and `roles` what it means here. Asking for a role's column
+    marks it as used."""
+
+    def __init__(self, grid: Grid, header: int, shared: Shared) -> None:
+        self.grid, self.header, self.shared, self.kind = grid, header, shared, "routings"
+        self.line, self.headings = grid.rows[header]
+        self.settings: dict[str, list[Any]] = {}
+        self.beside: list[Table] = []  # the shop's other tables
         self.rows = [
             (line, cells + [""] * (len(self.headings) - len(cells)))
-            for line, cells in rows[header + 1 :]
-            if cells != self.headings and not (len(cells) == 1 and str(cells[0]).startswith("#"))
+            for line, cells in grid.rows[header + 1 :]
+            if cells != self.headings and not _is_decoration(cells)
         ]
-        self.roles = _roles(self.headings)
-        for line, cells in self.rows:
-            if len(cells) > len(self.headings):
-                raise InputError(
-                    f"line {line} has {len(cells)} cells under {len(self.headings)} headings; "
-                    "add a heading, or put quotation marks around a cell that holds the separator"
-                )
-        if not self.rows:
-            raise InputError(f"there are no rows below the headings on line {self.line}")
+        self.said = [said_by(heading, grid.title, shared.hints) for heading in self.headings]
+        self.roles = [each.meaning for each in self.said]
+        self.used: dict[int, dict[Any, Any]] = {}  # the values read so far, by column and cell
+        self.numerals = Numerals(shared.hints.decimal, grid.separator, self._numeric_cells)
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
 
-    def column(self, role: str) -> int:
-        found = [column for column, each in enumerate(self.roles) if each == role]
-        if not found:
-            raise InputError(f"line {self.line}: there is no column {role!r}; add it")
+    def of_kind(self, kind: str) -> list["Table"]:
+        return [table for table in self.beside if table.kind == kind]
+
+    def having(self, *roles: str | None) -> list[int]:
+        return [column for column, role in enumerate(self.roles) if role in roles]
+
+    def cells(self, column: int) -> list[Any]:
+        """Those that are not blank."""
+        return [row[column] for _, row in self.rows if not is_blank(row[column])]
+
+    def add_column(self, role: str, cell: Any) -> None:
+        self.headings, self.roles = [*self.headings, "(the title)"], [*self.roles, role]
+        self.said.append(Heading("product"))
+        self.rows = [(line, [*cells, cell]) for line, cells in self.rows]
+
+    def is_forced(self, column: int) -> bool:
+        return forced_by(self.headings[column], self.grid.title, self.shared.hints) is not None
+
+    def way(self, column: int, meaning: str, effect: str = "") -> Way:
+        shared = sum(self.headings[column] in table.headings for table in self.beside) > 0
+        sheet = f"{self.grid.title}!" if shared else ""
+        return Way("column", f"{sheet}{self.headings[column]}={meaning}", effect)
+
+    def at(self, line: int) -> str:
+        return f"{self.grid.place}: line {line}" if self.grid.place else f"line {line}"
+
+    def what(self, row: Row, column: int, what: str | None = None) -> str:
+        """The start of a message about a cell."""
+        role, first = self.roles[column] or "value", self.grid.first_column
+        if what is None and role == "time" and "machine" in self and self.kind == "routings":
+            what = f"the time on {row[1][self.roles.index('machine')]}".removesuffix(" on ")
+        elif what is None and role == "machine_time":
+            job = next((f"job {row[1][c]}'s" for c in self.having("job") if row[1][c] != ""), "the")
+            what = f"{'the' if 'operation' in self else job} time on {self.headings[column]}"
+        cell = "" if first is None else f" (cell {letters_of(first + column)}{row[0]})"
+        return f"{self.at(row[0])}: {what or 'the ' + role.replace('_', ' ')}{cell}"
+
+    def find(self, role: str) -> int | None:
+        if not (found := self.having(role)):
+            return None
         if len(found) > 1:
             twins = " and ".join(repr(self.headings[column]) for column in found)
-            raise InputError(f"line {self.line}: {twins} both mean {role}; rename one")
-        return found[0]
+            ways = [self.way(column, "ignore") for column in found]
+            raise Doubt(f"{self.at(self.line)}: {twins} both mean {role}", ways, "rename one")
+        return self.use(found[0])
 
-    def use(self, *roles: str, machines: Collection[int] = ()) -> None:
-        """Say which columns are left unread."""
-        extra = [
-            repr(heading) if heading != "" else f"number {column + 1}"
-            for column, (heading, role) in enumerate(zip(self.headings, self.roles, strict=True))
-            if role not in roles and column not in machines
-            if heading != "" or any(cells[column] != "" for _, cells in self.rows)
-        ]
-        if extra:
-            notice(f"These columns are not used: {', '.join(extra)}.")
+    def column(self, role: str) -> int:
+        if (found := self.find(role)) is None:
+            free = [c for c in self.having(None, "remark") if self.headings[c] != ""]
+            ways = [self.way(column, role) for column in free[:6]]
+            raise Doubt(f"{self.at(self.line)}: there is no column {role!r}", ways, "add it")
+        return found
+
+    def use(self, column: int) -> int:
+        if column not in self.used:
+            self.used[column] = {}
+            for row in self.rows:
+                cell = row[1][column]
+                if isinstance(cell, str) and cell[:1] in "#=" and (fault := fault_of(cell)):
+                    raise InputError(f"{self.what(row, column)} is {cell!r}, {fault}")
+        return column
 
     def machine_columns(self) -> list[int]:
         """The columns that hold times under a machine's or a stage's name."""
 
         def holds_times(column: int) -> bool:
-            cells = [str(cells[column]) for _, cells in self.rows if not is_blank(cells[column])]
-            numeric = sum(bool(re.match(r"[-+=]?[.,]?\d|=", cell)) for cell in cells)
+            cells = self.cells(column)
+            numeric = sum(map(_like_time, cells))
             if self.headings[column] == "" and numeric and column > self.column("job"):
-                raise InputError(f"line {self.line}: column {column + 1} has no heading; name it")
+                raise InputError(
+                    f"{self.at(self.line)}: column {column + 1} has no heading; name it"
+                )
             return self.headings[column] != "" and 2 * numeric >= len(cells)
 
-        free = (column for column, role in enumerate(self.roles) if role in (None, "time"))
-        if columns := list(filter(holds_times, free)):
-            return columns
-        raise InputError(f"line {self.line}: no column holds times; add one for each machine")
-
-    def name(self, row: Row, column: int, what: str) -> str:
-        cell = row[1][column]
-        if cell == "":
-            raise InputError(f"line {row[0]}: {what} is missing; add it")
-        if isinstance(cell, float):
-            cell = f"{cell:.15g}"
-        return name_of(cell, f"line {row[0]}: {what}")
+        columns = list(filter(holds_times, self.having(None))) + self.having("machine_time")
+        for column in columns or (columns := self.having("time")):
+            self.roles[column] = "machine_time"
+        return sorted(columns)
 
     def heading(self, column: int) -> str:
         return self.name((self.line, self.headings), column, "a heading")
 
-    def optional(self, row: Row, role: str, *, signed: bool = False) -> Number | None:
-        if role not in self or is_blank(cell := row[1][self.column(role)]):
+    def name(self, row: Row, column: int, what: str | None = None) -> str:
+        cell = row[1][column]
+        if type(cell) is str and cell.isascii() and cell.isprintable() and cell:
+            return cell
+        if cell == "":
+            raise InputError(f"{self.what(row, column, what)} is missing; add it")
+        if isinstance(cell, float):
+            cell = f"{cell:.15g}"
+        return name_of(cell, self.what(row, column, what))
+
+    def text(self, row: Row, role: str) -> str | None:
+        column = self.find(role)
+        return None if column is None or row[1][column] in _DASHES else self.name(row, column)
+
+    def parsed(self, row: Row, column: int, parse: Callable[[Any, str], T]) -> T:
+        """Each different cell of a column is parsed once."""
+        known, cell = self.used[self.use(column)], row[1][column]
+        if cell not in known:
+            known[cell] = parse(cell, self.what(row, column))
+        return known[cell]
+
+    def value(self, row: Row, column: int) -> Any:
+        """A number, in the shop's unit if it is a time; a date; or None for a blank."""
+        known, cell = self.used[self.use(column)], row[1][column]
+        if cell not in known:
+            known[cell] = self._value(cell, column, self.what(row, column))
+        return known[cell]
+
+    def optional(self, row: Row, role: str) -> Any:
+        return None if (column := self.find(role)) is None else self.value(row, column)
+
+    def required(self, row: Row, role: str) -> Any:
+        if (value := self.value(row, column := self.column(role))) is None:
+            raise InputError(f"{self.what(row, column)} is missing; add it")
+        return value
+
+    def _value(self, cell: Any, column: int, what: str) -> Number | date | None:
+        role = self.roles[column]
+        if is_blank(cell):
             return None
-        return self.number(cell, f"line {row[0]}: the {role}", signed=signed)
+        if role in MOMENTS and isinstance(cell, date):
+            return cell
+        if role in MOMENTS or role in SPANS:
+            signed = role in MOMENTS and self.shared.start is not None
+            return self.span(cell, what, self.said[column].unit, signed=signed)
+        return self.number(cell, what)
 
-    def required(self, row: Row, role: str, *, signed: bool = False) -> Number:
-        return self.number(row[1][self.column(role)], f"line {row[0]}: the {role}", signed=signed)
-
-    def number(self, cell: Any, what: str, *, signed: bool = False) -> Number:
+    def number(self, cell: Any, what: str, *, signed: bool = False, clock: bool = False) -> Number:
         if not isinstance(cell, str):
-            return number(cell, what, signed=signed)
+            return number(cell, what, signed=signed, clock=clock)
         if cell.isascii() and cell.isdecimal() and len(cell) < 15:
             return int(cell)
         if not cell:
             raise InputError(f"{what} is missing; add it")
-        text = unicodedata.normalize("NFKC", cell).replace("−", "-")
-        if _EITHER.fullmatch(text):
-            if self._decimal_mark is None and ("," in text or self._separator == ";"):
-                raise InputError(
-                    f"{what} is {cell}, which could be thousands or decimals; "
-                    "settle it with --decimal point or --decimal comma"
-                )
-            text = text if (self._decimal_mark or ".") in text else re.sub("[.,]", "", text)
-        elif grouped := _GROUPED.fullmatch(text):
-            text = text.replace(grouped[1], "")
-        return parse_number(
-            text.replace(",", ".") if text.count(",") == 1 else text, what, signed=signed
-        )
+        return parse_number(self.numerals.plain(cell, what), what, signed=signed, clock=clock)
 
-    @cached_property
-    def _decimal_mark(self) -> str | None:
-        if self._decimal:
-            return {"point": ".", "comma": ","}[self._decimal]
-        named = ("job", "operation", "machine", "remark")
-        cells = (
-            str(cell)
-            for _, cells in self.rows
-            for cell, role in zip(cells, self.roles, strict=True)
-            if role not in named
-        )
-        clear = (_DECIMAL.fullmatch(cell) for cell in cells if not _EITHER.fullmatch(cell))
-        marks = {found[1] for found in clear if found}
-        return marks.pop() if len(marks) == 1 else None
+    def span(self, cell: Any, what: str, unit: str | None, *, signed: bool = False) -> Number:
+        """A length of time in the shop's unit, from one in its own, or else in `unit`."""
+        if self.shared.unit is None:
+            return self.number(cell, what, signed=signed)
+        stopwatch = unit == durations.STOPWATCH
+        if (own := durations.elapsed(cell)) is not None:
+            seconds: Exact = Fraction(round(own / timedelta(milliseconds=1)), 1000)
+        else:
+            usual = {durations.CLOCK: "hour", durations.STOPWATCH: "minute"}.get(str(unit), unit)
+            parts = durations.parts_of(cell, stopwatch) if isinstance(cell, str) else ()
+            seconds = sum(
+                self._amount(amount, what) * durations.SECONDS[each]
+                for amount, each in parts or [(cell, usual or self.shared.usual or "")]
+            )
+        if seconds < 0 and not signed:
+            raise InputError(f"{what} is negative ({cell}); it must be 0 or more")
+        return self.representable(Fraction(seconds) / durations.SECONDS[self.shared.unit], what)
+
+    def _amount(self, cell: Any, what: str) -> Exact:
+        """With all the digits that a formula leaves."""
+        text = self.numerals.plain(cell, what) if isinstance(cell, str) else str(cell)
+        if re.fullmatch(r"-?\d{1,9}\.\d{10,30}", text):
+            return exact(float(text))
+        return exact(self.number(cell, what, signed=True, clock=True))
+
+    def is_representable(self, time: Exact) -> bool:
+        return 10**9 * (27 if self.shared.unit else 1) % time.denominator == 0
+
+    def representable(self, time: Exact, what: str) -> Number:
+        """A time whose digits never end is rounded: to the second, or a short one more finely."""
+        seconds = durations.SECONDS[self.shared.unit] if self.shared.unit else 1
+        if not self.is_representable(time):
+            steps = seconds if time * seconds >= 60 and self.shared.unit else 1000 * seconds
+            time = Fraction(round(time * steps), steps)
+            self.shared.say(
+                "Times with endless digits are rounded to the second, or short ones finer."
+            )
+        return number(plain(time), what, signed=True, clock=True)
+
+    def _numeric_cells(self) -> Iterator[str]:
+        named = ("job", "operation", "machine", "remark", "predecessors", "successors", "product")
+        columns = [column for column, role in enumerate(self.roles) if role not in named]
+        return (str(cells[column]) for _, cells in self.rows for column in columns)
 
 
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and cell.casefold() in NO_VALUE
 
 
-def _roles(headings: list[Any]) -> list[str | None]:
-    """Several words can mean the job. The plainest wins, and the other columns are remarks."""
-    roles = list(map(role_of, headings))
-    jobs = [column for column, role in enumerate(roles) if role == "job"]
-    plain = [column for column in jobs if re.match("job|工件", str(headings[column]).casefold())]
-    for column in jobs:
-        roles[column] = "remark"
-    if jobs or roles[0] in (None, "remark"):
-        roles[(plain or jobs or [0])[0]] = "job"
-    return roles
+def _is_decoration(cells: list[Any]) -> bool:
+    """A comment, or a ruled line."""
+    first = str(cells[0])
+    ruled = first[:3] in ("---", "===") and not any(str(cell).strip("-=+") for cell in cells)
+    return ruled or (len(cells) == 1 and first.startswith("#"))
 
 
-def _header(rows: Iterable[Row], separator: str = "") -> int | None:
-    """The row of headings: it names the job, or else stands above rows that begin with a name."""
-    top = [cells for _, cells in islice(rows, _TITLE_ROWS)]
-    for position, (cells, below) in enumerate(zip(top, [*top[1:], []], strict=False)):
-        roles = set(map(role_of, cells))
-        if len(cells) < 2 or re.match("#[ \\w]|//", str(cells[0])):
-            continue
-        if separator == " " and (len(below) != len(cells) or role_of(cells[0]) != "job"):
-            continue  # prose, such as benchmark files begin with
-        numbers = any(re.search(r"\d", str(cell)) or is_blank(cell) for cell in below)
-        titled = len(below) > len(cells) and "job" in map(role_of, below)
-        if "job" in roles and (numbers or not below) and not titled and roles != {"job", "machine"}:
-            return position
-    for position, (cells, below) in enumerate(pairwise(top)):
-        corner = cells[0] == "" or role_of(cells[0]) in ("machine", "stage")
-        if (
-            corner
-            and separator != " "
-            and 1 < len(cells) == len(below)
-            and re.search(r"[^\W\d]", str(below[0]))
-        ):
-            return position
-    return None
+def _like_time(cell: Any) -> bool:
+    if isinstance(cell, date):
+        return durations.elapsed(cell) is not None
+    return bool(re.match(r"[-+=]?[.,]?\d(?!\d*([-/.])\d+\1\d)|=", str(cell)) or fault_of(cell))
 
 
-def _upright(rows: list[Row], header: int) -> list[Row]:
-    """Papers print a row for each machine and a column for each job. This turns that round."""
-    line, headings = rows[header]
-    roles = list(map(role_of, headings))
-    if "job" in roles or roles[0] not in ("machine", "stage") or "time" in roles:
-        return rows
-    body = [cells + [""] * (len(headings) - len(cells)) for _, cells in rows[header + 1 :]]
-    turned = zip(["job", *headings[1:]], *body, strict=False)
-    return [*rows[:header], *((line, list(cells)) for cells in turned)]
+def truth_of(cell: Any) -> bool | None:
+    word = durations.folded(cell)
+    return True if word in _YES else False if word in _NO else None
 
 
-def _separators(text: str) -> Iterator[str]:
-    if declared := re.match(r'\s*"?sep=(.)', text, re.IGNORECASE):
-        yield declared[1]
-    yield from SEPARATORS
+def forced_by(heading: object, title: str, hints: Hints) -> str | None:
+    """The key of --column that names a heading, with its sheet or without."""
+    keys = {squashed(key): key for key in hints.column}
+    return keys.get(squashed(f"{title}!{heading}")) or keys.get(squashed(heading))
 
 
-def tables_in(content: bytes, encoding: str | None, decimal: str | None) -> dict[str, Table] | str:
-    """A workbook's tables by sheet, or a text's one table; or else the text, which holds none."""
-    if is_workbook(content):
-        sheets = {title: (rows, _header(rows)) for title, rows in xlsx_sheets(content).items()}
-        tables = {
-            title: Table(_upright(rows, header), header, "", decimal)
-            for title, (rows, header) in sheets.items()
-            if header is not None and title not in ("Job ends", "Batch fill")
-        }
-        if not tables:
-            raise InputError("no sheet has a row of headings with a column 'job'; add one")
-        return tables
-    text = decode(content, encoding)
-    if not text.lstrip().startswith(("{", "[")):
-        for separator in _separators(text):
-            if (header := _header(csv_rows(text[:100_000], separator), separator)) is not None:
-                rows = _upright(list(csv_rows(text, separator)), header)
-                return {"": Table(rows, header, separator, decimal)}
-    return text
+def said_by(heading: object, title: str, hints: Hints) -> Heading:
+    own = heading_of(str(heading))
+    if (key := forced_by(heading, title, hints)) is None:
+        return own
+    given = heading_of(hints.column[key])
+    return Heading(given.meaning, given.unit or own.unit, given.pieces)

@@ -1,37 +1,85 @@
-"""Which problem a table holds, and the instance in it."""
+"""Which problem some tables hold, and the instance in them."""
 
+import re
+
+from shopsched.files.account import account_of, in_short
+from shopsched.files.book import gather
+from shopsched.files.doubts import Hints
 from shopsched.files.flags import check_flags
-from shopsched.files.layout import Flags, Problems
-from shopsched.files.table import Table, is_blank
-from shopsched.instances.base import Instance
-from shopsched.instances.errors import InputError, located
+from shopsched.files.grid import Grid, Row
+from shopsched.files.layout import Layout, Problems
+from shopsched.files.names import Names
+from shopsched.files.table import Shared, Table, is_blank
+from shopsched.files.timing import settle_time
+from shopsched.files.uncertain_table import uncertainty_from
+from shopsched.instances.base import Document, Instance
+from shopsched.instances.errors import InputError, located, notice
+from shopsched.instances.fields import keys_of
 
 
-def read_table(
-    table: Table, name: str, problem: str | None, flags: Flags, problems: Problems
+def read_tables(
+    grids: list[Grid], unused: list[str], name: str, hints: Hints, problems: Problems
 ) -> Instance:
-    """`flags` are what a table's columns cannot hold. They override its own rows of settings."""
-    if "start" in table and "end" in table and "machine" in table and "time" not in table:
-        raise InputError("it is a schedule, not an instance; give the instance first")
-    problem = problem or _problem(table, flags, problems)
-    check_flags(problem, flags, problems)
+    """The flags are what columns cannot hold. They override a table's own settings."""
+    table = gather(grids, Shared(hints, unused=unused))
+    if not table.having("machine", "stage", "size"):
+        table.machine_columns()
+    problem = hints.problem or _problem(table, problems)
+    check_flags(problem, hints.flags, problems)
     layout = problems[problem].files
-    numbers, words = {}, {}
-    for key, cells in table.settings.items():
-        with located(f"the row '# {key}'"):
-            if key in (*layout.flags, *layout.numeric_settings):
-                numbers[key] = [None if is_blank(c) else table.number(c, "a value") for c in cells]
-            else:
-                row = table.line, cells
-                words[key] = [table.name(row, column, "a value") for column in range(len(cells))]
-    objective = ",".join(words.pop("objective", ())) or None
-    arguments = layout.from_table(table, {**words, **numbers, **flags})
-    return layout.kind(**arguments, name=name, objective=objective)
+    keys = keys_of(layout.kind)
+    if hints.start is not None and "start" not in keys:
+        raise InputError(f"a {problem} has no calendar, so it takes no --start")
+    settle_time(table, calendar="start" in keys)
+    settings = _settings(table, layout)
+    several = any(grid.place != table.grid.place for grid in grids) and not table.beside
+    name = table.grid.title if several and hints.pick is not None else name
+    arguments = {"name": settings.get("name", [name])[0], "objective": _objective(settings, hints)}
+    arguments |= layout.from_table(table, {**settings, **arguments, **hints.flags})
+    shop = layout.kind(**arguments)
+    if "uncertainty" in keys and "uncertainty" not in arguments and table.of_kind("uncertainty"):
+        shop = _with_uncertainty(shop, table)
+    account = account_of(table)
+    for line in in_short(account, shop):
+        notice(line)
+    return shop.read_as(account)
 
 
-def _problem(table: Table, flags: Flags, problems: Problems) -> str:
+def _problem(table: Table, problems: Problems) -> str:
+    flags = table.shared.hints.flags
     claims = {name: problem.files.claim(table, flags) for name, problem in problems.items()}
     strongest = max(claims, key=lambda name: claims[name].evidence)
     if doubt := claims[strongest].doubt:
-        raise InputError(doubt)
+        raise doubt
     return strongest
+
+
+def _settings(table: Table, layout: Layout) -> dict[str, list[object]]:
+    """Those that the problem has. The others stay with the table, and are named as unused."""
+    numeric, found = (*layout.flags, *layout.numeric_settings), dict[str, list[object]]()
+    for key in [k for k in table.settings if k in ("name", "objective", "machines", *numeric)]:
+        row: Row = table.line, table.settings.pop(key)
+        with located(f"the setting {key}"):
+            if key in numeric:
+                found[key] = [None if is_blank(c) else table.number(c, "a value") for c in row[1]]
+            else:
+                found[key] = [f"{c:.15g}" if isinstance(c, float) else str(c) for c in row[1]]
+    return found
+
+
+def _objective(settings: Document, hints: Hints) -> object:
+    if hints.objective is not None:
+        return hints.objective
+    text = ",".join(settings.get("objective", ())).lower()
+    return re.sub(r"(?<=[a-z]) (?=[a-z])", "_", text) or None
+
+
+def _with_uncertainty(shop: Instance, main: Table) -> Instance:
+    known = Names("machine", shop.machine_names, main.shared)
+
+    def machines(table: Table, row: Row) -> list[str] | None:
+        text = table.text(row, "machine")
+        return known.listed(text, table.what(row, table.column("machine"))) if text else None
+
+    jobs = Names("job", (job.name for job in shop.jobs), main.shared)
+    return shop.replace(**uncertainty_from(main, machines, jobs))

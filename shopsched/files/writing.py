@@ -7,12 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from shopsched.files.documents import format_json, instance_document
-from shopsched.files.grid import csv_bytes, xlsx_bytes
+from shopsched.files.doubts import Hints
+from shopsched.files.grid import Rows, csv_bytes
 from shopsched.files.layout import Layout, Problems
 from shopsched.files.output import PathLike, check_output, write_atomically
-from shopsched.files.reading import Reading, read_content
+from shopsched.files.reading import read_content
+from shopsched.files.uncertain_table import uncertainty_sheet
+from shopsched.files.workbook_writing import Form, xlsx_bytes
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located, notice, quietly, unknown
+from shopsched.instances.uncertainty import Uncertainty, uncertainty_in
 
 ENDINGS = (".json", ".csv", ".xlsx", ".fjs", ".txt")
 
@@ -28,23 +32,28 @@ def write_instance(
         if ending == ".json":
             content = format_json(instance_document(instance)).encode()
         elif ending in (".csv", ".xlsx"):
-            rows = list(_rows(instance, layout))
-            content = csv_bytes(rows) if ending == ".csv" else xlsx_bytes({"Instance": rows})
-            _verify(instance, content, Path(path), Reading(problems), names=True)
+            if ending == ".csv":
+                content = csv_bytes(_rows(instance, layout))
+            else:
+                content = xlsx_bytes(_sheets(instance, layout))
+            _verify(instance, content, Path(path), Hints(), problems)
         else:
             format, content = _text(instance, layout, "fjs" if ending == ".fjs" else format)
-            _verify(
-                instance,
-                content,
-                Path(path),
-                Reading(problems, instance.problem, format),
-                names=False,
-            )
+            hints = Hints(problem=instance.problem, format=format)
+            _verify(instance, content, Path(path), hints, problems)
     write_atomically(path, content)
 
 
+def _sheets(instance: Instance, layout: Layout) -> dict[str, Rows | Form]:
+    sheets: dict[str, Rows | Form] = {**(layout.to_sheets(instance) or {})}
+    sheets = sheets or {"Instance": _rows(instance, layout)}
+    if (uncertainty := uncertainty_in(instance)) != Uncertainty():
+        sheets["Uncertainty"] = uncertainty_sheet(uncertainty)
+    return sheets
+
+
 def _rows(instance: Instance, layout: Layout) -> Iterator[Sequence[object]]:
-    if dict(instance.objective) != {instance.terms[0]: 1}:
+    if dict(instance.objective) != {instance.terms[0]: 1} or instance.clock.start:
         yield ["# objective", *(f"{term}={weight}" for term, weight in instance.objective.items())]
     yield from layout.to_rows(instance)
 
@@ -60,25 +69,31 @@ def _text(instance: Instance, layout: Layout, format: str | None) -> tuple[str, 
     return format, "".join(f"{line}\n" for line in lines).encode()
 
 
-def _verify(instance: Instance, content: bytes, path: Path, reading: Reading, names: bool) -> None:
+def _verify(
+    instance: Instance, content: bytes, path: Path, hints: Hints, problems: Problems
+) -> None:
     mend = "write JSON, which holds everything"
+    if path.suffix.lower() == ".csv" and problems[instance.problem].files.to_sheets(instance):
+        mend = "write xlsx, which has a sheet for each part, or JSON"
     try:
         with quietly():
-            copy = read_content(content, path, reading).replace(name=instance.name)
+            copy = read_content(content, path, hints, problems).replace(name=instance.name)
     except InputError as error:
         raise InputError(f"it would not read back ({error}); {mend}") from None
     if copy == instance:
         return
     documents = [instance_document(each) for each in (instance, copy)]
-    if not names:
+    if hints.format:
         documents = [_nameless(document) for document in documents]
     if lost := sorted(set(_differences(documents[0], documents[1], "layout"))):
         raise InputError(f"this format would drop or change: {', '.join(lost)}; {mend}")
-    notice("A text format numbers the jobs and machines, so their names are not kept.")
+    if hints.format:
+        notice("A text format holds only numbers, so names and the unit are not kept.")
 
 
 def _nameless(document: dict[str, Any]) -> dict[str, Any]:
     place = {name: number for number, name in enumerate(document.pop("machines", ()))}
+    document.pop("unit", None)
     for record in (*document["jobs"], *document.get("stages", ())):
         del record["name"]
         if "operations" in record:
@@ -91,7 +106,7 @@ def _numbered(operation: dict[str, Any], place: dict[str, int]) -> dict[str, Any
     long = any(isinstance(value, dict) for value in operation.values())
     operation = operation if long else {"times": operation}
     times = sorted((place[machine], time) for machine, time in operation.get("times", {}).items())
-    return operation | {"times": times}
+    return operation | {"times": times, "name": None}
 
 
 def _differences(ours: object, theirs: object, key: str) -> Iterator[str]:

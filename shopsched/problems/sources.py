@@ -2,17 +2,22 @@
 
 import difflib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
-from shopsched.files.decoding import read_bytes
+from shopsched.files.dates import ORDERS
 from shopsched.files.documents import instance_from
-from shopsched.files.flags import amended, parse_flags
-from shopsched.files.output import PathLike
-from shopsched.files.reading import Reading, formats_of, read_content
-from shopsched.files.writing import write_instance
+from shopsched.files.doubts import Hints
+from shopsched.files.flags import amended, clock_of, parse_columns, parse_flags
+from shopsched.files.output import PathLike, check_output, write_atomically
+from shopsched.files.reading import formats_of, read_path
+from shopsched.files.workbook_writing import xlsx_bytes
+from shopsched.files.writing import ENDINGS, write_instance
 from shopsched.instances.base import Document, Instance, Objective
 from shopsched.instances.errors import InputError, located, unknown
+from shopsched.instances.uncertainty import with_cv
 from shopsched.problems import PROBLEMS
 from shopsched.problems.catalogue import catalogue
 
@@ -37,46 +42,68 @@ def read(
     max_wait: object = None,
     best: object = None,
     worst: object = None,
+    column: str | Iterable[str] | Mapping[str, str] | None = None,
+    dates: str | None = None,
+    start: str | date | None = None,
+    unit: str | None = None,
+    cv: float | str | None = None,
 ) -> Instance:
-    """Read an instance from a file, a built-in name, or a dictionary in the JSON layout.
+    """Read an instance from a file, a folder, a built-in name, or a dictionary in the JSON layout.
 
     The problem and the format are found from the content unless they are given. `pick` chooses
     within a file of several instances or sheets, by name or by number from 1. `decimal` is "point"
-    or "comma". `objective` and the arguments after `decimal` replace the instance's own.
+    or "comma". `column` gives headings their meanings, as a mapping or as "Heading=meaning".
+    `dates` is "dmy", "mdy" or "ymd". `unit` is that of times that state none. `objective`, `start`
+    and the other arguments replace the instance's own.
     """
     for what, word, known in (
         ("problem", problem, PROBLEMS),
         ("format", format, formats() if format else ()),
         ("decimal mark", decimal, ("point", "comma")),
+        ("order of a date", dates, ORDERS),
     ):
         if word is not None and word not in known:
             raise unknown(what, word, known)
     flags = parse_flags(
         capacities=capacities, machines=machines, max_wait=max_wait, best=best, worst=worst
     )
-    if isinstance(source, Instance):
-        instance = amended(source, flags, PROBLEMS)
-    elif isinstance(source, Mapping):
-        instance = amended(instance_from(source, None, problem, PROBLEMS), flags, PROBLEMS)
-    elif not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected an instance, a file or a built-in name, not {source!r:.60}")
-    elif not os.path.isfile(source) and str(source) in catalogue():  # noqa: PTH113 (never raises)
-        instance = amended(catalogue()[str(source)].load(), flags, PROBLEMS)
-    else:
-        with located(source):
-            reading = Reading(PROBLEMS, problem, format, pick, encoding, decimal, flags)
-            instance = read_content(_content(Path(source)), Path(source), reading)
+    hints = Hints(
+        problem=problem,
+        format=format,
+        pick=pick,
+        objective=objective,
+        encoding=encoding,
+        decimal=decimal,
+        column=parse_columns(column),
+        dates=dates,
+        start=start,
+        unit=unit,
+        flags=flags,
+    )
+    instance = _instance(source, hints)
     if problem not in (None, instance.problem):
         raise InputError(f"{instance.name} is a {instance.problem}, and --problem says {problem}")
-    return instance if objective is None else instance.replace(objective=objective)
+    if objective is not None and (isinstance(source, Instance) or not instance.origin):
+        instance = PROBLEMS[instance.problem].files.aimed(instance, objective)
+    return with_cv(instance, cv)
 
 
-def _content(path: Path) -> bytes:
-    if not os.path.exists(path):  # noqa: PTH110 (never raises)
-        near = difflib.get_close_matches(str(path), catalogue(), n=1)
+def _instance(source: Source, hints: Hints) -> Instance:
+    if isinstance(source, Instance):
+        return amended(source, hints, PROBLEMS)
+    if isinstance(source, Mapping):
+        built = instance_from(source, None, hints.problem, PROBLEMS, clock_of(hints))
+        return amended(built, hints, PROBLEMS)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected an instance, a file or a built-in name, not {source!r:.60}")
+    if not os.path.isfile(source) and str(source) in catalogue():  # noqa: PTH113 (never raises)
+        return amended(catalogue()[str(source)].load(), hints, PROBLEMS)
+    with located(source):
+        if os.path.exists(source):  # noqa: PTH110 (never raises)
+            return read_path(Path(source), hints, PROBLEMS)
+        near = difflib.get_close_matches(str(source), catalogue(), n=1)
         mend = f"did you mean {near[0]!r}?" if near else "`shopsched list` shows the built-in ones"
         raise InputError(f"there is no such file or built-in instance; {mend}")
-    return read_bytes(path)
 
 
 def write(instance: Instance, path: PathLike, *, format: str | None = None) -> None:
@@ -86,3 +113,19 @@ def write(instance: Instance, path: PathLike, *, format: str | None = None) -> N
     which no text format holds.
     """
     write_instance(instance, path, format, PROBLEMS)
+
+
+def convert(source: Source, out: PathLike, *, to: str | None = None, **flags: Any) -> None:
+    """Read an instance with the `flags` of `read`, and write it. `to` names a text format."""
+    check_output(out, ENDINGS, [str(source)] if isinstance(source, str | os.PathLike) else [])
+    write(read(source, **flags), out, format=to)
+
+
+def template(out: PathLike) -> None:
+    """Write a small filled workbook, with a note on each heading. Its plan starts next Monday."""
+    check_output(out, [".xlsx"])
+    if Path(out).exists():
+        raise InputError(f"{out}: it exists, and may hold your orders; choose another name")
+    monday = date.today() + timedelta(days=7 - date.today().weekday())
+    forms = (problem.files.template(monday) for problem in PROBLEMS.values())
+    write_atomically(out, xlsx_bytes(next(filter(None, forms))))

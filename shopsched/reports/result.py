@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from shopsched.files.decoding import decode, read_bytes
 from shopsched.files.documents import check_format, format_json, parse_json
-from shopsched.files.grid import csv_bytes, xlsx_bytes
+from shopsched.files.grid import csv_bytes
 from shopsched.files.output import PathLike, check_output, write_atomically
+from shopsched.files.workbook_writing import xlsx_bytes
 from shopsched.instances.errors import InputError, located
 from shopsched.problems import problem_of
 from shopsched.problems.sources import Source, read

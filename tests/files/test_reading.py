@@ -112,9 +112,9 @@ def test_extra_columns_get_a_notice(read, caplog):
     assert read(text) == LINE and "'No.', 'Owner'" in caplog.text
 
 
-def test_names_that_nearly_match_get_a_notice(read, caplog):
+def test_names_that_nearly_match_are_one(read, caplog):
     shop = read("job,op,machine,time\nE\u0301,1,Saw,1\n\u00c9,2,SAW,1\n")
-    assert len(shop.jobs) == 1 and "'SAW' and 'Saw' are read as two machines" in caplog.text
+    assert len(shop.jobs) == 1 and "'Saw' and 'SAW' are read as one machine" in caplog.text
 
 
 def test_merged_cells_repeat_the_job_and_the_operation(read):

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from shopsched.files.doubts import Doubt, Way
 from shopsched.files.records import single_rows
 from shopsched.files.table import Table
 from shopsched.instances.base import Document
 from shopsched.instances.batch.shop import BatchShop, machines_of
-from shopsched.instances.errors import InputError
 
 
 def from_table(table: Table, settings: Document) -> Document:
@@ -15,8 +15,8 @@ def from_table(table: Table, settings: Document) -> Document:
         for name, row in single_rows(table)
     ]
     if "capacities" not in settings:
-        raise InputError("it reads as jobs for batch machines; give those with --capacities 10,25")
-    table.use("job", "time", "size")
+        way = Way("capacities", str(max(job["size"] for job in jobs)), "(or any list, as 10,25)")
+        raise Doubt("it reads as jobs for batch machines, whose capacities it does not give", [way])
     return {
         "jobs": jobs,
         "machines": machines_of(settings["capacities"], settings.get("machines", ())),

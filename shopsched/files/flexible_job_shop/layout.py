@@ -1,26 +1,86 @@
 """Its tables, text formats and flags, gathered."""
 
-from shopsched.files.flexible_job_shop.table import from_table, to_rows
+import dataclasses
+from collections.abc import Callable
+from datetime import date
+
+from shopsched.files import dates
+from shopsched.files.doubts import Doubt, Way
+from shopsched.files.flexible_job_shop import sheets
+from shopsched.files.flexible_job_shop.table import DEADLINES_AS_DUE, from_table, needs_due_dates
+from shopsched.files.flexible_job_shop.template import template_sheets
 from shopsched.files.flexible_job_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
 from shopsched.files.table import Table
+from shopsched.files.workbook_writing import Form
+from shopsched.instances.base import Objective
+from shopsched.instances.errors import notice
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+
+_REAL = ("deadline", "fixed_start", "after_jobs", "predecessors", "any_order", "needs", "max_lag")
 
 
 class FlexibleLayout(Layout[FlexibleJobShop]):
     kind = FlexibleJobShop
     from_table = staticmethod(from_table)
-    to_rows = staticmethod(to_rows)
+    to_rows = staticmethod(sheets.to_rows)
     text_formats = TEXT_FORMATS
 
     def claim(self, table: Table, flags: Flags) -> Claim:
-        if "operation" in table or ("machine" in table and "time" in table):
+        timed = table.having("time", "time_per_piece", "rate")
+        if "operation" in table or ("machine" in table and (timed or "size" not in table)):
             return Claim(Evidence.ROUTES)
-        if "release" in table or "due" in table:
-            return Claim(
-                Evidence.DATES,
-                "it has a time for each job and machine, with releases or due dates, which a flow "
-                "shop would drop; --problem flexible-job-shop keeps them, and --problem flow-shop "
-                "drops them",
+        moments = table.having("release", "due")
+        if (
+            any(each.kind != "uncertainty" for each in table.beside)
+            or table.shared.hints.start
+            or "start" in table.settings
+            or table.having(*_REAL)
+            or any(dates.is_date(cell) for column in moments for cell in table.cells(column))
+            or any(table.said[column].pieces for column in table.having("machine_time"))
+        ):
+            return Claim(Evidence.ROUTES)
+        if moments := moments + table.having("setup", "move", "wait", "queue", "lag"):
+            ways = [Way("problem", "flexible-job-shop", "to keep it")]
+            ways.append(Way("problem", "flow-shop", "to drop it"))
+            if table.roles[moments[0]] not in ("release", "due"):
+                ways.append(table.way(moments[0], "machine_time", "if it is a machine"))
+            cause = (
+                f"it has a time for each job and machine, and {table.headings[moments[0]]!r}, "
+                "which a flow shop has not"
             )
+            return Claim(Evidence.DATES, Doubt(cause, ways))
         return Claim()
+
+    def to_sheets(self, shop: FlexibleJobShop) -> dict[str, Form] | None:
+        """A textbook's shop keeps the one sheet that release 0.1.0 reads."""
+        usual = all(job.family is None and job.quantity == 1 for job in shop.jobs)
+        rules = shop.resources, shop.initial, shop.calendars, shop.setups, shop.transport
+        real = any((shop.unit, shop.features, shop.has_long_operations, *rules))
+        return sheets.to_sheets(shop) if real or not usual else None
+
+    def template(self, monday: date) -> dict[str, Form]:
+        return template_sheets(monday)
+
+    def aimed(self, shop: FlexibleJobShop, objective: Objective) -> FlexibleJobShop:
+        jobs, undated = shop.jobs, all(job.due is None for job in shop.jobs)
+        if shop.origin and undated and needs_due_dates(objective) and "deadline" in shop.features:
+            notice(DEADLINES_AS_DUE)
+            jobs = tuple(dataclasses.replace(job, due=job.deadline, deadline=None) for job in jobs)
+        return shop.replace(jobs=jobs, objective=objective)
+
+    def positions(self, shop: FlexibleJobShop) -> Callable[[str, str], int | None]:
+        """A number within the job's count is a position, as in every plan that is written here."""
+        jobs = {job.name: job.long_operations for job in shop.jobs}
+
+        def position(job: str, label: str) -> int | None:
+            steps = jobs.get(job, ())
+            if label.isdecimal() and label[0] != "0" and int(label) <= len(steps):
+                return None
+            for number, step in enumerate(steps, 1):
+                words = [step.name, *step.name.split(" ", 1)] if step.name else []
+                if label.lstrip("0") in (word.lstrip("0") for word in words):
+                    return number
+            return None
+
+        return position

@@ -1,65 +1,139 @@
-"""The flexible job shop in a table: a row for each machine of an operation, or a column."""
+"""The flexible job shop from its tables: routings, and whatever stands beside them."""
 
-from collections.abc import Iterator, Sequence
+from typing import Any
 
-from shopsched.files.grid import Row
-from shopsched.files.records import job_rows, machines_in_order, matrix
-from shopsched.files.table import Table, is_blank
+from shopsched.files.doubts import Doubt
+from shopsched.files.flexible_job_shop import changeovers, orders
+from shopsched.files.flexible_job_shop.calendars import calendars_from
+from shopsched.files.flexible_job_shop.floor import Floor, Resources
+from shopsched.files.flexible_job_shop.orders import Job
+from shopsched.files.flexible_job_shop.routes import Routes
+from shopsched.files.names import Names, joined
+from shopsched.files.records import JobRows, job_rows, timed_columns
+from shopsched.files.table import Table
+from shopsched.files.uncertain_table import uncertainty_from
 from shopsched.instances.base import Document
-from shopsched.instances.errors import InputError, notice
-from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
-from shopsched.instances.numbers import Number
-
-_JOB_VALUES = {"release": 0, "due": None, "weight": 1}
+from shopsched.instances.errors import notice
+from shopsched.instances.flexible_job_shop.shop import DUE_TERMS
 
 
 def from_table(table: Table, settings: Document) -> Document:
-    if "machine" not in table and "operation" not in table:
-        route, jobs = matrix(table, *_JOB_VALUES)
-        for job in jobs:
-            job["operations"] = [dict([pair]) for pair in zip(route, job.pop("times"), strict=True)]
-        return {"jobs": jobs, "machines": route}
-    if "operation" not in table:
+    main, resources, shared = table, Resources(table), table.shared
+    grouped = {
+        table: _grouped(table, main, resources) for table in (main, *main.of_kind("routings"))
+    }
+    steps = ((t, rows) for t, own in grouped.items() for j in own for rows in j.operations.values())
+    floor = Floor(main, settings.get("machines"), steps)
+    routes = _routes(grouped, floor, resources)
+    jobs = orders.link(main, orders.ordered(main, routes), routes)
+    _mention_quantities(main, jobs)
+
+    changes = list(changeovers.changes_in(main, "setups"))
+    named = {side.name for change in changes for side in change[2:4] if side.name}
+    orders.give_families(main, jobs, named)
+    families = _families([*jobs, *routes.values()], floor, named, main) if changes else []
+    records = [orders.record_of(job, main) for job in jobs]
+    now = main.settings.pop("now", [0])[0]
+    return {
+        "jobs": records,
+        "machines": floor.machines,
+        "objective": _objective(settings["objective"], records),
+        "start": shared.start,
+        "unit": shared.unit,
+        "now": now if hasattr(now, "year") else main.span(now, "the setting now", None),
+        "resources": resources.capacities,
+        "calendars": calendars_from(main, floor),
+        "setups": list(changeovers.setups_from(changes, floor, families, main)),
+        "initial": floor.initial,
+        "transport": list(changeovers.transport_from(main, floor)),
+        **uncertainty_from(main, floor.of_row, Names("job", (j.name for j in jobs), shared)),
+    }
+
+
+def _grouped(table: Table, main: Table, resources: Resources) -> list[JobRows]:
+    resources.claim_columns(table)
+    if "stage" in table and "operation" not in table and "machine" in table:
+        table.roles[table.column("stage")] = "operation"
+    elif "stage" in table and "machine" not in table and "time" in table:
+        table.roles[table.column("stage")] = "machine"
+    if "machine" not in table:
+        timed_columns(table)
+    elif "operation" not in table:
         notice("There is no column of operations, so each row is its job's next operation.")
-    columns = [] if "machine" in table else table.machine_columns()
-    table.use("job", "operation", "machine", "time", *_JOB_VALUES, machines=columns)
-    jobs = []
-    for rows in job_rows(table, *_JOB_VALUES):
-        places = ((f"job {rows.name}, operation {label}", each) for label, each in rows.in_order())
-        jobs.append(rows.record(operations=[_times(table, columns, *place) for place in places]))
-    used = (machine for job in jobs for times in job["operations"] for machine in times)
-    machines = list(map(table.heading, columns)) or settings.get("machines")
-    return {"jobs": jobs, "machines": machines or machines_in_order(used)}
+    listed = main.of_kind("orders")
+    if "job" not in table and listed:  # the sheet's title names its product
+        table.add_column("job", table.grid.title)
+    roles = [*orders.VALUES]
+    if table.having("time_per_piece", "rate", "base_quantity", "sublots") or any(
+        table.said[column].pieces for column in table.having("machine_time")
+    ):
+        roles += ["quantity"] if not any("quantity" in each for each in listed) else []
+    if not listed and any(each.kind in ("setups", "parts", "products") for each in main.beside):
+        roles.append("product")
+    names = (str(cell) for each in listed for cell in each.cells(each.column("job")))
+    return job_rows(table, *roles, exact=names)
 
 
-def _times(table: Table, columns: list[int], place: str, rows: list[Row]) -> dict[str, Number]:
-    times, lines = {}, dict[str, int]()
-    for row in rows:
-        cells = [(table.heading(column), row[1][column]) for column in columns] or [
-            (table.name(row, table.column("machine"), "the machine"), row[1][table.column("time")])
-        ]
-        for machine, cell in cells:
-            if lines.setdefault(machine, row[0]) != row[0]:
-                raise InputError(
-                    f"{place} is given for {machine} on line {lines[machine]} and again on line "
-                    f"{row[0]}; keep one"
-                )
-            if not is_blank(cell):
-                times[machine] = table.number(cell, f"line {row[0]}: the time on {machine}")
-    if not times:
-        raise InputError(
-            f"line {rows[0][0]}: {place} has no machine; give it a time on at least one"
-        )
-    return times
+def _routes(
+    grouped: dict[Table, list[JobRows]], floor: Floor, resources: Resources
+) -> dict[str, Job]:
+    routes: dict[str, Job] = {}
+    for table, jobs in grouped.items():
+        names = Names("job", (job.name for job in jobs), table.shared)
+        reader = Routes(table, floor, resources, names)
+        by_columns = not table.having("machine", "operation") and len(jobs) == len(table.rows)
+        if by_columns:
+            notice("Each job visits the machines in the order of their columns, and may overtake.")
+        for job in jobs:
+            operations, after = reader.of(job, by_columns)
+            place = table.at(next(iter(job.operations.values()))[0][0])
+            if job.name in routes:
+                cause = f"{job.name} has a route on {routes[job.name].place} and on {place}"
+                raise Doubt(cause, [], "keep one, or choose a sheet with --pick")
+            values = {role: value for role, (value, _) in job.values.items()}
+            routes[job.name] = Job(job.name, operations, values, place, after)
+    return routes
 
 
-def to_rows(shop: FlexibleJobShop) -> Iterator[Sequence[object]]:
-    used = (machine for job in shop.jobs for times in job.operations for machine in times)
-    if tuple(machines_in_order(used)) != shop.machines:
-        yield ["# machines", *shop.machines]
-    keys = [k for k, usual in _JOB_VALUES.items() if any(getattr(j, k) != usual for j in shop.jobs)]
-    yield ["job", "operation", "machine", "time", *keys]
-    for job in shop.jobs:
-        values = [getattr(job, key) for key in keys]
-        for number, times in enumerate(job.operations, 1):
-            yield from ([job.name, number, *option, *values] for option in times.items())
+def _mention_quantities(main: Table, jobs: list[Job]) -> None:
+    counted = any("quantity" in table for table in (main, *main.of_kind("orders")))
+    by_piece = any("unit_times" in keys for job in jobs for keys in job.operations)
+    if by_piece and not counted:
+        notice("There are times for a piece and no quantities, so each job is one piece.")
+    elif counted and not main.having("time_per_piece", "rate", "base_quantity") and not by_piece:
+        ways = (str(main.way(column, "time_per_piece")) for column in main.having("time"))
+        advice = next(ways, None) or "'per piece' in the headings"
+        notice(f"Each time is for the whole quantity. If it is for one piece, use {advice}.")
+
+
+def _families(jobs: list[Job], floor: Floor, named: set[str], main: Table) -> list[str]:
+    """Each under its first spelling, which the jobs are given too, unless the setups have both."""
+    holders = [keys for job in jobs for keys in (job.values, *job.operations) if "family" in keys]
+    own = {id(keys) for keys in holders}
+    names = [*(keys["family"] for keys in holders), *floor.initial.values()]
+    same = joined(names, lambda group: len(named & set(group)) > 1, "family", main.shared)
+    for keys in holders if same else ():
+        keys["family"] = same.get(keys["family"], keys["family"])
+    floor.initial = {machine: same.get(name, name) for machine, name in floor.initial.items()}
+    unnamed = (job.name for job in jobs if id(job.values) not in own)
+    return [*(same.get(name, name) for name in names), *unnamed]
+
+
+def needs_due_dates(objective: Any) -> bool:
+    return any(term in str(objective) for term in DUE_TERMS)
+
+
+DEADLINES_AS_DUE = (
+    "The objective needs due dates, so the deadlines serve as those, and may be missed."
+)
+
+
+def _objective(given: Any, records: list[dict[str, Any]]) -> Any:
+    if given is None and any(hasattr(record.get("due"), "year") for record in records):
+        return "weighted_tardiness"
+    if needs_due_dates(given) and not any("due" in record for record in records):
+        for record in records:
+            record["due"] = record.pop("deadline", None)
+        if any(record["due"] is not None for record in records):
+            notice(DEADLINES_AS_DUE)
+    return given

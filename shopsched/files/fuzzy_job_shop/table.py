@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from shopsched.files.grid import Row
+from shopsched.files.names import joined
 from shopsched.files.records import job_rows, machines_in_order
 from shopsched.files.table import Table
 from shopsched.instances.base import Document
@@ -17,17 +18,16 @@ _TRIPLE = re.compile(r"[(\[（](.+?)[,;，](.+?)[,;，](.+?)[)\]）]")
 
 
 def from_table(table: Table, settings: Document) -> Document:
-    table.use("job", "operation", "machine", *_TIMES, *_JOB_VALUES)
     jobs = []
     for job in job_rows(table, *_JOB_VALUES):
         operations = []
-        for label, (row, *others) in job.in_order():
+        for label, (row, *others) in job.in_order(table):
             if others:
                 raise InputError(
                     f"job {job.name}, operation {label} is on line {row[0]} and on line "
                     f"{others[0][0]}; keep one"
                 )
-            machine = table.name(row, table.column("machine"), "the machine")
+            machine = table.name(row, table.column("machine"))
             operations.append((machine, _time(table, row)))
         record = job.record(operations=operations)
         for role in _JOB_VALUES[:2]:
@@ -35,7 +35,11 @@ def from_table(table: Table, settings: Document) -> Document:
                 raise InputError(f"job {job.name} has no {role}; add it, in a column of that name")
         record["window"] = record.pop("window_start"), record.pop("window_end")
         jobs.append(record)
-    used = machines_in_order(machine for job in jobs for machine, _ in job["operations"])
+    names = [machine for job in jobs for machine, _ in job["operations"]]
+    same = joined(names, lambda _: "machines" in settings, "machine", table.shared)
+    for each in jobs if same else ():
+        each["operations"] = [(same.get(name, name), time) for name, time in each["operations"]]
+    used = machines_in_order(same.get(name, name) for name in names)
     arguments = {"jobs": jobs, "machines": settings.get("machines") or used}
     arguments |= {key: settings.get(key) for key in ("best", "worst")}
     return arguments | ({"gamma": settings["gamma"][0]} if settings.get("gamma") else {})

@@ -4,6 +4,7 @@ from shopsched.files.hybrid_flow_shop.table import from_table, to_rows
 from shopsched.files.hybrid_flow_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
 from shopsched.files.table import Table
+from shopsched.files.uncertain_table import with_uncertainty_of
 from shopsched.instances.base import Instance
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, stages_of
@@ -25,7 +26,8 @@ class HybridLayout(Layout[HybridFlowShop]):
         if not isinstance(shop, FlowShop) or "machines" not in flags:
             return None
         stages = stages_of(shop.machines, 1, None)
-        return HybridFlowShop(shop.jobs, stages, name=shop.name, objective=shop.objective)
+        staged = HybridFlowShop(shop.jobs, stages, name=shop.name, objective=shop.objective)
+        return with_uncertainty_of(shop, staged)
 
     def amended(self, shop: HybridFlowShop, flags: Flags) -> HybridFlowShop:
         machines = flags.get("machines", [stage.machines for stage in shop.stages])

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 
+from shopsched.files.doubts import Doubt, Way
 from shopsched.files.records import matrix
 from shopsched.files.table import Table
 from shopsched.instances.base import Document
-from shopsched.instances.errors import InputError
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, stages_of
 
 
 def from_table(table: Table, settings: Document) -> Document:
     stages, jobs = matrix(table, "weight")
     if "machines" not in settings:
-        raise InputError(
-            "it reads as a hybrid flow shop, which needs each stage's number of machines; add "
-            f"--machines {','.join('1' * len(stages))}, or --problem flow-shop to drop the weights"
+        raise Doubt(
+            "it reads as a hybrid flow shop, which needs each stage's number of machines",
+            [
+                Way("machines", ",".join("1" * len(stages))),
+                Way("problem", "flow-shop", "to drop the weights"),
+            ],
         )
     return {
         "jobs": jobs,

@@ -1,0 +1,143 @@
+"""The flexible job shop as one table, or as the sheets of a planner's workbook."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import time, timedelta
+from typing import Any
+
+from shopsched.files.durations import SYMBOLS
+from shopsched.files.flexible_job_shop.notes import NOTES
+from shopsched.files.names import list_of
+from shopsched.files.records import machines_in_order
+from shopsched.files.workbook_writing import Form
+from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
+from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.numbers import Number, exact
+
+Record = dict[str, Any]  # by heading, with None for what need not be said
+_TIMED = ("Time", "Setup", "Time per piece", "Lag", "Max lag")
+_ALWAYS = {"Orders": ["Job", "Release"], "Routings": ["Job", "Operation", "Machine", "Time"]}
+_ALWAYS |= {title: ["From", "To"] for title in ("Shifts", "Setups", "Transport")}
+
+
+def to_rows(shop: FlexibleJobShop) -> Iterator[Sequence[object]]:
+    """A row for each machine of an operation. It holds all that belongs to jobs."""
+    used = (machine for job in shop.jobs for times in job.operations for machine in times)
+    if tuple(machines_in_order(used)) != shop.machines:
+        yield ["# machines", *shop.machines]
+    yield from ([f"# {key.lower()}", value] for key, value in _clock_settings(shop).items())
+    orders = {job.name: _order(shop, job) for job in shop.jobs}
+    records = [step | orders[step["Job"]] | {"Family": step["Family"]} for step in _steps(shop)]
+    counted = ["Time per piece"] if any(job.quantity != 1 for job in shop.jobs) else []
+    headings, *rows = _table(records, [*_ALWAYS["Routings"], *counted])
+    yield [heading.lower() for heading in headings]
+    yield from rows
+
+
+def to_sheets(shop: FlexibleJobShop) -> dict[str, Form]:
+    unit = f" ({SYMBOLS[shop.unit]})" if shop.unit else ""
+    objective = ",".join(t if w == 1 else f"{t}={w}" for t, w in shop.objective.items())
+    settings = {"Name": shop.name, "Objective": objective, **_clock_settings(shop)}
+    calendars = list(enumerate(shop.calendars, 1))
+    sheets: dict[str, list[Record]] = {
+        "Orders": [_order(shop, job) for job in shop.jobs],
+        "Routings": list(_steps(shop)),
+        "Machines": [{"Machine": m, "Set up for": shop.initial.get(m)} for m in shop.machines],
+        "Shifts": [
+            {"Calendar": number, "Machines": _listed(row.machines)}
+            | ({"Days": shift.days, "From": shift.from_, "To": shift.to} if shift else {})
+            for number, row in calendars
+            for shift in row.shifts or (() if row.closed else (None,))
+        ],
+        "Closed": [
+            {"Calendar": number, "Machines": _listed(row.machines)}
+            | {"From": _moment(shop, first), "To": _moment(shop, last, closing=True)}
+            for number, row in calendars
+            for first, last in row.closed
+        ],
+        "Setups": [
+            {"Machines": _listed(row.machines), "From": row.from_, "To": row.to, "Time": row.time}
+            for row in shop.setups
+        ],
+        "Transport": [
+            {"From": row.from_, "To": row.to, "Time": row.time} for row in shop.transport
+        ],
+        "Resources": [{"Resource": name, "Capacity": n} for name, n in shop.resources.items()],
+        "Settings": [{"Setting": key, "Value": value} for key, value in settings.items()],
+    }
+    return {
+        title: form_of(title, _table(records, _ALWAYS.get(title, ())), unit)
+        for title, records in sheets.items()
+        if records
+    }
+
+
+def form_of(title: str, rows: list[list[Any]], unit: str) -> Form:
+    """With the unit in the headings of times, and a note on each."""
+    headings = [heading + unit * (heading in _TIMED) for heading in rows[0]]
+    notes = (NOTES.get(f"{title}!{heading}") or NOTES[heading] for heading in rows[0])
+    return Form([headings, *rows[1:]], dict(zip(headings, notes, strict=True)))
+
+
+def _table(records: list[Record], always: Iterable[str]) -> list[list[Any]]:
+    said = {key for record in records for key, value in record.items() if value is not None}
+    headings = dict.fromkeys(key for record in records for key in record)
+    keys = [key for key in headings | dict.fromkeys(always) if key in said or key in always]
+    return [keys, *([record.get(key) for key in keys] for record in records)]
+
+
+def _clock_settings(shop: FlexibleJobShop) -> Record:
+    settings = {"Start": shop.start, "Unit": shop.unit, "Now": _moment(shop, shop.now or None)}
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def _listed(names: Sequence[str] | None) -> str | None:
+    return list_of(names) if names else None
+
+
+def _moment(shop: FlexibleJobShop, moment: Number | None, *, closing: bool = False) -> Any:
+    """A date if that is exact. A day that is closed at midnight is written as that bare day."""
+    if moment is None or shop.start is None or exact(moment) * shop.clock.seconds % 1:
+        return moment
+    when = shop.clock.date(moment)
+    return when.date() - timedelta(days=closing) if when.time() == time() else when
+
+
+def _order(shop: FlexibleJobShop, job: FlexibleJob) -> Record:
+    return {
+        "Job": job.name,
+        "Quantity": None if job.quantity == 1 else job.quantity,
+        "Release": _moment(shop, job.release or None),
+        "Due": _moment(shop, job.due, closing=True),
+        "Deadline": _moment(shop, job.deadline, closing=True),
+        "Weight": None if job.weight == 1 else job.weight,
+        "Family": job.family,
+        "After jobs": _listed(job.after),
+        "Any order": "yes" if job.order == "any" else None,
+    }
+
+
+def _steps(shop: FlexibleJobShop) -> Iterator[Record]:
+    steps = [(job, *step) for job in shop.jobs for step in enumerate(job.long_operations, 1)]
+    linked = any(each.after is not None for _, _, each in steps)
+    for job, position, each in steps:
+        rest = {
+            "Description": each.name,
+            "Family": each.family,
+            "Predecessors": ", ".join(map(str, job.predecessors(position))) if linked else None,
+            "Lag": each.lag or None,
+            "Max lag": each.max_lag,
+            "Needs": _needs(each.needs),
+            "Pauses": None if each.pauses else "no",
+            "Fixed machine": each.fixed and each.fixed.machine,
+            "Fixed start": each.fixed and _moment(shop, each.fixed.start),
+        }
+        for machine in each:
+            times = {
+                "Time": each.times.get(machine),
+                "Time per piece": each.unit_times.get(machine),
+            }
+            yield {"Job": job.name, "Operation": position, "Machine": machine, **times, **rest}
+
+
+def _needs(needs: Mapping[str, Number]) -> str | None:
+    return _listed([name if amount == 1 else f"{name}: {amount}" for name, amount in needs.items()])

@@ -1,0 +1,158 @@
+"""An operation's machines and its times on them, from its rows."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from shopsched.files.durations import SECONDS
+from shopsched.files.flexible_job_shop.floor import Floor
+from shopsched.files.grid import Row
+from shopsched.files.names import parts_of
+from shopsched.files.table import Table, is_blank
+from shopsched.instances.errors import InputError
+from shopsched.instances.numbers import Exact, Number, exact, plain
+
+Option = tuple[list[str], Number | None, Exact | None]  # machines, the time, and that for a piece
+
+
+class Times:
+    def __init__(self, table: Table, floor: Floor) -> None:
+        self._table, self._floor = table, floor
+        self._wide = [] if "machine" in table else table.having("machine_time")
+        if not self._wide:
+            self._machine = table.column("machine")
+            if not table.having("time_per_piece", "rate"):
+                table.column("time")
+        self._drop_total()
+        roles = ("time", "setup", "time_per_piece", "rate", "base_quantity")
+        found = [None if self._wide and role != "setup" else table.find(role) for role in roles]
+        self._time, self._setup, self._piece, self._rate, self._base = found
+        self._alternative = table.find("alternative")
+        self._options: dict[Any, list[list[str]]] = {}
+        each = [table.said[column].pieces for column in self._wide]
+        self.by_piece = any(each) or any(column is not None for column in found[2:])
+
+    def _drop_total(self) -> None:
+        """Beside a time for each piece, a plain time may be the sum that is already made."""
+        table = self._table
+        if not all(role in table for role in ("time", "time_per_piece", "quantity")):
+            return
+        total, piece, count = (table.having(r)[0] for r in ("time", "time_per_piece", "quantity"))
+        seen = False
+        for row in table.rows:
+            whole, each, pieces = (table.value(row, column) for column in (total, piece, count))
+            if whole and each and pieces:
+                sums = each * pieces, each * pieces + (table.optional(row, "setup") or 0)
+                if not (seen := any(abs(whole - own) <= 0.01 * own for own in sums)):
+                    return
+            elif whole:
+                return
+        if seen and not table.is_forced(total):
+            table.roles[total] = "remark"
+            del table.used[total]
+
+    def steps(self, row: Row) -> list[list[Option]]:
+        """A row with a column for each machine as a route: each is a step, if it has a time."""
+        return [[option] for option in self._in_columns(row)]
+
+    def options(self, rows: list[Row], place: str) -> list[Option]:
+        found: list[Option] = []
+        lines: dict[str, int] = {}
+        for row in rows:
+            for option in self._in_columns(row) if self._wide else self._in_row(row):
+                for machine in option[0] if len(rows) > 1 else ():
+                    if lines.setdefault(machine, row[0]) != row[0]:
+                        raise InputError(
+                            f"{place} is given for {machine} on {self._table.at(lines[machine])} "
+                            f"and again on line {row[0]}; keep one"
+                        )
+                found.append(option)
+        if not any(machines for machines, _, _ in found):
+            raise InputError(
+                f"{self._table.at(rows[0][0])}: {place} has no machine; give it a time on at "
+                "least one"
+            )
+        return found
+
+    def _in_columns(self, row: Row) -> Iterator[Option]:
+        table = self._table
+        for column in self._wide:
+            if (time := table.value(row, column)) is None:
+                continue
+            if column not in self._options:
+                what = table.what((table.line, table.headings), column, "the heading")
+                self._options[column] = self._floor.options(table.heading(column), what)
+            machines = [machine for group in self._options[column] for machine in group]
+            if pieces := table.said[column].pieces:
+                yield machines, self._value(row, self._setup), Fraction(exact(time), pieces)
+            else:
+                yield machines, _sum(time, self._value(row, self._setup)), None
+
+    def _in_row(self, row: Row) -> Iterator[Option]:
+        table, column = self._table, self._machine
+        if row[1][column] == "" and "centre" in table:
+            column = table.column("centre")
+        groups = self._groups(row, column)
+        for group, part in zip(groups, self._parted(row, len(groups)), strict=True):
+            time, piece = self._times(part)
+            if time is not None or piece is not None:
+                yield group, time, piece
+        if self._alternative is not None and not is_blank(row[1][self._alternative]):
+            if (own := table.optional(row, "alternative_time")) is not None:
+                own = exact(own) / Fraction(
+                    table.said[table.column("alternative_time")].pieces or 1
+                )
+                setup = self._value(row, self._setup)
+                time, piece = (_sum(plain(own), setup), None) if piece is None else (setup, own)
+            for group in self._groups(row, self._alternative):
+                yield [m for m in group if not any(m in each for each in groups)], time, piece
+
+    def _groups(self, row: Row, column: int) -> list[list[str]]:
+        if (cell := row[1][column]) not in self._options:
+            text = self._table.name(row, column)
+            self._options[cell] = self._floor.options(text, self._table.what(row, column))
+        return self._options[cell]
+
+    def _parted(self, row: Row, count: int) -> list[Row]:
+        """Beside a list of machines, a cell may list a time for each."""
+        if count == 1:
+            return [row]
+        parts = [(row[0], list(row[1])) for _ in range(count)]
+        comma = r",\s" if self._table.grid.separator == ";" else ","
+        for column in {self._time, self._setup, self._piece} - {None}:
+            assert column is not None
+            text = str(row[1][column])
+            listed = parts_of(text, "[;|/、，；]" if re.search("[;|/、，；]", text) else comma)
+            for (_, cells), own in zip(parts, listed, strict=False):
+                cells[column] = own if len(listed) == count else cells[column]
+        return parts
+
+    def _times(self, row: Row) -> tuple[Number | None, Exact | None]:
+        time, setup = self._value(row, self._time), self._value(row, self._setup)
+        if not self.by_piece:
+            if time is None and setup:
+                self._table.required(row, "time")
+            return None if time is None else _sum(time, setup), None
+        table, base = self._table, self._value(row, self._base)
+        if (each := self._value(row, self._piece)) is not None:
+            assert self._piece is not None
+            pieces = exact(base or table.said[self._piece].pieces or 1)
+            return _sum(time, setup), exact(each) if pieces == 1 else Fraction(exact(each), pieces)
+        if rate := self._value(row, self._rate):
+            assert self._rate is not None
+            unit, own = str(table.shared.unit), table.said[self._rate].unit or table.shared.usual
+            share = Fraction(SECONDS.get(str(own), 1), SECONDS.get(unit, 1))
+            return _sum(time, setup), share / exact(rate)
+        if base and time is not None:
+            return setup, Fraction(exact(time), exact(base))
+        return _sum(time, setup), None
+
+    def _value(self, row: Row, column: int | None) -> Number | None:
+        return None if column is None else self._table.value(row, column)
+
+
+def _sum(first: Number | None, second: Number | None) -> Number | None:
+    if first is None or second is None:
+        return second if first is None else first
+    return plain(exact(first) + exact(second))

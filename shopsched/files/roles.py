@@ -1,0 +1,212 @@
+"""What the columns of jobs and operations mean, where that depends on the others."""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+from typing import Any
+
+from shopsched.files import dates
+from shopsched.files.durations import elapsed, folded, own_unit
+from shopsched.files.table import Table, truth_of
+
+JOBS = ("job", "order", "lot", "task", "name", "product")
+PLACES = ("machine", "machine_list", "centre", "resource")
+TIMES = ("time", "time_per_piece", "total_time", "cycle", "labour", "rate")
+
+
+def settle_roles(table: Table) -> None:
+    for column in table.having("days"):
+        table.roles[column], table.said[column] = "time", table.said[column]._replace(unit="day")
+    _free_machine_names(table)
+    _choose_job(table)
+    _choose_operation(table)
+    _choose_machine(table)
+    _choose_times(table)
+    _choose_moments(table)
+    for role in dict.fromkeys(table.roles):
+        twins = table.having(role) if role not in (None, "helper", "machine_time") else []
+        if forced := list(filter(table.is_forced, twins)):
+            _recast(table, [column for column in twins if column not in forced], "remark")
+
+
+def _recast(table: Table, columns: list[int], role: str | None) -> None:
+    for column in columns:
+        table.roles[column] = role
+
+
+def _is_numeric(table: Table, column: int) -> bool:
+    cells = table.cells(column)
+    return all(str(cell).lstrip("-")[:1].isdigit() for cell in cells[:200]) and bool(cells)
+
+
+def _free_machine_names(table: Table) -> None:
+    """Among columns of machines' times, Line or Mould is one more."""
+    if not any(not table.said[column].loose for column in table.having(*TIMES)):
+        sure = [column for column in table.having(*PLACES) if not table.said[column].loose]
+        loose = [column for column, said in enumerate(table.said) if column and said.loose]
+        others = [column for column in table.having(None) if _is_numeric(table, column)]
+        if not sure and (others or not table.having(*TIMES)):
+            _recast(table, [column for column in loose if _is_numeric(table, column)], None)
+
+
+def _choose_job(table: Table) -> None:
+    for column in table.having("order"):
+        if set(map(folded, table.cells(column))) <= {"any", "given"} and table.having("job"):
+            table.roles[column] = "any_order"
+        elif "operation" not in table and _counts_within_jobs(table, column):
+            table.roles[column] = "operation"
+    if not (columns := table.having(*JOBS)):
+        if table.headings[0] == "" or (
+            table.kind == "orders" and table.roles[0] in (None, "remark")
+        ):
+            table.roles[0] = "job"
+        return
+    ordered = table.having(*PLACES, "operation", "quantity", "due", "deadline", "release")
+    ranks = {"job": 0, "order": 1, "product": 3} if ordered else {"job": 0}
+
+    def rank(column: int) -> tuple[bool, int, bool, int]:
+        said, role = table.said[column], str(table.roles[column])
+        forced = table.is_forced(column) and role == "job"
+        variety = len(set(table.cells(column))) if role == "order" else 0
+        return not forced, ranks.get(role, 2) + 4 * (not table.cells(column)), said.spelt, -variety
+
+    job = min(columns, key=rank)
+    for column in columns:
+        others = {"task": "task", "name": "name", "product": "product"}
+        table.roles[column] = others.get(str(table.roles[column]), "remark")
+    table.roles[job] = "job"
+    _keep_one(table, "product")
+
+
+def _counts_within_jobs(table: Table, column: int) -> bool:
+    """Order can also mean the place in a sequence."""
+    owners = [other for other in table.having(*JOBS) if other != column]
+    if not owners or not table.having(*PLACES) or not _is_numeric(table, column):
+        return False
+    places = defaultdict(set)
+    for _, cells in table.rows:
+        places[cells[owners[0]]].add(str(cells[column]))
+    firsts = {min(each, key=lambda place: (len(place), place)) for each in places.values()}
+    return firsts in ({"0"}, {"1"}, {"10"}) and any(len(each) > 1 for each in places.values())
+
+
+def _keep_one(table: Table, role: str) -> None:
+    """A thing's number counts before its name."""
+    twins = table.having(role)
+    if plain := [column for column in twins if not table.said[column].spelt][:1] or twins[:1]:
+        _recast(table, [column for column in twins if column not in plain], "remark")
+
+
+def _choose_operation(table: Table) -> None:
+    def rank(column: int) -> tuple[bool, bool, int]:
+        numeric = _is_numeric(table, column)
+        return not table.is_forced(column), not numeric, -numeric * len(set(table.cells(column)))
+
+    if steps := table.having("operation", "task"):
+        first, *others = sorted(steps, key=rank)
+        table.roles[first] = "operation"
+        for column in others:
+            table.roles[column] = "remark" if _is_numeric(table, column) else "label"
+    for role in ("label", "description", "name"):
+        for column in table.having(role):
+            taken = table.having("description")[:1] not in ([], [column])
+            table.roles[column] = "remark" if taken else "description"
+            if role == "label" and not taken:
+                break
+    _recast(table, table.having("label") + table.having("description")[1:], "remark")
+
+
+def _choose_machine(table: Table) -> None:
+    for role in ("machine", "centre", "resource"):
+        if any(table.said[column].spelt for column in table.having(role)):
+            _keep_one(table, role)
+    if table.having("machine_list"):
+        _recast(table, table.having("machine"), "remark")
+    for role in PLACES[1:]:
+        if "machine" not in table:
+            _recast(table, table.having(role), "machine")
+    _recast(table, table.having("resource"), "helper")
+    for column in table.having("machine") if not table.having(*TIMES, "setup") else ():
+        if table.said[column].unit:
+            table.roles[column] = "time"
+
+
+def _choose_times(table: Table) -> None:
+    if not table.having("time_high", "window_start", "window_end"):
+        for column in table.having("time_low"):
+            if "min" in folded(table.headings[column]):  # a minute, with no maximum beside it
+                table.roles[column] = "time"
+                table.said[column] = table.said[column]._replace(unit="minute")
+    counted = "quantity" in table or any("quantity" in other for other in table.beside)
+    spare = table.having("time", "time_per_piece")
+    for column in table.having("cycle") + table.having("labour"):
+        each = counted and table.roles[column] == "cycle"
+        table.roles[column] = "remark" if spare else "time_per_piece" if each else "time"
+        spare = [column]
+    if "total_time" in table:
+        if "time_per_piece" in table or not table.having("machine", "stage", "size"):
+            _recast(table, table.having("total_time"), "remark")
+        else:
+            _recast(table, table.having("time", "setup"), "remark")
+            _recast(table, table.having("total_time"), "time")
+
+
+def _choose_moments(table: Table) -> None:
+    for role in ("release", "due", "deadline"):
+        _join_day_and_hour(table, role)
+    for column in table.having("fixed"):
+        if any(map(dates.is_date, table.cells(column))) and "fixed_start" not in table:
+            table.roles[column] = "fixed_start"
+    marked = any(truth_of(cell) for c in table.having("fixed") for cell in table.cells(c))
+    planned = bool(table.having("end", "end_date")) and len(table.having("start")) == 1
+    for column in table.having("start", "start_date"):
+        repeats, vague = _repeats(table, column), table.roles[column] == "start_date"
+        if marked and "fixed_start" not in table:
+            table.roles[column] = "fixed_start"
+        elif repeats is not False and (vague or repeats or table.kind == "orders"):
+            _guess(table, column, "release")
+        elif not vague and not (planned and len(table.cells(column)) == len(table.rows)):
+            _guess(table, column, "fixed_start")
+    for column in table.having("end_date"):
+        if _repeats(table, column) is not False:
+            _guess(table, column, "due")
+
+
+def _guess(table: Table, column: int, role: str) -> None:
+    if role not in table:
+        table.roles[column] = role
+        table.shared.say(f"{table.headings[column]!r} is read as the {role.replace('_', ' ')}.")
+
+
+def _repeats(table: Table, column: int) -> bool | None:
+    """Whether a job has one value there on several operations. None if each has it on one."""
+    values: dict[Any, dict[Any, Any]] = defaultdict(dict)
+    keys = table.having("job") + table.having("operation")
+    for line, cells in table.rows if "job" in table else ():
+        if cells[column] != "":
+            values[cells[keys[0]]][cells[keys[1]] if keys[1:] else line] = cells[column]
+    if any(len(set(each.values())) > 1 for each in values.values()):
+        return False
+    return any(len(each) > 1 for each in values.values()) or None
+
+
+def _join_day_and_hour(table: Table, role: str) -> None:
+    """Due date beside due time."""
+    if len(twins := table.having(role)) == 2:
+        day, hour = sorted(
+            twins, key=lambda column: not any(map(dates.is_date, table.cells(column)))
+        )
+        if any(map(dates.is_date, table.cells(day))) and all(map(own_unit, table.cells(hour))):
+            join_hours(table, day, hour, day)
+            table.roles[table.use(hour)] = f"{role}_hour"
+
+
+def join_hours(table: Table, day: int, hour: int, target: int) -> None:
+    for _, cells in table.rows:
+        since = dates.time_of_day(cells[hour]) if cells[hour] != "" else None
+        if since is None or not dates.is_date(cells[day]) or elapsed(cells[day]):
+            cells[target] = cells[hour] if target == hour and cells[hour] != "" else cells[day]
+        elif isinstance(cells[day], str):
+            clock = "24:00" if since == timedelta(days=1) else (datetime.min + since).time()
+            cells[target] = f"{cells[day]} {clock}"
+        else:
+            cells[target] = dates.midnight(cells[day]) + since

@@ -1,0 +1,112 @@
+"""A schedule in a table, as it was written or as a planner has left it."""
+
+from datetime import date
+from typing import Any
+
+from shopsched.files import dates
+from shopsched.files.book import table_of
+from shopsched.files.doubts import Doubt, Hints
+from shopsched.files.finding import trimmed
+from shopsched.files.grid import Grid, Row
+from shopsched.files.layout import Layout
+from shopsched.files.names import Names
+from shopsched.files.roles import JOBS, PLACES
+from shopsched.files.table import Shared, Table, is_blank
+from shopsched.files.timing import Column, convert_dates, date_order
+from shopsched.instances.base import I, Instance
+from shopsched.instances.errors import InputError, located, notice
+from shopsched.instances.schedule import Schedule, operation_of
+
+_DATED = {"start_date": "start", "end_date": "end"}
+
+
+def schedule_from(shop: I, layout: Layout[I], grids: list[Grid]) -> Schedule:
+    shared = Shared(Hints(dates=getattr(shop.origin, "dates", None)))
+    shared.unit = shared.usual = shop.clock.unit
+    table = _plan_among([table_of(trimmed(grid), shared) for grid in grids])
+    for roles, role in (JOBS, "job"), (PLACES, "machine"):
+        for column in sorted(table.having(*roles), key=lambda c: roles.index(table.roles[c]))[:1]:
+            table.roles[column] = role
+    table.roles = [_DATED[r] if r in _DATED and _DATED[r] not in table else r for r in table.roles]
+    try:
+        _read_dates(table, shop)
+        return _rows(shop, layout, table)
+    except Doubt as doubt:  # no flag reaches a schedule
+        raise InputError(f"{doubt.cause}; {doubt.mend or 'write it plainly'}") from None
+
+
+def _plan_among(tables: list[Table]) -> Table:
+    """A workbook that was written here has its lists too, which are for reading."""
+    timed = [table for table in tables if table.having("start", "start_at")] or tables[:1]
+    timed = [table for table in timed if table.grid.title == "Schedule"] or timed
+    if len(timed) > 1:
+        raise InputError(f"{len(timed)} sheets hold a schedule; hide or delete all but one")
+    return timed[0]
+
+
+def _read_dates(table: Table, shop: Instance) -> None:
+    columns = [Column(table, c) for c in table.having("start", "end", "start_at", "end_at")]
+    texts = [cell for column in columns for cell in column.cells() if dates.is_date(cell)]
+    if not texts:
+        return
+    if (start := shop.clock.start) is None:
+        raise InputError(f"it has dates ({texts[0]}), and the shop has no start; give it --start")
+    try:
+        table.shared.order = date_order(columns, table.shared, [])
+    except Doubt:
+
+        def reach(order: str) -> float:
+            days = (dates.midnight(dates.date_of(text, order, "a date")) for text in texts)
+            return max(abs((day - start).total_seconds()) for day in days)
+
+        table.shared.order = min("dmy", "mdy", key=reach)
+        notice(f"The schedule's dates are read as {table.shared.order}, which is nearer the start.")
+    for column in columns:
+        convert_dates(column, table.shared)
+
+
+def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
+    jobs = Names("job", (job.name for job in shop.jobs), table.shared)
+    machines = Names("machine", shop.machine_names, table.shared)
+    job, machine = table.column("job"), table.column("machine")
+    step = table.column("operation") if layout.steps else table.find("operation")
+    positions, operations = layout.positions(shop), []
+    for row in table.rows:
+        name, place = table.name(row, job), table.name(row, machine)
+        record: dict[str, Any] = {"job": jobs.find(name) or name}
+        record["machine"] = machines.find(place) or place
+        if step is not None:
+            record["operation"] = positions(record["job"], table.name(row, step))
+            record["operation"] = record["operation"] or table.required(row, "operation")
+        moments = [_moment(table, row, role, shop) for role in layout.moments]
+        record["start"], record["end"] = (
+            moments if len(moments) == 2 else (moments[:3], moments[3:])
+        )
+        for role in ("batch", "sublot", "quantity") if "sublot" in table else ("batch",):
+            record[role] = table.optional(row, role)
+        with located(table.at(row[0])):
+            operations.append(operation_of(record, shop.clock))
+    return Schedule(operations)
+
+
+def _moment(table: Table, row: Row, role: str, shop: Instance) -> Any:
+    """Where it stands as a number and as a date, a spreadsheet may have cut the date's seconds."""
+    columns = [c for c in (table.find(role), table.find(f"{role}_at")) if c is not None]
+    given = []
+    for column in columns or [table.column(role)]:
+        cell, what = row[1][column], table.what(row, column)
+        if isinstance(cell, date):
+            given.append(shop.clock.moment(cell, what))
+        elif shop.clock.unit and table.said[column].unit and not is_blank(cell):
+            given.append(table.span(cell, what, table.said[column].unit, signed=True))
+        elif not is_blank(cell):
+            given.append(table.number(cell, what, signed=True, clock=True))
+    if not given:
+        raise InputError(f"{table.what(row, columns[0])} is missing; add it")
+    if abs(given[0] - given[-1]) * shop.clock.seconds >= 60:
+        first, second = map(shop.clock.text, given)
+        raise InputError(
+            f"{table.at(row[0])}: the {role} is {first}, and {role}_at is {second}; make them "
+            "agree, or empty one"
+        )
+    return given[0]

@@ -1,0 +1,134 @@
+"""The rows of a table that are not data: settings and titles, units, totals and footers."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from shopsched.files.durations import folded, unit_of
+from shopsched.files.grid import Row
+from shopsched.files.headings import squashed
+from shopsched.files.table import MOMENTS, SPANS, Table, is_blank
+from shopsched.instances.errors import InputError
+
+_MARKED = ("machines", "capacities", "max_wait", "best", "worst", "gamma")  # only after a #
+_SETTINGS = {
+    "start": "start startdate starttime planstart planningstart schedulestart horizonstart time0 "
+    "开始 开始时间 开始日期 计划开始 计划开始时间 排产开始时间 排产开始日期 起始时间",
+    "unit": "unit units timeunit unitoftime 单位 时间单位",
+    "now": "now currenttime 现在 当前时间",
+    "objective": "objective goal minimise minimize 目标 优化目标",
+    "dates": "dates dateorder dateformat 日期格式",
+    "name": "name shop shopname 名称",
+}
+SETTINGS = {word: key for key, words in _SETTINGS.items() for word in words.split()}
+_TOTAL = re.compile(r"(grand |sub-? ?)?totals?|sum|summe|gesamt|[合总小共][计計]")
+_OTHER_UNITS = re.compile(
+    r"[(\[]?(pcs?|pieces?|ea|#|no\.?|text|date|件|个|[dmy][dmyh:/. -]{7,})[)\]]?"
+)
+
+
+def tidy(table: Table) -> None:
+    for line, cells in table.rows:
+        if len(cells) > len(table.headings) and table.grid.separator:
+            raise InputError(
+                f"{table.at(line)} has {len(cells)} cells under {len(table.headings)} headings; "
+                "add a heading, or put quotation marks around a cell that holds the separator"
+            )
+    _read_titles(table)
+    _take_row_of_units(table)
+    _apply_columns_of_units(table)
+    _drop(table, list(_totals(table)), "a total")
+    _drop(table, list(_footers(table)), "a footer")
+
+
+def _read_titles(table: Table) -> None:
+    for _, (first, *others) in table.grid.rows[: table.header]:
+        word, key = str(first).removeprefix("# "), SETTINGS.get(squashed(first))
+        if word != first and (key or word in _MARKED):
+            table.settings[key or word] = others
+        elif len(others) == 1 and (key in ("start", "now") or (key and unit_of(others[0]))):
+            table.settings[str(key)] = others
+        for cell in first, *others:
+            said = re.search(
+                r"(?:times?|durations?)(?: are)? in (\w+)|单位 ?: ?(\w+)", folded(cell)
+            )
+            if said and unit_of(said[1] or said[2]):
+                table.settings.setdefault("unit", [said[1] or said[2]])
+
+
+def _take_row_of_units(table: Table) -> None:
+    cells = table.rows[0][1] if table.rows else []
+    units = {c: unit for c, cell in enumerate(cells) if (unit := _stated_unit(cell))}
+    rest = (folded(cell) for c, cell in enumerate(cells) if c not in units and not is_blank(cell))
+    timed = table.having(None, *SPANS, *MOMENTS)
+    if set(units) & set(timed) and all(_OTHER_UNITS.fullmatch(r) or r in SETTINGS for r in rest):
+        for column, unit in units.items():
+            table.said[column] = table.said[column]._replace(unit=table.said[column].unit or unit)
+            if "/" in str(cells[column]) and table.roles[column] == "time":
+                table.roles[column] = "time_per_piece"
+        del table.rows[0]
+
+
+def _stated_unit(cell: Any) -> str | None:
+    return unit_of(re.sub(r"/ ?(pcs?|piece|unit|ea|件)", "", str(cell)))
+
+
+def _apply_columns_of_units(table: Table) -> None:
+    """A column of units holds for the times on its left, or if it is the only one, for all."""
+    columns = [c for c in table.having("unit") if all(map(unit_of, set(table.cells(c))))]
+    for column in table.having(*SPANS) if columns else ():
+        source = next((c for c in columns if c > column), columns[-1])
+        for _, cells in table.rows if table.said[column].unit is None else ():
+            if cells[source] != "" and re.fullmatch(r"[\d.,]+", str(cells[column])):
+                cells[column] = f"{cells[column]} {cells[table.use(source)]}"
+
+
+def _totals(table: Table) -> Iterator[Row]:
+    """A total lacks a machine, operation or product. Where other rows do too, it holds sums."""
+    keys = table.having("machine", "centre", "operation", "product")
+    for row in table.rows if table.kind in ("routings", "orders", "machines") else ():
+        cells, last = row[1], row is table.rows[-1]
+        lacking = any(cells[key] == "" for key in keys)
+        label = next(cell for cell in cells if cell != "") if lacking or last else None
+        if not isinstance(label, str) or not (found := _TOTAL.search(text := folded(label))):
+            continue
+        whole = found[0] == text.rstrip(":. ")
+        if lacking and all(cells[key] in ("", label) for key in keys):
+            if whole or (label not in (cells[key] for key in keys) and _apart(found, text)):
+                yield row
+        elif whole and last and len(keys) < 2 and _sums(table):
+            yield row
+
+
+def _apart(found: re.Match[str], text: str) -> bool:
+    return bool(re.search(rf"(?<![a-z]){re.escape(found[0])}(?![a-z])", text))
+
+
+def _sums(table: Table) -> bool:
+    def amount(cell: Any) -> float:
+        text = str(cell).replace(",", ".")
+        return float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else 0
+
+    *others, last = ([*map(amount, cells)] for _, cells in table.rows)
+    columns = [column for column, value in enumerate(last) if value]
+    return bool(others and columns) and all(
+        abs(sum(row[column] for row in others) - last[column]) < 1e-6 for column in columns
+    )
+
+
+def _footers(table: Table) -> Iterator[Row]:
+    """Sentences below the last row, such as who printed it."""
+    for row in reversed(table.rows[1:] if len(table.headings) > 2 else []):
+        first, *others = (cell for cell in row[1] if cell != "")
+        if others or not re.search(r"\S \S+ \S|[:：]|^[-=_*]{3}", str(first)):
+            return
+        yield row
+
+
+def _drop(table: Table, rows: list[Row], what: str) -> None:
+    if lines := sorted(line for line, _ in rows):
+        gone = set(lines)
+        table.rows = [row for row in table.rows if row[0] not in gone]
+        some = ", ".join(map(str, lines[:6])) + (", ..." if lines[6:] else "")
+        place = f" of {table.grid.place}" if table.grid.place else ""
+        table.shared.unused.append(f"line{'s' * (len(lines) > 1)} {some}{place} ({what})")
