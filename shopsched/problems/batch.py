@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from shopsched.instances.batch.scaled import ScaledShop
     from shopsched.instances.batch.shop import BatchShop
     from shopsched.instances.checking import Verdict
+    from shopsched.instances.dice import Tiny
     from shopsched.instances.schedule import Schedule
     from shopsched.models.formulation import Definition, Formulation
     from shopsched.problems.provers import Prover, Work
@@ -46,6 +47,12 @@ class Batch(Problem["BatchShop", "ScaledShop"]):
         from shopsched.instances.batch.generator import generate
 
         return generate
+
+    @property
+    def tiny(self) -> Tiny:
+        from shopsched.instances.batch.tiny import TINY
+
+        return TINY
 
     def built_in(self) -> Iterable[Entry]:
         from shopsched.problems.stored import stored

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from shopsched.files.layout import Layout
     from shopsched.instances.base import Document, Instance
     from shopsched.instances.checking import Verdict
+    from shopsched.instances.dice import Tiny
     from shopsched.instances.scaled import Plan, Scaled
     from shopsched.instances.schedule import Schedule
     from shopsched.models.formulation import Engine, Formulation
@@ -89,6 +90,11 @@ class Problem(ABC, Generic[I, S]):
         return choose_formulation(self.formulations, name, engine)
 
     # Hooks
+
+    @property
+    def tiny(self) -> Tiny | None:
+        """The tiny and degenerate instances on which `validate` tries a user's function."""
+        return None
 
     def variant_for(self, instance: I) -> Problem:
         """The description that serves an instance, where some need other parts than the rest."""

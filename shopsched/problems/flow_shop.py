@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from shopsched.files.layout import Layout
     from shopsched.heuristics.flow_shop import chains, neh, rules
     from shopsched.instances.checking import Verdict
+    from shopsched.instances.dice import Tiny
     from shopsched.instances.flow_shop.scaled import ScaledShop
     from shopsched.instances.flow_shop.shop import FlowShop
     from shopsched.instances.schedule import Schedule
@@ -94,6 +95,12 @@ class Flow(Problem["FlowShop", "ScaledShop"]):
         from shopsched.instances.flow_shop.generator import generate
 
         return generate
+
+    @property
+    def tiny(self) -> Tiny:
+        from shopsched.instances.flow_shop.tiny import TINY
+
+        return TINY
 
     def built_in(self) -> Iterable[Entry]:
         from shopsched.problems.stored import stored, stored_document
