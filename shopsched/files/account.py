@@ -34,6 +34,12 @@ def _columns(table: Table) -> list[ColumnRead]:
         if heading != "" or table.cells(column):
             timed = column in table.used and (role in SPANS or role in MOMENTS)
             meaning = role if column in table.used else None
+            if (
+                meaning == "job"
+                and table.said[column].meaning == "product"
+                and table.of_kind("orders")
+            ):
+                meaning = "product"
             name = str(heading) or f"number {column + 1}"
             found.append(ColumnRead(name, meaning, table.said[column].unit if timed else None))
     return found
@@ -58,8 +64,13 @@ def in_short(account: Account, shop: Instance) -> Iterator[str]:
         if machines := [each.heading for each in table.columns if each.meaning == "machine_time"]:
             more = ", ..." if machines[_MOST_NAMED:] else ""
             parts.append(f"times on {', '.join(machines[:_MOST_NAMED])}{more}")
-        title = f"{table.kind.capitalize()}, {table.title}" if table.title else "Columns"
-        yield f"{title}: {'; '.join(parts[: 2 * _MOST_NAMED])}."
+        title = (
+            table.title[:1].upper() + table.title[1:]
+            if table.title[:6] == "sheet "
+            else table.title
+        )
+        title += f" ({table.kind})" if title and table.kind not in title.lower() else ""
+        yield f"{title or 'Columns'}: {'; '.join(parts[: 2 * _MOST_NAMED])}."
     if account.unused:
         yield f"Not used: {'; '.join(account.unused)}."
 

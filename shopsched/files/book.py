@@ -14,6 +14,7 @@ from shopsched.files.text_reading import choose
 from shopsched.files.tidying import SETTINGS, tidy
 from shopsched.instances.errors import InputError, unknown
 
+_A_SCHEDULE = "it is a schedule, not an instance; give the instance first"
 _BESIDE = (None, "routings", "orders", "products")  # titles that tell nothing about the headings
 
 
@@ -95,6 +96,8 @@ def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[
         choose([tables[0].grid.title], hints.pick, "sheets")
         return tables, []
     kind = {table: kinds.kind_of(table) for table in tables}
+    if kind[tables[0]] == "plan" and [t.grid.title for t in tables[:2]] == ["Schedule", "Summary"]:
+        raise InputError(_A_SCHEDULE)
     if hints.pick is None and (pair := paired(tables)):
         shared.say(f"The machines are those of {pair[1].grid.place}.")
         kind = {pair[0]: "routings"} | {t: k for t, k in kind.items() if t not in pair}
@@ -107,7 +110,7 @@ def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[
     if hints.pick is None and any(kind[table] == "routings" for table in mains):
         mains = [table for table in mains if kind[table] == "routings" or _has_times(table)]
     if not mains and "plan" in kind.values():
-        raise InputError("it is a schedule, not an instance; give the instance first")
+        raise InputError(_A_SCHEDULE)
     if not mains:
         raise InputError("no sheet has a row of headings with a column 'job'; add one")
     mains = _chosen(mains, [*kind], hints, together=bool(orders))

@@ -12,7 +12,10 @@ from shopsched.files.table import Table
 from shopsched.files.text import TextFormat
 from shopsched.files.workbook_writing import Form
 from shopsched.instances.base import Document, I, Instance, Objective
+from shopsched.instances.numbers import Number
 from shopsched.instances.schedule import Operation, Schedule
+
+_ATTRIBUTES = ("name", "start_at", "end_at", "sublot", "quantity")
 
 
 class Evidence(IntEnum):
@@ -75,7 +78,13 @@ class Layout(ABC, Generic[I]):
 
     def schedule_rows(self, schedule: Schedule) -> Iterator[Sequence[object]]:
         """A schedule as a table, headings first."""
-        return (row[:5] for row in (Operation._fields, *schedule))
+        keys = [key for key in _ATTRIBUTES if any(key in vars(row) for row in schedule)]
+        yield *Operation._fields[:5], *keys
+        yield from ((*row[:5], *(getattr(row, key) for key in keys)) for row in schedule)
+
+    def ends(self, shop: I) -> Callable[[Operation], Number | None]:
+        """Tells when a row ends, given its machine and its start, where that can be told."""
+        return lambda row: None
 
     def schedule_in_order(self, shop: I, jobs: list[str]) -> Schedule | None:
         """The schedule that an order of the jobs stands for, if it stands for one."""

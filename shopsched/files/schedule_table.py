@@ -70,7 +70,7 @@ def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
     machines = Names("machine", shop.machine_names, table.shared)
     job, machine = table.column("job"), table.column("machine")
     step = table.column("operation") if layout.steps else table.find("operation")
-    positions, operations = layout.positions(shop), []
+    positions, ends, operations = layout.positions(shop), layout.ends(shop), []
     for row in table.rows:
         name, place = table.name(row, job), table.name(row, machine)
         record: dict[str, Any] = {"job": jobs.find(name) or name}
@@ -79,13 +79,18 @@ def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
             record["operation"] = positions(record["job"], table.name(row, step))
             record["operation"] = record["operation"] or table.required(row, "operation")
         moments = [_moment(table, row, role, shop) for role in layout.moments]
+        open_ended = len(moments) == 2 and moments[1] is None
+        moments = [moments[0]] * 2 if open_ended else moments
         record["start"], record["end"] = (
             moments if len(moments) == 2 else (moments[:3], moments[3:])
         )
         for role in ("batch", "sublot", "quantity") if "sublot" in table else ("batch",):
             record[role] = table.optional(row, role)
         with located(table.at(row[0])):
-            operations.append(operation_of(record, shop.clock))
+            operation = operation_of(record, shop.clock)
+            if open_ended:
+                operation = operation_of(record | {"end": ends(operation)}, shop.clock)
+        operations.append(operation)
     return Schedule(operations)
 
 
@@ -93,7 +98,7 @@ def _moment(table: Table, row: Row, role: str, shop: Instance) -> Any:
     """Where it stands as a number and as a date, a spreadsheet may have cut the date's seconds."""
     columns = [c for c in (table.find(role), table.find(f"{role}_at")) if c is not None]
     given = []
-    for column in columns or [table.column(role)]:
+    for column in columns or [table.column(role)] * (role != "end"):
         cell, what = row[1][column], table.what(row, column)
         if isinstance(cell, date):
             given.append(shop.clock.moment(cell, what))
@@ -102,7 +107,7 @@ def _moment(table: Table, row: Row, role: str, shop: Instance) -> Any:
         elif not is_blank(cell):
             given.append(table.number(cell, what, signed=True, clock=True))
     if not given:
-        raise InputError(f"{table.what(row, columns[0])} is missing; add it")
+        return None
     if abs(given[0] - given[-1]) * shop.clock.seconds >= 60:
         first, second = map(shop.clock.text, given)
         raise InputError(

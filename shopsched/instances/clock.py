@@ -53,7 +53,7 @@ class Clock:
     def date(self, moment: Number) -> datetime:
         assert self.start is not None
         try:
-            return self.start + timedelta(microseconds=round(exact(moment) * self.seconds * 10**6))
+            return self.start + timedelta(milliseconds=round(exact(moment) * self.seconds * 1000))
         except OverflowError:
             raise InputError(f"{moment} {self.unit}s from the start is past any calendar") from None
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
+    from shopsched.views.view import View
 
 
 def _late() -> None:
@@ -40,6 +41,12 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
         from shopsched.files.flexible_job_shop.layout import FlexibleLayout
 
         return FlexibleLayout()
+
+    @property
+    def view(self) -> View[FlexibleJobShop]:
+        from shopsched.views.flexible_job_shop.view import FlexibleView
+
+        return FlexibleView()
 
     @property
     def generator(self) -> Callable[..., FlexibleJobShop]:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PICTURES = (".png", ".svg", ".pdf")
-INK, GREY, BLUE, ORANGE = "#1f2933", "#9aa5b1", "#1f6fb2", "#d9730d"
+INK, GREY, BLUE, ORANGE, RED = "#1f2933", "#9aa5b1", "#1f6fb2", "#d9730d", "#c62828"
 _CHINESE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",

@@ -2,15 +2,17 @@
 
 import base64
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 
+from shopsched.instances.clock import iso
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
 from shopsched.reports.plots import convergence, value_range
 from shopsched.reports.summary import describe, figure, objective_name, percent, summary_rows
+from shopsched.reports.workbook import schedule_table
 from shopsched.solving.answer import Answer
-from shopsched.views.scene import LEGEND, colour_of, likely_span
+from shopsched.views.scene import Scene, colour_of
+from shopsched.views.words import moment
 
 
 def render(template: str, **values: object) -> str:
@@ -27,10 +29,23 @@ def notebook_view(facts: list[tuple[str, str]], png: bytes) -> str:
 
 
 def page_of(answer: Answer) -> str:
-    shop, problem = answer.instance, problem_of(answer.instance)
-    scene = problem.view.chart(shop, answer.schedule)
-    order, kinds = {kind: n for n, kind in enumerate(LEGEND)}, {s.kind for s in scene.shapes}
-    headings, *rows = problem.files.schedule_rows(answer.schedule or Schedule())
+    shop, schedule = answer.instance, answer.schedule or Schedule()
+    view = problem_of(shop).view
+    scene, by_job, notes = view.chart(shop, schedule), view.jobs(shop, schedule), {"": 0}
+    kinds = {s.kind for each in (scene, by_job and by_job.scene) if each for s in each.shapes}
+    headings, *rows = _operations(answer)
+    data = {
+        "jobs": list(scene.jobs),
+        "colours": [colour_of(job) for job in range(len(scene.jobs))],
+        "start": shop.clock.start and iso(shop.clock.start),
+        "seconds": shop.clock.seconds,
+        "end": max(scene.end, by_job.scene.end if by_job else 0),
+        "rows": rows,
+        "names": headings.index("name") if "name" in headings else None,
+        **_drawing(scene, notes),
+        "byJob": by_job
+        and _drawing(by_job.scene, notes) | {"lines": by_job.lines, "waits": by_job.waits},
+    }
     return render(
         "result.html",
         answer=answer,
@@ -39,33 +54,46 @@ def page_of(answer: Answer) -> str:
         facts=[
             row
             for row in summary_rows(answer)
-            if row[0] not in ("instance", "objective", "bound", "gap")
+            if row[0] not in ("instance", "objective", "bound", "gap", "")
         ],
-        legend={kind: meaning for kind, meaning in LEGEND.items() if meaning and kind in kinds},
-        use=_machine_use(answer),
+        legend={kind: words for kind, words in scene.legend.items() if words and kind in kinds},
+        use=view.machine_use(shop, schedule),
         curves=_curves(answer),
         headings=headings,
-        data={
-            "jobs": list(scene.jobs),
-            "colours": [colour_of(job) for job in range(len(scene.jobs))],
-            "lanes": scene.lanes,
-            "shapes": sorted(scene.shapes, key=lambda shape: order[shape.kind]),
-            "end": scene.end,
-            "rows": rows,
-        },
+        data=data | {"notes": list(notes)},
     )
 
 
-def _machine_use(answer: Answer) -> dict[str, float]:
-    """The share of the makespan in which each machine is busy, at likely times."""
-    spans = defaultdict(set)
-    for row in answer.schedule or ():
-        spans[row.machine].add(likely_span(row))
-    makespan = max((end for each in spans.values() for _, end in each), default=0) or 1
-    return {
-        name: sum(end - start for start, end in spans[name]) / makespan
-        for name in answer.instance.machine_names
-    }
+def _drawing(scene: Scene, notes: dict[str, int]) -> dict[str, object]:
+    """Many shapes share a note, so each gives the number of its own among `notes`."""
+    order = {kind: place for place, kind in enumerate(scene.legend)}
+    shapes = [
+        (
+            kind,
+            left,
+            right,
+            round(top, 4),
+            round(bottom, 4),
+            job,
+            notes.setdefault(note, len(notes)),
+            *rest,
+        )
+        for kind, left, right, top, bottom, job, note, *rest in sorted(
+            scene.shapes, key=lambda shape: order[shape.kind]
+        )
+    ]
+    return {"lanes": scene.lanes, "shapes": shapes}
+
+
+def _operations(answer: Answer) -> list[list[object]]:
+    """With its dates in place of the numbers."""
+    (headings, *rows), clock = schedule_table(answer), answer.instance.clock
+    kept = [column for column, heading in enumerate(headings) if not str(heading).endswith("_at")]
+    table = [[row[column] for column in kept] for row in (headings, *rows)]
+    for cells, row in zip(table[1:], answer.schedule or (), strict=True):
+        if clock.unit:
+            cells[3:5] = moment(clock, row.start), moment(clock, row.end)
+    return table
 
 
 def _curves(answer: Answer) -> dict[str, object]:

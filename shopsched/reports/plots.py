@@ -7,6 +7,7 @@ from shopsched.reports.figures import (
     GREY,
     INK,
     ORANGE,
+    RED,
     Size,
     as_text,
     axes_or_new,
@@ -15,9 +16,10 @@ from shopsched.reports.figures import (
 from shopsched.reports.summary import figure, headline, objective_name
 from shopsched.solving.answer import Answer
 from shopsched.solving.pareto import Front, axes_of
-from shopsched.views.scene import LEGEND, Scene, colour_of
+from shopsched.views.scene import MARKS, Scene, colour_of
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 SMALL: Size = (7, 4.2)
@@ -30,6 +32,16 @@ _STYLES: dict[str, dict[str, Any]] = {
     "wait": {"edgecolor": INK, "linewidth": 0.4},
     "end": {"edgecolor": INK, "linewidth": 0.8},
     "critical": {"facecolor": "none", "edgecolor": INK, "linewidth": 1.3},
+    "closed": {"facecolor": "#eceff2", "linewidth": 0},
+    "setup": {"facecolor": "#fff3c4", "edgecolor": "#a07800", "hatch": "//////", "linewidth": 0.4},
+    "pause": {"linewidth": 0},
+    "fixed": {"facecolor": INK, "linewidth": 0},
+    "load": {"facecolor": "#b8c4d0", "linewidth": 0},
+    "full": {"facecolor": "#6b7c8f", "linewidth": 0},
+    "late": {"facecolor": RED, "linewidth": 0},
+    "due": {"facecolor": "none", "edgecolor": RED, "linewidth": 1.6},
+    "deadline": {"facecolor": "none", "edgecolor": INK, "linewidth": 2.6},
+    "now": {"facecolor": "none", "edgecolor": BLUE, "linewidth": 1.6},
 }
 
 
@@ -39,54 +51,76 @@ def gantt_size(scene: Scene) -> Size:
 
 def plot_gantt(scene: Scene, title: str, ax: "Axes | None" = None) -> "Axes":
     from matplotlib.collections import PolyCollection
-    from matplotlib.patches import Patch
 
     ax = axes_or_new(ax, gantt_size(scene))
     text = as_text([title, *scene.jobs, *(lane.name for lane in scene.lanes)])
     crowded, handles = len(scene.shapes) > 1500, []
-    for kind, meaning in LEGEND.items():
+    for kind, meaning in scene.legend.items():
         if shapes := [shape for shape in scene.shapes if shape.kind == kind]:
             style: dict[str, Any] = {
                 "facecolor": [colour_of(shape.job) for shape in shapes]
             } | _STYLES[kind]
-            if crowded:  # outlines would hide the colours
+            if crowded and kind not in MARKS:  # outlines would hide the colours
                 style |= {"linewidth": 0.5 if kind in ("critical", "end") else 0, "hatch": None}
             corners = [shape.corners for shape in shapes]
             ax.add_collection(PolyCollection(corners, rasterized=len(shapes) > 20_000, **style))
             if meaning:
-                swatch: dict[str, Any] = {"facecolor": GREY} | _STYLES[kind]
-                handles.append(Patch(**swatch, label=meaning))
-    ax.set(xlim=(0, 1.01 * scene.end), ylim=(scene.depth, 0), xlabel="time")
+                handles.append(_swatch(kind, meaning))
+    ax.set(xlim=(0, 1.01 * scene.end), ylim=(scene.depth or 1, 0))
+    if scene.clock.start:
+        from shopsched.reports.date_axis import show_dates
+
+        show_dates(ax, scene.clock, _FONT + 1)
+    else:
+        ax.set_xlabel(f"{scene.clock.unit}s" if scene.clock.unit else "time")
     ax.set_title(title, loc="left", fontsize=11, **text)
     if handles:
-        ax.legend(
+        below = len(handles) > 3  # where they would run into the title
+        legend = ax.legend(
             handles=handles,
             ncols=len(handles),
             frameon=False,
             fontsize=_FONT,
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
+            loc="upper center" if below else "lower right",
+            bbox_to_anchor=(0.5, 0) if below else (1, 1),
+            borderaxespad=4.5 if below else 0.5,
             borderpad=0,
+            columnspacing=1.4,
         )
+        for label in legend.get_texts():
+            label.set(**text)
     _name_things(ax, scene, text)
     return ax
+
+
+def _swatch(kind: str, meaning: str) -> "Artist":
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    style: dict[str, Any] = {"facecolor": GREY} | _STYLES[kind]
+    if kind in MARKS:
+        mark = {"marker": "|", "markersize": 9, "markeredgewidth": style["linewidth"]}
+        return Line2D([], [], linestyle="", color=style["edgecolor"], label=meaning, **mark)
+    if kind in ("pause", "fixed", "late"):
+        return Line2D([], [], color=style["facecolor"], linewidth=3, label=meaning)
+    return Patch(**style, label=meaning)
 
 
 def _name_things(ax: "Axes", scene: Scene, text: dict[str, Any]) -> None:
     """Name the lanes and the jobs, where there is room."""
     width, height = (72 * side / ax.figure.dpi for side in (ax.bbox.width, ax.bbox.height))
-    across, down = width / scene.end, height / scene.depth  # points for each unit
+    across, down = width / scene.end, height / (scene.depth or 1)  # points for each unit
     ticks: dict[float, str] = {}
     for lane in scene.lanes:
         middle = (lane.top + lane.bottom) / 2
-        if not ticks or (middle - next(reversed(ticks))) * down >= _FONT:
+        if lane.name and (not ticks or (middle - next(reversed(ticks))) * down >= _FONT):
             ticks[middle] = shortened(lane.name)
     ax.set_yticks(list(ticks), list(ticks.values()), fontsize=_FONT + 1, **text)
     ax.tick_params(axis="y", length=0)
     names = list(scene.jobs)
     for shape in scene.shapes:
         if shape.kind == "work" and (shape.bottom - shape.top) * down >= 0.9 * _FONT:
-            name = shortened(names[shape.job])
+            name = shortened(shape.label or names[shape.job])
             letters = len(name) + sum(not letter.isascii() for letter in name)
             if (shape.right - shape.left) * across >= 0.55 * _FONT * letters:
                 x, y = (shape.left + shape.right) / 2, (shape.top + shape.bottom) / 2

@@ -10,7 +10,7 @@ from shopsched.files.documents import check_format, format_json, parse_json
 from shopsched.files.grid import csv_bytes
 from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.files.workbook_writing import xlsx_bytes
-from shopsched.instances.errors import InputError, located
+from shopsched.instances.errors import InputError, located, unknown
 from shopsched.problems import problem_of
 from shopsched.problems.sources import Source, read
 from shopsched.reports import plots
@@ -18,7 +18,7 @@ from shopsched.reports.document import answer_fields, result_document
 from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.page import notebook_view, page_of
 from shopsched.reports.summary import aligned, figure, headline, percent, summary_rows
-from shopsched.reports.workbook import sheets_of
+from shopsched.reports.workbook import schedule_table, sheets_of
 from shopsched.solving.answer import Answer
 from shopsched.views.scene import Scene
 
@@ -38,9 +38,11 @@ class Result(Answer):
         """The content of a result file."""
         return result_document(self)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the Gantt chart."""
-        return plots.plot_gantt(self._chart(), headline(self), ax)
+    def plot(self, ax: "Axes | None" = None, *, by: str | None = None) -> "Axes":
+        """Draw the Gantt chart. `by` may ask for "machine" or "job" alone."""
+        if by not in (None, "machine", "job"):
+            raise unknown("view", by, ("machine", "job"))
+        return plots.plot_gantt(self._chart(by), headline(self), ax)
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the best schedule and the bound against time."""
@@ -59,15 +61,15 @@ class Result(Answer):
         if ending == ".json":
             return format_json(self.to_dict())
         if ending == ".csv":
-            return csv_bytes(sheets_of(self)["Schedule"])
+            return csv_bytes(schedule_table(self))
         if ending == ".xlsx":
             return xlsx_bytes(sheets_of(self))
         if ending == ".html":
             return page_of(self)
         return self._picture(ending)
 
-    def _chart(self) -> Scene:
-        return problem_of(self.instance).view.chart(self.instance, self.schedule)
+    def _chart(self, by: str | None = None) -> Scene:
+        return problem_of(self.instance).view.picture(self.instance, self.schedule, by)
 
     def _picture(self, ending: str) -> bytes:
         scene = self._chart()

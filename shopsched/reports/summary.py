@@ -56,7 +56,9 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     rows += [("bound", figure(answer.bound) + proved), ("gap", percent(answer.gap))]
     if len(answer.metrics) > 1:
         rows.append(("metrics", ", ".join(f"{k} {figure(v)}" for k, v in answer.metrics.items())))
-    rows += problem_of(shop).view.facts(answer.details)
+    view = problem_of(shop).view
+    rows += view.plan_facts(shop, answer.schedule) if answer.schedule else []
+    rows += view.facts(answer.details)
     rows += [("not used", each) for each in answer.details.get("unused", ())]
     rows.append(("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}"))
     return rows

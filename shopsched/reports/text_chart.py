@@ -1,15 +1,18 @@
 """A small Gantt chart in letters."""
 
+import math
 import string
 import textwrap
 
+from shopsched.problems import problem_of
 from shopsched.reports.figures import shortened
-from shopsched.reports.summary import figure
 from shopsched.solving.answer import Answer
 from shopsched.views.scene import likely_span
+from shopsched.views.words import moment
 
 _LETTERS = string.ascii_uppercase
 _MOST_MACHINES = 20
+_SIGNS = {"closed": " ", "setup": "~"}
 
 
 def text_chart(answer: Answer, width: int) -> str | None:
@@ -34,13 +37,20 @@ def text_chart(answer: Answer, width: int) -> str | None:
         shared[key] = shared.get(key, "") + letter[row.job]
     for (machine, first, last), letters in shared.items():
         lines[machine][first:last] = (letters + "=" * columns)[: last - first]
+    for shape in problem_of(shop).view.chart(shop, schedule).shapes:
+        first, last = (round(columns * each / horizon) for each in (shape.left, shape.right))
+        for name in shop.machine_names[int(shape.top) : math.ceil(shape.bottom)]:
+            for column in range(first, min(last, columns)) if shape.kind in _SIGNS else ():
+                if lines[name][column] in ".=":
+                    lines[name][column] = _SIGNS[shape.kind]
+    zero = moment(shop.clock, 0)
     key_line = ", ".join(
         f"{mark}\0{shortened(name)}".replace(" ", "\0") for name, mark in letter.items()
     )
     return "\n".join(
         [
             *(f"{set_cell_size(name, margin)} |{''.join(cells)}|" for name, cells in lines.items()),
-            f"{'':{margin}} 0{figure(horizon):>{columns + 1}}",
+            f"{'':{margin}} {zero}{moment(shop.clock, horizon):>{columns + 2 - len(zero)}}",
             textwrap.fill(key_line, min(width, 110)).replace("\0", " "),
         ]
     )

@@ -1,11 +1,9 @@
 """Stages, with each wait inside its limit."""
 
-import heapq
-
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, Stage
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.schedule import Operation, Schedule
-from shopsched.views.scene import Scene, Shape
+from shopsched.views.scene import Scene, Shape, tracks_of
 from shopsched.views.view import View
 
 
@@ -31,17 +29,16 @@ def _waits(
     scene: Scene, stage: Stage, waits: list[tuple[Operation, float]], horizon: float
 ) -> None:
     """A lane in which each wait lies inside the longest that is allowed."""
-    free: list[tuple[float, int]] = []
-    placed = []
-    for row, resumed in waits:
-        until = resumed if stage.max_wait is None else min(row.end + stage.max_wait, horizon)
-        track = heapq.heappop(free)[1] if free and free[0][0] <= row.end else len(free)
-        heapq.heappush(free, (until, track))
-        placed.append((row, resumed, until, track))
+    untils = [
+        resumed if stage.max_wait is None else min(row.end + stage.max_wait, horizon)
+        for row, resumed in waits
+    ]
+    tracks = tracks_of(zip((row.end for row, _ in waits), untils, strict=True))
+    count = max(tracks, default=-1) + 1
     limit = "no limit" if stage.max_wait is None else f"at most {stage.max_wait}"
-    top, bottom = scene.add_lane(f"wait, {limit}", min(1.5, 0.45 + 0.15 * len(free))).inset(0.08)
-    height = (bottom - top) / max(1, len(free))
-    for row, resumed, until, track in placed:
+    top, bottom = scene.add_lane(f"wait, {limit}", min(1.5, 0.45 + 0.15 * count)).inset(0.08)
+    height = (bottom - top) / max(1, count)
+    for (row, resumed), until, track in zip(waits, untils, tracks, strict=True):
         band, job = (top + track * height, top + (track + 0.85) * height), scene.jobs[row.job]
         note = (
             f"{row.job} waits {plain(exact(resumed) - exact(row.end))} after {stage.name}\n{limit}"

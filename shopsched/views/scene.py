@@ -1,29 +1,41 @@
 """A Gantt chart as lanes and shapes, which the plots, the page and the terminal all draw."""
 
 import colorsys
+import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from shopsched.instances.base import Instance
+from shopsched.instances.clock import Clock
 from shopsched.instances.schedule import Operation
 
-Kind = Literal["waste", "window", "limit", "work", "wait", "end", "critical"]
-LEGEND: dict[Kind, str] = {  # in the order of drawing
+LEGEND = {  # the kinds of shape, in the order of drawing
+    "closed": "closed",
     "waste": "wasted space",
     "window": "due window",
     "limit": "waiting limit",
+    "load": "in use",
+    "full": "all in use",
+    "setup": "setup",
+    "pause": "pause",
     "work": "",
+    "fixed": "fixed",
     "wait": "wait",
     "end": "fuzzy end",
     "critical": "critical path",
+    "late": "late",
+    "due": "due",
+    "deadline": "deadline",
+    "now": "now",
 }
+MARKS = ("due", "deadline", "now")  # lines, with no width
 
 
 class Shape(NamedTuple):
     """A box, or with a `peak` a triangle. Depth runs downward, in units of a usual lane."""
 
-    kind: Kind
+    kind: str
     left: float
     right: float
     top: float
@@ -31,6 +43,7 @@ class Shape(NamedTuple):
     job: int = -1
     note: str = ""
     peak: float | None = None
+    label: str = ""  # in place of its job's name
 
     @property
     def corners(self) -> list[tuple[float, float]]:
@@ -50,12 +63,14 @@ class Lane(NamedTuple):
 @dataclass
 class Scene:
     jobs: dict[str, int]
+    clock: Clock = field(default_factory=Clock)
+    legend: dict[str, str] = field(default_factory=LEGEND.copy)
     lanes: list[Lane] = field(default_factory=list)
     shapes: list[Shape] = field(default_factory=list)
 
     @classmethod
     def of(cls, shop: Instance) -> "Scene":
-        return cls({job.name: number for number, job in enumerate(shop.jobs)})
+        return cls({job.name: number for number, job in enumerate(shop.jobs)}, shop.clock)
 
     @property
     def depth(self) -> float:
@@ -91,3 +106,13 @@ def colour_of(job: int) -> str:
     """Light enough for dark text. Steps of the golden angle keep neighbours apart."""
     parts = colorsys.hls_to_rgb((0.58 + job * 0.381966) % 1, 0.68 + 0.06 * (job % 3), 0.62)
     return "#" + "".join(f"{round(255 * part):02x}" for part in parts)
+
+
+def tracks_of(spans: Iterable[tuple[float, float]]) -> list[int]:
+    """A track for each span, in the order of their starts, so that none overlap."""
+    free: list[tuple[float, int]] = []
+    tracks = []
+    for first, last in spans:
+        tracks.append(heapq.heappop(free)[1] if free and free[0][0] <= first else len(free))
+        heapq.heappush(free, (last, tracks[-1]))
+    return tracks

@@ -69,7 +69,7 @@ def test_pictures_are_what_their_ending_says(ending, start, tmp_path):
 @pytest.mark.parametrize(
     "name, kinds",
     [
-        ("brackets", {"critical"}),
+        ("workshop", {"critical"}),
         ("burn-in", {"waste"}),
         ("steel", {"limit", "wait"}),
         ("li-gu-5x5", {"window", "end"}),

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 import shopsched
+from tests.support.dated import SHOP, plan_of
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
@@ -86,3 +87,29 @@ def test_ten_thousand_operations_come_a_page_at_a_time(visit):
     assert page.inner_text("#count") == "201 to 400 of 10000"
     page.fill("#filter", "j499")
     assert page.locator("#rows tr").count() == 20
+
+
+def test_a_dated_plan_has_a_calendar_a_view_by_job_and_the_chain_of_a_late_job(visit):
+    page = visit(plan_of(SHOP))
+    assert page.locator("#jobs tr").first.locator("td").all_inner_texts() == [
+        "<b>B</b>",
+        "Fri 2027-01-08 24:00",
+        "Mon 2027-01-11 10:00",
+        "2 d 10 h",
+    ]
+    assert page.evaluate("ticksOf(0, 76, 20)")[:2] == [
+        [18, "Sat 9 Jan", "2027"],
+        [42, "Sun 10 Jan", ""],
+    ]
+    assert {"closed", "setup", "pause", "fixed"} < set(
+        page.locator(".legend .key:visible").all_inner_texts()
+    )
+    page.click("#jobs tr")
+    waits = [
+        text.partition("waits for ")[2] for text in page.locator("#chain li").all_inner_texts()
+    ]
+    assert waits == ["its step before, and a lag", "Saw, and its setup", "its fixed start"]
+    assert page.locator("b:text-is('B')").count() == 0
+    page.click("#by-job")
+    page.fill("#job-filter", "a")
+    assert page.evaluate("lanes.map(([name]) => name)") == ["A"]

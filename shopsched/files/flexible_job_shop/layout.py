@@ -15,7 +15,10 @@ from shopsched.files.table import Table
 from shopsched.files.workbook_writing import Form
 from shopsched.instances.base import Objective
 from shopsched.instances.errors import notice
+from shopsched.instances.flexible_job_shop.hours import OpenHours
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.numbers import Exact, Number, exact, plain
+from shopsched.instances.schedule import Operation
 
 _REAL = ("deadline", "fixed_start", "after_jobs", "predecessors", "any_order", "needs", "max_lag")
 
@@ -69,6 +72,20 @@ class FlexibleLayout(Layout[FlexibleJobShop]):
             jobs = tuple(dataclasses.replace(job, due=job.deadline, deadline=None) for job in jobs)
         return shop.replace(jobs=jobs, objective=objective)
 
+    def ends(self, shop: FlexibleJobShop) -> Callable[[Operation], Number | None]:
+        jobs = {job.name: job for job in shop.jobs}
+
+        def end(row: Operation) -> Number | None:
+            steps = jobs[row.job].long_operations if row.job in jobs else ()
+            if not 0 < row.operation <= len(steps) or row.machine not in steps[row.operation - 1]:
+                return row.start  # the checker says what is wrong
+            work = steps[row.operation - 1].time_on(
+                row.machine, row.quantity or jobs[row.job].quantity
+            )
+            return plain(_done_at(shop.open_hours[row.machine], exact(row.start), exact(work)))
+
+        return end
+
     def positions(self, shop: FlexibleJobShop) -> Callable[[str, str], int | None]:
         """A number within the job's count is a position, as in every plan that is written here."""
         jobs = {job.name: job.long_operations for job in shop.jobs}
@@ -84,3 +101,12 @@ class FlexibleLayout(Layout[FlexibleJobShop]):
             return None
 
         return position
+
+
+def _done_at(hours: OpenHours, start: Exact, work: Exact) -> Exact:
+    reach, end = work, start + work
+    while hours.between(start, start + reach) < work:
+        reach *= 2
+    for first, last in hours.closed_within(start, start + reach):
+        end += last - first if first < end else 0
+    return end

@@ -18,8 +18,8 @@ def template_sheets(monday: date) -> dict[str, Form]:
             ["SO-101", "Gate", 2, None, day(1), None, "High"],
             ["SO-102", "Post", 12, None, day(0), None, "Low"],
             ["SO-103", "Railing", 4, None, day(1), None, "Medium"],
-            ["SO-104", "Gate", 3, None, day(2, 14), day(7), "Medium"],
-            ["SO-105", "Post", 8, day(1), day(2), None, "Low"],
+            ["SO-104", "Gate", 3, None, day(1, 14), day(7), "Medium"],
+            ["SO-105", "Post", 8, day(1), day(2, 14), None, "Low"],
             ["SO-106", "Railing", 3, day(1), day(2), None, "High"],
         ],
         "Routings": [

@@ -1,0 +1,1 @@
+"""A plan as a planner sees it: dates, setups, late jobs and what held them up."""
