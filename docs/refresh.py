@@ -7,6 +7,7 @@ from shopsched.problems import PROBLEMS
 from shopsched.reports.typeset import markdown
 
 DOCS = Path(__file__).parent
+EVERY_KEY = DOCS / "formulations" / "every-key.json"
 EXAMPLES = ("brackets", "print-line", "burn-in", "steel", "li-gu-5x5")
 
 
@@ -15,6 +16,9 @@ def formulation_pages():
         for row in PROBLEMS[shop.problem].formulations:
             page = markdown(shopsched.formulate(shop, row.name))
             yield DOCS / "formulations" / f"{shop.problem}-{row.name}.md", page
+    for row in PROBLEMS["flexible-job-shop"].formulations:
+        page = markdown(shopsched.formulate(EVERY_KEY, row.name))
+        yield DOCS / "formulations" / f"real-shop-{row.name}.md", page
 
 
 if __name__ == "__main__":

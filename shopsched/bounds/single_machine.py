@@ -1,5 +1,7 @@
-"""Weighted completion times on machines pooled into one."""
+"""Bounds from one machine, or from machines pooled into one."""
 
+import heapq
+import math
 from fractions import Fraction
 
 from shopsched.instances.scaled import Array
@@ -21,3 +23,24 @@ def weighted_completion_floor(times: Array, weights: Array, machines: int) -> in
         in_turn += weight * now
         alone += weight * time
     return -(-(2 * in_turn + (machines - 1) * alone) // (2 * machines))
+
+
+def preemptive_ends(operations: list[list[int]]) -> list[int]:
+    """Jackson's preemptive schedule of (head, time, tail), sorted by head: longest tail first."""
+    waiting: list[list[int]] = []
+    ends, now = [0] * len(operations), 0
+
+    def work_until(moment: float) -> None:
+        nonlocal now
+        while waiting and now + waiting[0][2] <= moment:
+            _, number, left = heapq.heappop(waiting)
+            ends[number] = now = now + left
+
+    for number, (head, time, tail) in enumerate(operations):
+        work_until(head)
+        if waiting:
+            waiting[0][2] -= head - now
+        now = head
+        heapq.heappush(waiting, [-tail, number, time])
+    work_until(math.inf)
+    return ends

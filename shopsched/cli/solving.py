@@ -117,12 +117,17 @@ def bound(
 
     found = api.lower_bound(read(instance), time_limit=time_limit, seed=seed, workers=workers)
     if as_json:
-        console.print_json(
-            {"bound": found.value, "proved_by": found.proved_by, "bounds": found.bounds}
-        )
+        document = {"bound": found.value, "proved_by": found.proved_by, "bounds": found.bounds}
+        reasons = {"status": "infeasible", "conflict": found.conflict} if found.conflict else {}
+        console.print_json(document | reasons)
+    elif found.conflict:
+        rows = [("conflict", demand) for demand in found.conflict]
+        print(aligned([("status", f"infeasible, proved by {found.proved_by}"), *rows]))
     else:
         rows = [(f"  {name}", figure(value)) for name, value in found.bounds.items()]
         print(aligned([("bound", f"{figure(found.value)}, proved by {found.proved_by}"), *rows]))
+    if found.conflict:
+        raise Exit(1)
 
 
 @reads_instances

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from ortools.sat.python import cp_model, cp_model_helper
 
-from shopsched.instances.scaled import Scaled
+from shopsched.instances.scaled import INFEASIBLE, Scaled
 from shopsched.models.formulation import SOLUTION, Formulation, Parameters
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Term, Value
@@ -74,7 +74,9 @@ def solve(
             job.offer(plan, "cpsat")
 
     worth = getattr(model, "worth", int)
-    optimise(model, job, found, lambda bound: job.prove(worth(bound), "cpsat"), parameters)
+    empty = optimise(model, job, found, lambda bound: job.prove(worth(bound), "cpsat"), parameters)
+    if empty and cutoff is None and shop.has_hard_limits:
+        job.prove(INFEASIBLE, "cpsat")
     return None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pyomo.environ as pyo
 
-from shopsched.instances.scaled import Array, Plan, Scaled
+from shopsched.instances.scaled import INFEASIBLE, Array, Plan, Scaled
 from shopsched.models import matrix, other_solver
 from shopsched.models.flat import Columns, flatten
 from shopsched.models.formulation import Formulation
@@ -41,7 +41,10 @@ def solve(
     def proved(bound: int) -> None:
         job.prove(getattr(model, "worth", int)(bound), source)
 
-    optimise(model, job, found, proved, warm=job.plan is not None, solver=solver)
+    empty = optimise(model, job, found, proved, warm=job.plan is not None, solver=solver)
+    # Out of time, some other solvers call a model infeasible.
+    if empty and own and cutoff is None and shop.has_hard_limits:
+        job.prove(INFEASIBLE, source)
 
 
 def relaxation(model: Model, seconds: float) -> float | None:

@@ -6,17 +6,20 @@ Only the parts that are named here ever see such a shop, so no key can be ignore
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopsched.problems.flexible_job_shop import Flexible, FlexibleData
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
+    import threading
+
     from shopsched.heuristics.real_shop import dispatch
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.real_shop.scaled import RealShop
     from shopsched.models.formulation import Definition, Formulation
-    from shopsched.problems.provers import Prover
+    from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
 
@@ -52,18 +55,54 @@ class Real(FlexibleData["RealShop"]):
         )
 
     def instant_bounds(self, shop: RealShop, job: Job) -> None:
-        job.prove(shop.weigh(shop.least_terms), "longest job")
+        from shopsched.bounds.real_shop.conflict import refute_at_once
+
+        if not refute_at_once(shop, job):
+            from shopsched.bounds.real_shop.instant import instant_bounds
+
+            instant_bounds(shop, job)
+
+    def conflict(self, run: Run[RealShop], interrupt: threading.Event) -> list[str]:
+        from shopsched.bounds.real_shop.conflict import conflict
+
+        return conflict(run, interrupt)
 
     def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
         from shopsched.bounds.flexible_job_shop.dual import sums_over_jobs
+        from shopsched.bounds.real_shop.conflict import refute_tightest
         from shopsched.bounds.real_shop.dual import WorksDual
-        from shopsched.problems.provers import Prover, model
+        from shopsched.problems.provers import Prover, model, remote
 
-        provers = [model(shop, self.formulation("interval"), 0.06, largest=60_000)]
+        provers: list[Prover[RealShop]] = []
+        if shop.has_hard_limits and shop.job_count > 4:
+            tightest = Prover(refute_tightest, 0.2, wanted=lambda job: job.plan is None)
+            provers.append(tightest)
         if sums_over_jobs(shop):
-            dual = Prover(WorksDual().root, patience=0.2, wanted=lambda job: job.plan is not None)
-            provers.insert(0, dual)
-        return provers
+            provers.append(
+                Prover(WorksDual().root, patience=0.2, wanted=lambda job: job.plan is not None)
+            )
+        options, alpha = len(shop.option_time), shop.coefficients
+        if alpha.makespan or alpha.max_workload or alpha.total_setup:
+            provers.append(
+                remote(
+                    _assignment_relaxation,
+                    patience=0.07,
+                    parallel=True,
+                    wanted=lambda job: job.plan is not None and options <= 1000 * job.remaining,
+                )
+            )
+        # While there is no plan, the model has to look for one or for a proof that there is none.
+        interval = self.formulation("interval")
+        cold = model(shop, interval, 0.2, largest=300_000)
+        parameters = {"use_objective_lb_search": True, "linearization_level": 2}
+        if shop.makespan_only:  # the relaxation has done what linear reasoning can
+            parameters = {"linearization_level": 0}
+        warm = model(shop, interval, 0.06, largest=60_000, parameters=parameters)
+        return [
+            *provers,
+            replace(cold, complete=False, wanted=lambda j: j.plan is None and cold.wanted(j)),
+            replace(warm, wanted=lambda job: job.plan is not None and warm.wanted(job)),
+        ]
 
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.real_shop.search import searchers
@@ -93,3 +132,9 @@ def _interval() -> Definition[RealShop]:
     from shopsched.models.real_shop import interval
 
     return interval
+
+
+def _assignment_relaxation() -> Work[RealShop]:
+    from shopsched.bounds.real_shop.assignment import assignment_relaxation
+
+    return assignment_relaxation

@@ -57,11 +57,15 @@ class Answer:
 
 @dataclass(frozen=True)
 class LowerBound:
-    """A proven bound, the argument that proves it, and what each argument reached."""
+    """A proven bound, the argument that proves it, and what each argument reached.
+
+    `conflict` is empty unless it is proven that there is no schedule. Then it says why.
+    """
 
     value: Number
     proved_by: str
     bounds: Mapping[str, Number]
+    conflict: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

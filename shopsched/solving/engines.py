@@ -1,10 +1,13 @@
 """The methods `milp` and `cpsat`: one formulation on its engine."""
 
+from bisect import bisect_left
+from typing import cast
+
 from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Scaled
-from shopsched.models.formulation import Engine
+from shopsched.models.formulation import Engine, Formulation
 from shopsched.problems import problem_of
-from shopsched.runtime.run import Run
+from shopsched.runtime.run import Job, Run
 
 
 def milp(shop: Scaled, run: Run, *, formulation: str | None = None, solver: str = "highs") -> None:
@@ -19,7 +22,32 @@ def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None, solver: str
     formulation = problem_of(shop.instance).formulation(name, engine)
     # A cold engine is given no schedule, only the horizon that a greedy one shows to be enough.
     cutoff = shop.greedy_value() if run.value is None else run.value
+    job: Job = run
+    if cutoff is None and (trial := _widest_cutoff(shop, formulation)) > run.bound:
+        cutoff, job = trial, cast(Job, _Below(run, trial + 1))
     formulation.require(shop, cutoff)
     run.details["formulation"] = formulation.name
-    if not run.over and (obstacle := formulation.solve(shop, run, cutoff, solver=solver)):
+    if not run.over and (obstacle := formulation.solve(shop, job, cutoff, solver=solver)):
         raise InputError(obstacle)
+
+
+def _widest_cutoff(shop: Scaled, formulation: Formulation) -> int:
+    """If the model of all plans is too large, a high value up to which one is not; or 0."""
+    if not formulation.obstacle(shop, None):
+        return 0
+    trials = [round(2 ** (step / 2)) for step in range(120)]
+    fitting = bisect_left(trials, True, key=lambda trial: bool(formulation.obstacle(shop, trial)))
+    return trials[fitting - 1] if fitting else 0
+
+
+class _Below:
+    """A run for a model that holds only the plans below some value, and so proves no more."""
+
+    def __init__(self, run: Run, value: int) -> None:
+        self._run, self._value = run, value
+
+    def prove(self, bound: int, source: str) -> None:
+        self._run.prove(min(bound, self._value), source)
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self._run, name)

@@ -40,8 +40,7 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
         problem_of(instance).settle_yardstick(run, method.name, interrupt)
         start_warm(run, settings.warm_start)
         conduct(run, partial(method.function, **arguments), settings, interrupt)
-        if run.infeasible:
-            run.details["conflict"] = problem_of(instance).conflict(run, interrupt)
+        explain(run, interrupt)
         promised = run.plan is None and not run.infeasible and method.name in ("auto", "search")
         if promised and (plan := run.shop.greedy_plan()) is not None:
             run.offer(plan, "greedy rule")
@@ -58,7 +57,15 @@ def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
         else:
             instant_bounds(run.shop, run)
         run.seal()
-        return LowerBound(_worth(run, run.bound), run.proved_by, _bounds(run))
+        explain(run, interrupt)
+        conflict = tuple(run.details.get("conflict", ()))
+        return LowerBound(_worth(run, run.bound), run.proved_by, _bounds(run), conflict)
+
+
+def explain(run: Run, interrupt: threading.Event) -> None:
+    """If the run has proven that there is no plan, say why."""
+    if run.infeasible:
+        run.details["conflict"] = problem_of(run.shop.instance).conflict(run, interrupt)
 
 
 def with_yardstick(instance: Instance, details: Document, settings: Settings) -> Instance:
@@ -108,7 +115,8 @@ def conduct(
 
     def bound_and_work() -> None:
         instant_bounds(run.shop, run)
-        work(run.shop, run)
+        if not run.infeasible:
+            work(run.shop, run)
 
     def show() -> None:
         if settings.progress:

@@ -42,7 +42,7 @@ def build(
     shop = run.shop
     if horizon is not None:
         shop.allow_until(math.ceil(number(horizon, "the horizon") * shop.scale))
-    cutoff = shop.value(shop.first_plan()) if tight else None
+    cutoff = shop.greedy_value() if tight else None
     formulation.require(shop, cutoff)
     model = formulation.module.build(shop, cutoff)
     if formulation.engine == "cpsat":
@@ -104,6 +104,7 @@ def solve(model: Model, settings: Settings, solver: str | None) -> Answer:
         # A constraint on the makespan's variable alone can lift the model above its own schedule.
         if run.value is None or bound <= run.value:
             run.prove(bound, source)
+        lifecycle.explain(run, interrupt)
         run.details["formulation"] = origin.formulation.name
         answer = lifecycle.conclude(run, origin.formulation.engine, interrupt.is_set())
         return replace(answer, instance=origin.instance)

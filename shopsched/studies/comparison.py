@@ -48,7 +48,7 @@ def _figures(instance: Instance, formulation: Formulation, settings: Settings) -
     with quietly():
         model = live.build(instance, formulation.name, None, tight=True)
     outline, shop, relaxed = outline_of(model), model.origin.shop, None
-    cutoff = shop.value(shop.first_plan())
+    cutoff = shop.greedy_value()
     if formulation.engine == "milp":
         relaxed = live_engines.relaxation(model, Run(shop, time_limit=settings.time_limit))
     api.solve("brackets", formulation.engine)  # loads the engine, which is no part of the time
@@ -56,10 +56,11 @@ def _figures(instance: Instance, formulation: Formulation, settings: Settings) -
     run = Run(shop, time_limit=settings.time_limit, seed=settings.seed, workers=settings.workers)
     formulation.solve(shop, run, cutoff)
     gap = None if run.value is None else gap_between(run.value, run.bound)
+    best = None if run.value is None else figure(plain(run.value * shop.unit))
     return [
         f"{outline.variable_count:,}",
         f"{outline.constraint_count:,}",
         None if relaxed is None else max(0.0, relaxed * live.unit_of(model)),
-        None if run.value is None else figure(plain(run.value * shop.unit)),
+        "infeasible" if run.infeasible else best,
         f"{run.history[-1].seconds:.2f} s" if run.closed else f"not in time, gap {percent(gap)}",
     ]

@@ -28,12 +28,7 @@ def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
     for option, time in data.time.items():
         work[option[0]].append(time * x[option])
     job_end = {j: sum(work[j], r) for j, r in zip(data.jobs, shop.release.tolist(), strict=True)}
-    # A machine may get no work, so its two idle ends together are capped at a proven makespan.
-    idle = {
-        m: _idle_end(model, x, m, data.holders[m], data.head, least.makespan // 2)
-        + _idle_end(model, x, m, data.holders[m], data.tail, least.makespan // 2)
-        for m in data.machines
-    }
+    idle = idle_ends(model, x, data, data.tail, least.makespan)
     model.minimize(add_terms(model, data, workload, job_end, idle))
     for m in data.machines:
         model.add(model.makespan >= data.idle[m] + workload[m])
@@ -47,6 +42,17 @@ def assignment_relaxation(shop: ScaledShop, job: Job) -> None:
         lambda bound: job.prove(bound, "assignment relaxation"),
         {"linearization_level": 2},
     )
+
+
+def idle_ends(
+    model: cpsat.Model, x: Term, data: Data, tail: dict[Key, int], least_makespan: int
+) -> dict[str, Term]:
+    """A machine may get no work, so its two idle ends together are capped at a proven makespan."""
+    return {
+        m: _idle_end(model, x, m, data.holders[m], data.head, least_makespan // 2)
+        + _idle_end(model, x, m, data.holders[m], tail, least_makespan // 2)
+        for m in data.machines
+    }
 
 
 def _idle_end(

@@ -16,10 +16,14 @@ _EFFORT = 20_000_000  # options looked at, over all rounds
 
 def machine_prices(shop: ScaledShop) -> Array:
     """Whole prices under which the load bound is high."""
-    idle = shop.idle_times(shop.least_terms.makespan)
+    return prices_for(shop, shop.option_time, shop.idle_times(shop.least_terms.makespan))
+
+
+def prices_for(shop: ScaledShop, times: Array, idle: Array) -> Array:
+    """The same, with these times for the options and these idle times for the machines."""
     work = np.ones((3, shop.machine_count))
     rounds = min(400, max(10, _EFFORT // len(shop.option_time)))
-    _ascend(shop.first_option, shop.option_machine, shop.option_time, idle, rounds, work)
+    _ascend(shop.first_option, shop.option_machine, times, idle, rounds, work)
     best = work[0]
     finest = min(2**16, 2**62 // ((shop.serial_horizon + 1) * (shop.machine_count + 1)))
     return np.rint(best / best.max() * max(finest, 1)).astype(np.int64)

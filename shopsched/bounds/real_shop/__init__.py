@@ -1,1 +1,1 @@
-"""Lower bounds for real shops."""
+"""Bounds for a real shop, and proofs that it has no schedule."""

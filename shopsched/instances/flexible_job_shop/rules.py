@@ -76,6 +76,8 @@ def setup_of(value: object, machines: Collection[str], clock: Clock) -> Changeov
 
 
 def transport_of(value: object, machines: Collection[str], clock: Clock) -> Changeover:
+    if isinstance(value, Changeover) and value.machines is None:
+        value = {"from": value.from_, "to": value.to, "time": value.time}
     record = fields.record_of(value, ["time"], ["from", "to"])
     return _changeover(record, machines, "machine", clock, None)
 

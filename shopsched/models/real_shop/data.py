@@ -12,7 +12,7 @@ from shopsched.models.flexible_job_shop.data import Data, Key
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Index
 from shopsched.models.real_shop.closures import Closure, closures_of
-from shopsched.models.real_shop.windows import model_ends
+from shopsched.models.real_shop.windows import model_ends, tails_to_makespan
 
 NOTATION = (
     Maths(r"o \in O,\ m \in M_o", "The operations, and the machines that can do operation o"),
@@ -35,6 +35,7 @@ class RealData(Data):
         super().__init__(shop, cutoff)
         keys, jobs = self.operations, self.jobs
         self.number = {key: o for o, key in enumerate(keys)}
+        self.tail = dict(zip(keys, tails_to_makespan(shop).tolist(), strict=True))
         self.machine_number = {name: m for m, name in enumerate(self.machines)}
         self.links = [
             (keys[a], keys[b]) for a, b in zip(shop.link_source, shop.link_target, strict=True)

@@ -33,7 +33,7 @@ def _horizon(shop: RealShop, cutoff: int | None) -> int:
     return max(limit, shop.least_terms.makespan)
 
 
-def _setup_terms(shop: RealShop) -> int:
+def setup_terms(shop: RealShop) -> int:
     holders = np.bincount(shop.option_machine, minlength=shop.machine_count)
     return int((holders[shop.setups.table.max(axis=(1, 2))[shop.setups.layer] > 0] ** 2).sum())
 
@@ -53,14 +53,14 @@ def _calendar_terms(shop: RealShop, cutoff: int | None) -> int:
 
 
 def interval(shop: RealShop, cutoff: int | None) -> int:
-    own = 10 * (len(shop.option_time) + len(shop.need_amount)) + 6 * _setup_terms(shop)
+    own = 10 * (len(shop.option_time) + len(shop.need_amount)) + 6 * setup_terms(shop)
     return own + _link_terms(shop) + _calendar_terms(shop, cutoff)
 
 
 def disjunctive(shop: RealShop, cutoff: int | None) -> int:
     rivals = np.diff(shop.first_operation)[shop.any_order]
     groups = (np.bincount(shop.option_machine), 2 * np.bincount(shop.need_resource), rivals)
-    own = 5 * sum(int((each**2).sum()) for each in groups) + 8 * _setup_terms(shop)
+    own = 5 * sum(int((each**2).sum()) for each in groups) + 8 * setup_terms(shop)
     return own + _link_terms(shop) + _calendar_terms(shop, cutoff)
 
 

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from itertools import combinations
 
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Plan
-from shopsched.models.cpsat import Model
+from shopsched.models.cpsat import Model, optimise
 from shopsched.models.flexible_job_shop import interval as plain
 from shopsched.models.flexible_job_shop.data import Key
 from shopsched.models.maths import Maths
@@ -13,7 +14,9 @@ from shopsched.models.parts import Assignment, Index, Relation, Term
 from shopsched.models.real_shop import calendars, setups, terms
 from shopsched.models.real_shop import data as shared
 from shopsched.models.real_shop.data import RealData
+from shopsched.models.real_shop.detours import pairs_suffice
 from shopsched.models.real_shop.rules import add_rules, work
+from shopsched.runtime.run import Job
 
 NOTATION = (*shared.NOTATION, *calendars.NOTATION)
 extract = plain.extract
@@ -57,11 +60,16 @@ def build(shop: RealShop, cutoff: int | None) -> Model:
         plain.add_capacity(model, data, worked)
     job_end = add_rules(sheet)
     _add_resources(sheet)
-    total_setup = setups.add_neighbours(sheet, worked)
-    if data.setups:
-        _add_tours(sheet, worked)
+    model.toured, total_setup = bool(data.setups) and not pairs_suffice(shop), 0
+    if data.setups and not model.toured:
+        _add_pairs(sheet, worked)
+    if model.toured:
+        total_setup = setups.add_neighbours(sheet, worked)
+        _add_setup_times(sheet, worked)
+        add_tours(sheet)
     objective = plain.add_terms(model, data, model.workload, job_end, data.idle)
-    setups.add_setup_loads(sheet)
+    if model.toured:
+        setups.add_setup_loads(sheet)
     objective += terms.add_due_terms(sheet, job_end) + shop.coefficients.total_setup * total_setup
     model.aim(terms.OBJECTIVE, objective)
     return model
@@ -156,10 +164,40 @@ def _span(sheet: Sheet, o: Key, start: Term, end: Term | None) -> Term:
     return model.new_optional_interval_var(start, size, end, present, "")
 
 
-def _add_tours(sheet: Sheet, worked: Term) -> None:
+def _add_pairs(sheet: Sheet, worked: Term) -> None:
+    """Where no detour shortens a setup. It propagates far better than a tour."""
+    data, model, x = sheet.data, sheet.model, sheet.model.runs_on
+    pairs = [(a, b, m) for m in data.setups for a, b in combinations(data.holders[m], 2)]
+    y = sheet.variables(
+        "before",
+        Maths(r"y_{ab} \in \{0, 1\}", "Whether a precedes b, if they share a machine"),
+        {(*a, *b): (0, 1) for a, b, _ in pairs},
+    )
+    with model.family(
+        "setup_between",
+        Maths(
+            r"x_{am} = x_{bm} = y_{ab} = 1 \Rightarrow V_b \ge V_a + p_{am} + s_{abm},"
+            r"\quad y_{ba} = 1 - y_{ab}",
+            "Any two on a machine leave open time for the setup between them, and so does each "
+            "with the machine's first state. This serves where no detour shortens a setup",
+        ),
+    ):
+        for a, b, m in pairs:
+            for first, then, order in ((a, b, y[*a, *b]), (b, a, ~y[*a, *b])):
+                both = [order, x[*a, m], x[*b, m]]
+                if (time := data.setups[m].get((first, then))) is None:
+                    model.add_bool_or(~each for each in both)
+                else:
+                    ready = worked[first] + data.time[*first, m] + time
+                    model.add(worked[then] >= ready).only_enforce_if(both)
+        for m, times in data.setups.items():
+            for o in data.holders[m]:
+                ready = data.setup_from(o, m) + times[None, o]
+                model.add(worked[o] >= ready).only_enforce_if(x[*o, m])
+
+
+def _add_setup_times(sheet: Sheet, worked: Term) -> None:
     data, model, z = sheet.data, sheet.model, sheet.model.follows
-    node = {m: {o: n for n, o in enumerate([None, *data.holders[m]])} for m in data.setups}
-    tours = defaultdict(list)
     with model.family(
         "setup",
         Maths(
@@ -168,10 +206,17 @@ def _add_tours(sheet: Sheet, worked: Term) -> None:
         ),
     ):
         for index, a, b, m, time in setups.arcs(data):
-            tours[m].append((node[m][a], node[m][b], z[index]))
             if a:
                 ready = worked[a] + data.time[*a, m] + time
                 model.add(worked[b] >= ready).only_enforce_if(z[index])
+
+
+def add_tours(sheet: Sheet) -> None:
+    data, model = sheet.data, sheet.model
+    node = {m: {o: n for n, o in enumerate([None, *data.holders[m]])} for m in data.setups}
+    tours = defaultdict(list)
+    for index, a, b, m, _ in setups.arcs(data):
+        tours[m].append((node[m][a], node[m][b], model.follows[index]))
     with model.family(
         "tour",
         Maths(
@@ -193,6 +238,14 @@ def _add_tours(sheet: Sheet, worked: Term) -> None:
 def assign(model: Model, shop: RealShop, plan: Plan) -> Assignment:
     if model.data.holds(plan):
         yield from plain.assign(model, shop, plan)
-        yield from setups.assign_neighbours(model, model.data, plan)
+        if model.toured:
+            yield from setups.assign_neighbours(model, model.data, plan)
         if calendars.has_closures(model.data):
             yield from calendars.assign_calendars(model, model.data, plan)
+
+
+def has_no_plan(shop: RealShop, job: Job) -> bool:
+    """Whether that is proven before the job is over."""
+    model = build(shop, None)
+    model.clear_objective()
+    return optimise(model, job, lambda _: None, lambda _: None)

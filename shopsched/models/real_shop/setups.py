@@ -53,18 +53,22 @@ def add_neighbours(sheet: Sheet, worked: Term) -> Term:
 
 def add_setup_loads(sheet: Sheet) -> None:
     data, model = sheet.data, sheet.model
-    between = defaultdict(list)
-    for index, a, _, m, time in arcs(data):
-        if a and time:
-            between[m].append(time * model.follows[index])
+    load = {
+        m: [(data.time[*o, m] + data.tail[o]) * model.runs_on[*o, m] for o in data.holders[m]]
+        for m in data.setups
+    }
+    for index, a, b, m, time in arcs(data):
+        before = time - data.tail[a] if a else max(time, data.head[b])
+        load[m].append(before * model.follows[index])
     sheet.require(
         "setup_load",
         Maths(
-            r"C_{\max} \ge \min_o h_o + W_m + \sum_{a \ne 0, b} s_{abm} z_{abm} + \min_o q_o"
-            r" \quad \forall m",
-            "A machine's setups fit there too; this only tightens the relaxation",
+            r"C_{\max} \ge \sum_b \max(h_b, s_{0bm}) z_{0bm} + W_m + \sum_{a \ne 0} \Big("
+            r"\sum_b s_{abm} z_{abm} + q_a (x_{am} - \sum_b z_{abm}) \Big) \quad \forall m",
+            "A machine's work and setups fit between the head of its first operation and the tail "
+            "of its last; this only tightens the relaxation",
         ),
-        {m: model.makespan >= data.idle[m] + model.workload[m] + sum(between[m]) for m in between},
+        {m: model.makespan >= sum(terms) for m, terms in load.items()},
     )
 
 

@@ -25,6 +25,18 @@ def earliest_ends(shop: RealShop) -> Array:
     return np.minimum.reduceat(ends, shop.first_option[:-1])
 
 
+def tails_to_makespan(shop: RealShop) -> Array:
+    """The least time after each operation, with the jobs that wait for its own."""
+    spans = np.maximum.reduceat(shop.shortest + shop.tail, shop.first_operation[:-1])
+    beyond = np.zeros(shop.job_count, np.int64)
+    for j in (
+        reversed(dict.fromkeys(shop.job[shop.topological].tolist())) if len(shop.awaited) else ()
+    ):
+        parts = shop.awaited[shop.first_awaited[j] : shop.first_awaited[j + 1]]
+        beyond[parts] = np.maximum(beyond[parts], spans[j] + beyond[j])
+    return shop.tail + beyond[shop.job]
+
+
 def latest(shop: RealShop, job_ends: Array) -> Latest:
     """Of each operation, if the jobs end by then and fixed starts are kept; or `NEVER`."""
     table, gap = Timetable(shop), shop.least_gap.tolist()
@@ -74,17 +86,23 @@ def compact_horizon(shop: RealShop) -> int:
         return shop.serial_horizon
     machines = np.unique(shop.option_machine)
     common = supply_of(shop.stretches, machines, lambda count: count == len(machines))
-    dates, unbroken = [shop.ready.max()], int((~shop.pauses).sum())
+    dates = [shop.ready.max()]
     if shop.coefficients.weighted_earliness:
         dates.append(shop.due[shop.due < NO_DUE_DATE].max())
-    if unbroken:
-        dates.append(shop.calendars.last_closure)
     setups = shop.setups.table.max(axis=1)
     kinds = np.minimum(shop.family, setups.shape[1] - 1)[shop.option_operation]
     busy = shop.option_time + setups[shop.setups.layer[shop.option_machine], kinds]
     ticks = int(np.maximum.reduceat(busy, shop.first_option[:-1]).sum())
     ticks += int(np.maximum(shop.lag, shop.transport.table.max()).sum())
-    if shop.calendars.weekly.any():
-        ticks += unbroken * int(shop.calendars.weekly[shop.stretches.calendar[machines]].max())
-    end = int(common.reached(common.until(max(dates)) + ticks + 1))
+    # One that may not pause waits up to a week, and again for each closed period in its way.
+    week = int(shop.calendars.weekly.max())
+    ticks += week * int((~shop.pauses).sum()) + int(common.until(max(dates))) + 1
+    end = int(common.reached(ticks))
+    if not shop.pauses.all():
+        wait = week + int(shop.longest[~shop.pauses].max())
+        for closes in sorted(
+            a for each in shop.calendars.patterns for a, _ in each.closed.tolist()
+        ):
+            if closes <= end <= common.reach:
+                end = int(common.reached(ticks := ticks + wait))
     return min(end, shop.serial_horizon) if end <= common.reach else shop.serial_horizon

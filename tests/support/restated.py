@@ -1,0 +1,63 @@
+"""The tiny real shops as instances, and restated in ways whose optimum is still known."""
+
+import copy
+from fractions import Fraction
+
+import shopsched
+from shopsched.instances.errors import quietly
+
+_MOMENTS = ("now", "release", "due", "deadline", "lag", "max_lag", "time", "start")
+
+
+def shop_of(document):
+    with quietly():
+        return shopsched.FlexibleJobShop(**{k: v for k, v in document.items() if k != "problem"})
+
+
+def stretched(document, factor):
+    """Every time multiplied, and so the objective. It must have no shifts."""
+
+    def times(value):
+        product = value * Fraction(factor)
+        return int(product) if product.denominator == 1 else float(product)
+
+    def walk(value, key=None):
+        if key in ("times", "unit_times"):
+            return {machine: times(time) for machine, time in value.items()}
+        if key == "closed":
+            return [[times(a), times(b)] for a, b in value]
+        if isinstance(value, dict):
+            return {k: walk(each, k) for k, each in value.items()}
+        if isinstance(value, list):
+            return [walk(each) for each in value]
+        return times(value) if key in (*_MOMENTS, "tardy_jobs") else value
+
+    return walk(document)
+
+
+def in_hours(document):
+    """Another shop: its days are hours, and its shifts lie on thirds of an hour."""
+    document = copy.deepcopy(document) | {"unit": "hour"}
+    for row in document["calendars"]:
+        for shift in row.get("shifts", []):
+            shift |= {"from": "00:20", "to": "05:00" if "A" in row["machines"] else "04:40"}
+    return document
+
+
+def keeping(document, lines):
+    """Without the deadlines, fixed starts and maximum lags that no line of a conflict names."""
+    document = copy.deepcopy(document)
+
+    def named(start, word):
+        return any(line.startswith(start) and word in line.partition(", but")[0] for line in lines)
+
+    for job in document["jobs"]:
+        if not named(f"job {job['name']} ", "deadline"):
+            job.pop("deadline", None)
+        for position, each in enumerate(job["operations"], 1):
+            label = f"job {job['name']}, operation {position} "
+            if not named(label, "max_lag"):
+                each.pop("max_lag", None)
+            if not named(label, "fixed"):
+                each.get("fixed", {}).pop("start", None)
+    return document
