@@ -2,9 +2,11 @@
 
 import queue
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from typing import Any
 
-from shopsched.instances.errors import InputError
+from shopsched.instances.errors import InputError, notice
 from shopsched.studies.trial import Record, Trial, perform, record_of
 
 Finished = Iterator[tuple[Trial, Record]]
@@ -49,7 +51,7 @@ def on_cluster(trials: Sequence[Trial], address: str) -> Finished:
         raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
     with client:
         futures = {client.submit(perform, trial, pure=False): trial for trial in trials}
-        for future in distributed.as_completed(futures, loop=client.loop):
+        for future in _as_they_end(futures, client.nthreads, address):
             try:
                 record = future.result()
             except distributed.KilledWorker:
@@ -60,3 +62,26 @@ def on_cluster(trials: Sequence[Trial], address: str) -> Finished:
                     f"the cluster failed ({error!r}); the runs so far are saved"
                 ) from None
             yield futures[future], record
+
+
+def _as_they_end(
+    futures: Collection[Any], workers: Callable[[], object], address: str
+) -> Iterator[Any]:
+    """It says what it waits for whenever the cluster is left without a worker."""
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(ended.put)
+    left, staffed = len(futures), True
+    while left:
+        try:
+            yield ended.get(timeout=1)
+            left -= 1
+        except queue.Empty:
+            with suppress(OSError):  # a lost scheduler ends the futures, and they report it
+                was_staffed, staffed = staffed, bool(workers())
+                if was_staffed and not staffed:
+                    notice(
+                        f"The scheduler at {address} has no workers, so {left:,} run(s) wait for "
+                        f"one. Start one with `dask worker {address}`, or stop with Ctrl-C; the "
+                        "same command resumes the sweep."
+                    )

@@ -175,7 +175,7 @@ def _checked(
         schedule = read_schedule(shop, problem_of(shop).files, returned).schedule
     except InputError as error:
         return outcome | {"status": "invalid", "error": str(error)}
-    found = api.check(shop, schedule)
+    found = api.check(shop, schedule, time_limit=0)
     if not found.valid:
         return outcome | {"status": "invalid", "error": found.violations[0]}
     return outcome | {

@@ -11,10 +11,17 @@ from tests.compatibility.interface import interface
 
 HERE = Path(__file__).parent
 STORED = HERE / "format-1"
+# Released defaults that were faults, and what they are now
+CORRECTED = {
+    # The paper's tables come out only with these.
+    "batch method aco alpha = 0.1111111111111111": "batch method aco alpha = 1.0",
+    "batch method aco beta = 1.0": "batch method aco beta = 9.0",
+}
 
 
 def test_every_released_name_argument_and_flag_is_still_there():
-    assert set((HERE / "interface.txt").read_text().splitlines()) - set(interface()) == set()
+    released = (HERE / "interface.txt").read_text().splitlines()
+    assert {CORRECTED.get(line, line) for line in released} - set(interface()) == set()
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

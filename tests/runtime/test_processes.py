@@ -70,7 +70,7 @@ def test_ctrl_c_keeps_the_best_schedule_and_writes_it(hard, method, tmp_path):
         output, errors = process.communicate(timeout=1 + SLACK)
     assert process.returncode == 0
     assert "interrupted" in output and "Traceback" not in errors
-    assert shopsched.check(hard, out).valid
+    assert shopsched.check(hard, out, time_limit=0).valid
 
 
 def test_ctrl_c_is_an_ordinary_interrupt_again_after_a_run():

@@ -31,7 +31,9 @@ def test_the_exact_methods_find_the_enumerated_extremes_and_satisfaction(method)
         assert result.details["worst"] == [float(max(part)) for part in parts]
         assert (result.details["extremes"], result.status) == ("proven", "optimal"), seed
         assert (
-            result.objective == float(optimum) == shopsched.check(shop, result.schedule).objective
+            result.objective
+            == float(optimum)
+            == shopsched.check(shop, result.schedule, time_limit=0).objective
         )
 
 
@@ -57,7 +59,10 @@ def test_dissatisfaction_is_optimal_only_against_extremes_that_are_proven_or_giv
     shop = shopsched.read("li-gu-5x5", **SATISFACTION)
     guess = shopsched.solve(shop, "search", iterations=100_000)
     assert (guess.details["extremes"], guess.status, guess.bound) == ("estimated", "feasible", 0)
-    assert guess.instance.best is None and shopsched.check(shop, guess).objective == guess.objective
+    assert (
+        guess.instance.best is None
+        and shopsched.check(shop, guess, time_limit=0).objective == guess.objective
+    )
     given = shopsched.solve(shop.replace(best=(0, 0, 74), worst=(7393, 8125, 9091)), "search")
     assert (given.details["extremes"], given.status, given.objective) == ("given", "optimal", 0)
 

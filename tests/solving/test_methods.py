@@ -31,7 +31,7 @@ def test_no_bound_is_above_the_optimum_and_no_schedule_below(problem, method):
             assert "use the method" in str(error)  # a refusal, with its mend
             continue
         solved += 1
-        assert shopsched.check(shop, result).objective == result.objective
+        assert shopsched.check(shop, result, time_limit=0).objective == result.objective
         assert max(result.bounds.values()) == result.bound <= float(optimum) <= result.objective
         assert (result.status == "optimal") == (result.bound == result.objective)
         assert result.status == "optimal" or not method.exact, seed
@@ -60,7 +60,7 @@ def test_a_heuristic_repeats_itself(problem, method):
 @pytest.mark.parametrize("method", ["auto", "search"])
 def test_even_no_time_gives_a_schedule(problem, method):
     shop = shopsched.generate(problem, jobs=30)
-    assert shopsched.check(shop, shopsched.solve(shop, method, time_limit=0)).valid
+    assert shopsched.check(shop, shopsched.solve(shop, method, time_limit=0), time_limit=0).valid
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -18,7 +18,7 @@ def test_the_front_is_the_enumerated_one(seed):
     }
     front = shopsched.pareto(shop, time_limit=60, workers=1 + seed % 2)
     assert front.complete and points_of(front) == sorted(outcomes - dominated)
-    assert all(shopsched.check(shop, point.schedule).valid for point in front.points)
+    assert all(shopsched.check(shop, point.schedule, time_limit=0).valid for point in front.points)
 
 
 def test_the_exact_part_alone_finds_kacems_front():

@@ -4,6 +4,7 @@ import pytest
 
 import shopsched
 from shopsched.studies.papers import batch, flow_shop, fuzzy_job_shop
+from shopsched.studies.papers import flexible_job_shop as flexible
 from tests.support import benchmark, command
 
 
@@ -20,10 +21,17 @@ def test_the_lagrangian_gaps_are_of_the_papers_order():
     assert table.rows[-2][0] == "mean" and 0 < table.rows[-2][2] < table.rows[-2][1]
 
 
-def test_the_colony_meets_the_paper_once_its_exponents_are_nine_times_as_large(monkeypatch):
+def test_the_colony_meets_the_paper_but_not_with_the_printed_exponents(monkeypatch):
     monkeypatch.setattr(batch, "_TABLES", {90: batch._TABLES[90]})
     [table] = shopsched.reproduce("batch", time_limit=0.01)
-    assert table.rows[0][5] == pytest.approx(16.04, abs=4)
+    ours = float(table.rows[0][3].partition(" / ")[2])
+    assert ours == pytest.approx(16.04, abs=2) and table.rows[0][5] > 22
+
+
+def test_the_beam_reaches_its_papers_point_on_a_few_seeds():
+    shop = shopsched.read(benchmark("flexible-job-shop/kacem3.fjs"), objective=flexible.WEIGHTS)
+    _, _, reached, first, least, *_ = flexible.spread(shop, (7, 42, 6), 100)
+    assert reached.endswith("%") and 0 < float(reached[:-1]) < 10 and (first, least) == (37, 17.2)
 
 
 def test_the_fuzzy_tables_hold_the_papers_rows(monkeypatch):

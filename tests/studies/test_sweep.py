@@ -84,7 +84,7 @@ def test_a_killed_sweep_resumes_and_loses_nothing(folder):
     assert [int(row["seed"]) for row in rows(folder)] == list(range(10))
 
 
-def test_a_cluster_finishes_the_sweep_though_a_worker_is_killed(folder):
+def test_a_sweep_says_that_it_waits_for_workers_and_finishes_though_one_is_killed(folder):
     pytest.importorskip("distributed")
 
     def start(part, *flags):
@@ -97,12 +97,15 @@ def test_a_cluster_finishes_the_sweep_though_a_worker_is_killed(folder):
     try:
         file = folder / "address.json"
         wait_for(lambda: file.exists() and file.read_text().endswith("}"))
+        address, said = json.loads(file.read_text())["address"], folder / "said.txt"
+        with said.open("w") as errors:
+            sweep = [*COMMAND, *SLOW, "--scheduler", address]
+            processes.append(subprocess.Popen(sweep, cwd=folder, stderr=errors))
+        wait_for(lambda: f"{address} has no workers, so 10 run" in said.read_text())
         processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        address = json.loads(file.read_text())["address"]
-        processes.append(subprocess.Popen([*COMMAND, *SLOW, "--scheduler", address], cwd=folder))
         wait_for(lambda: len(saved(folder)) >= 3)
-        processes[1].kill()
-        assert len(saved(folder)) < 10 and processes[-1].wait(90) == 0
+        processes[2].kill()
+        assert len(saved(folder)) < 10 and processes[1].wait(90) == 0
     finally:
         for process in processes:
             process.kill()

@@ -47,10 +47,11 @@ def aco(
     ants: Count = 20,
     rho: Rate = 0.5,
     q: Positive | None = None,
-    alpha: Exponent = 1 / 9,
-    beta: Exponent = 1.0,
+    alpha: Exponent = 1.0,
+    beta: Exponent = 9.0,
 ) -> None:
-    """`q` is the number of jobs by default."""
+    """`q` is the number of jobs by default. The paper prints 1/9 and 1 for `alpha` and `beta`, but
+    its tables come from 1 and 9."""
     n = shop.job_count
     if n > _MOST_JOBS:
         raise InputError(f"aco takes {_MOST_JOBS:,} jobs at most, not {n:,}; use the method search")

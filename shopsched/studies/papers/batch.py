@@ -32,21 +32,21 @@ def aco(design: Design) -> Iterator[Table]:
     for jobs, printed in _TABLES.items():
         shops = [generate("batch", jobs=jobs, seed=seed) for seed in range(count)]
         fits = [solve(shop, "multifit") for shop in shops]
-        ants, sharper = (
+        ants, blind = (
             [
                 solve(shop, "aco", seed=seed, params=params)
                 for shop in shops
                 for seed in range(seeds)
             ]
-            for params in ({}, {"alpha": 1, "beta": 9})
+            for params in ({}, {"alpha": 1 / 9, "beta": 1})
         )
         bound, time = mean(r.bounds["equation 8"] for r in fits), mean(r.seconds for r in ants)
         pairs = zip(printed, (bound, _distance(fits), _distance(ants), time), strict=True)
         auto = _distance([solve(shop, time_limit=seconds) for shop in shops])
-        rows.append([jobs, *(f"{a:.2f} / {b:.2f}" for a, b in pairs), _distance(sharper), auto])
+        rows.append([jobs, *(f"{a:.2f} / {b:.2f}" for a, b in pairs), _distance(blind), auto])
     yield Table(
         "Tables 2 to 7: percent above equation 8, paper / ours",
-        ("jobs", "bound", "H", "ACO", "ACO seconds", "aco, alpha 1, beta 9", "auto"),
+        ("jobs", "bound", "H", "ACO", "ACO seconds", "aco, alpha 1/9, beta 1", "auto"),
         rows,
         f"Means over {count} generated instances and {seeds} seed(s). auto has {seconds:g} s each.",
     )

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Iterator
 from itertools import product
-from statistics import mean
+from statistics import mean, quantiles
 from typing import Any
 
 from shopsched.api import solve
@@ -17,6 +17,8 @@ from shopsched.studies.papers import Design
 WEIGHTS = "makespan=0.4,total_workload=0.3,max_workload=0.3"
 RELEASES = (5, 3, 6, 4, 9, 7, 1, 2, 8, 0, 14, 13, 11, 12, 5)  # of kacem4; the paper omits them
 _RULES = ("m_spt", "m_eet", "m_lwr", "m_pt_tot")
+_TERMS = ("makespan", "total_workload", "max_workload")
+_SPREAD = ("least F", "quartiles", "most F", "beam s")
 _SOURCES = (
     "Public copies are on GitHub: ScheduleOpt/benchmarks has mk01 to mk10, kacem3 (10 jobs on 10 "
     "machines) and kacem4 (15 on 10), and meolic/biddy has kacem8x8"
@@ -70,17 +72,56 @@ def beam(design: Design) -> Iterator[Table]:
     headings = ("local rule, global rule", "paper", *(f"f = {f}" for f in widths))
     yield Table("Mean F on mk01 to mk10, b = 5", headings, rows, f"auto has {seconds:g} s each.")
 
-    rows = []
-    for shop, point, time in cases:
-        runs = [solve(shop, "beam", seed=seed) for seed in range(20)]
-        ours = _best_point(runs), _mean(runs), f"{mean(run.seconds for run in runs):.3f}"
-        rows.append([shop.name, _point(*point), time, *ours, _best_point([solve(shop)])])
+    yield _rules_by_term(shops, 20 if design.full else 5)
+
+    seeds = 1000 if design.full else 500
     yield Table(
         "Two cases, b = 5, f = 7",
-        ("instance", "paper", "paper s", "beam, best", "beam, mean F", "beam s", "auto"),
-        rows,
-        "(makespan, total workload, largest workload) and F. beam runs with 20 seeds.",
+        ("instance", "paper", "at its point", "first seed", *_SPREAD, "paper s", "auto"),
+        [
+            [*spread(shop, point, seeds), time, _best_point([solve(shop, time_limit=seconds)])]
+            for shop, point, time in cases
+        ],
+        f"(makespan, total workload, largest workload) and F. beam runs with {seeds} seeds.",
     )
+
+
+def _rules_by_term(shops: list[Instance], seeds: int) -> Table:
+    rows = []
+    for rule in _RULES:
+        rules = {"local_rule": rule, "global_rule": rule}
+        weighted, alone = (
+            [
+                [solve(shop, "beam", seed=seed, params=rules, objective=goal) for shop in shops]
+                for seed in range(seeds)
+            ]
+            for goal in (WEIGHTS, "makespan")
+        )
+        terms = [_over_seeds(weighted, term) for term in _TERMS]
+        rows.append([rule, *terms, _over_seeds(alone, "makespan")])
+    return Table(
+        "Each rule by term on mk01 to mk10, b = 5, f = 7",
+        ("rule", "makespan", "total workload", "largest workload", "makespan as the objective"),
+        rows,
+        f"The mean over {seeds} seeds of the ten instances' mean, with its least and most. The "
+        "first three columns minimise F.",
+    )
+
+
+def _over_seeds(runs: list[list[Result]], term: str) -> str:
+    means = [float(mean(result.metrics[term] for result in results)) for results in runs]
+    return f"{mean(means):.1f} ({min(means):.1f} to {max(means):.1f})"
+
+
+def spread(shop: Instance, point: tuple[int, int, int], seeds: int) -> list[Any]:
+    """The paper reports one run, so this is where that run lies among many."""
+    runs = [solve(shop, "beam", seed=seed) for seed in range(seeds)]
+    hits = [run.seed for run in runs if tuple(run.metrics[term] for term in _TERMS) == point]
+    values = [float(run.objective or 0) for run in runs]
+    quartiles = ", ".join(f"{each:.1f}" for each in quantiles(values, n=4))
+    found = f"{100 * len(hits) / seeds:.1f}%", hits[0] if hits else None
+    seconds = f"{mean(run.seconds for run in runs):.3f}"
+    return [shop.name, _point(*point), *found, min(values), quartiles, max(values), seconds]
 
 
 def zhang_gen(design: Design) -> Iterator[Table]:
