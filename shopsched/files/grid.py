@@ -54,9 +54,17 @@ def _tidy(text: str) -> str:
     return re.sub(r"\s*[\n\r\t\v]\s*", " ", text.strip(_INVISIBLE)).strip()
 
 
+class _Tidied(dict[str, str]):
+    """Each different text is tidied once, and held once."""
+
+    def __missing__(self, text: str) -> str:
+        return self.setdefault(text, _tidy(text))
+
+
 def filled(rows: Iterable[Row]) -> Iterator[Row]:
+    tidied = _Tidied()
     for line, values in rows:
-        cells = [_tidy(cell) if type(cell) is str else cell for cell in values]
+        cells = [tidied[cell] if type(cell) is str else cell for cell in values]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:

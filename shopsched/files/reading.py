@@ -1,7 +1,9 @@
 """An instance from a file's content or a folder, in any layout."""
 
+import gc
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePath
 
@@ -24,6 +26,19 @@ def formats_of(problems: Problems) -> list[str]:
     return list(dict.fromkeys(["json", *TABLES, *texts]))
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Reading makes millions of objects and frees few, so collecting would only rescan them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_uncollected()
 def read_path(path: Path, hints: Hints, problems: Problems) -> Instance:
     if not path.is_dir():
         return read_content(read_bytes(path), path, hints, problems)

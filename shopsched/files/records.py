@@ -108,15 +108,18 @@ def _labelled(table: Table) -> Iterator[Labelled]:
         above, cells = name, row[1]
         if cells[column] != "" or not name:
             name = table.name(row, column)
-        if not any(cells[c] != "" for c in own) and _heads_rows(table, at, column):
+        if _heads_rows(table, at, column) and not any(cells[c] != "" for c in own):
             yield name, None, row
             label = ""
             continue
         if steps is None:
             label = str(at)
         elif cells[steps] != "" or name != above or not label:
-            label = unicodedata.normalize("NFKC", table.name(row, steps))
-            if not re.search(r"\d", label):  # a word that comes again later is another visit
+            label = str(cell) if type(cell := cells[steps]) is int else table.name(row, steps)
+            label = unicodedata.normalize("NFKC", label)
+            if not label.isdecimal() and not re.search(
+                r"\d", label
+            ):  # a word that comes again later is another visit
                 if (name, label) in visits and last[name] != label:
                     visits[name, label] += "\n"
                 last[name], label = label, visits.setdefault((name, label), label)

@@ -102,7 +102,7 @@ def _choose_operation(table: Table) -> None:
         return not table.is_forced(column), not numeric, -numeric * len(set(table.cells(column)))
 
     if steps := table.having("operation", "task"):
-        first, *others = sorted(steps, key=rank)
+        first, *others = sorted(steps, key=rank) if steps[1:] else steps
         table.roles[first] = "operation"
         for column in others:
             table.roles[column] = "remark" if _is_numeric(table, column) else "label"

@@ -84,7 +84,9 @@ class Table:
 
     def cells(self, column: int) -> list[Any]:
         """Those that are not blank."""
-        return [row[column] for _, row in self.rows if not is_blank(row[column])]
+        cells = [row[column] for _, row in self.rows]
+        blank = set(filter(is_blank, set(cells)))
+        return [cell for cell in cells if cell not in blank] if blank else cells
 
     def add_column(self, role: str, cell: Any) -> None:
         self.headings, self.roles = [*self.headings, "(the title)"], [*self.roles, role]
@@ -114,13 +116,14 @@ class Table:
         return f"{self.at(row[0])}: {what or 'the ' + role.replace('_', ' ')}{cell}"
 
     def find(self, role: str) -> int | None:
-        if not (found := self.having(role)):
+        if role not in self.roles:
             return None
-        if len(found) > 1:
+        if self.roles.count(role) > 1:
+            found = self.having(role)
             twins = " and ".join(repr(self.headings[column]) for column in found)
             ways = [self.way(column, "ignore") for column in found]
             raise Doubt(f"{self.at(self.line)}: {twins} both mean {role}", ways, "rename one")
-        return self.use(found[0])
+        return self.use(self.roles.index(role))
 
     def column(self, role: str) -> int:
         if (found := self.find(role)) is None:
@@ -134,7 +137,7 @@ class Table:
             self.used[column] = {}
             for row in self.rows:
                 cell = row[1][column]
-                if isinstance(cell, str) and cell[:1] in "#=" and (fault := fault_of(cell)):
+                if isinstance(cell, str) and cell[:1] in ("#", "=") and (fault := fault_of(cell)):
                     raise InputError(f"{self.what(row, column)} is {cell!r}, {fault}")
         return column
 
@@ -181,7 +184,7 @@ class Table:
 
     def value(self, row: Row, column: int) -> Any:
         """A number, in the shop's unit if it is a time; a date; or None for a blank."""
-        known, cell = self.used[self.use(column)], row[1][column]
+        known, cell = self.used.get(column) or self.used[self.use(column)], row[1][column]
         if cell not in known:
             known[cell] = self._value(cell, column, self.what(row, column))
         return known[cell]

@@ -66,6 +66,9 @@ def _parts(content: bytes) -> tuple[dict[str, bytes], bool]:
 
 def _check_extent(xml: bytes) -> None:
     """The sheet is laid out whole, up to its farthest cell."""
+    beyond = rb' r="(?:[A-Z]{3}|[A-Z]{2}\d{5}|[A-Z]\d{6,})'  # else it is small enough
+    if not re.search(beyond, xml):
+        return
     cells = re.findall(rb' r="([A-Z]+)(\d+)"[^>/]*>', xml)
     width = max(map(_column, {letters for letters, _ in cells}), default=0) + 1
     height = max(map(int, {line for _, line in cells}), default=0)
@@ -77,7 +80,8 @@ def _column(letters: bytes) -> int:
 
 
 def _grid(sheet: Any, xml: bytes, stale: bool) -> Grid:
-    rows = [[_value(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    rows = sheet.to_python(skip_empty_area=False)
+    rows = [[cell if type(cell) is str else _value(cell) for cell in row] for row in rows]
     for attributes, text in _faults(xml, stale):
         if not (place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes)):
             raise InputError(f"sheet {sheet.name} holds {text}, which has no value; mend it")
@@ -103,9 +107,13 @@ def _faults(xml: bytes, stale: bool) -> Iterator[tuple[bytes, str]]:
     """Errors, and formulas with no result. Some writers save 0 for each, and leave it `stale`."""
     for attributes, error in _ERROR.findall(xml) if b't="e"' in xml else ():
         yield attributes, error.decode()
-    for attributes, formula, value in _FORMULA.findall(xml) if re.search(rb"[<:]f\b", xml) else ():
+    for attributes, formula, value in _FORMULA.findall(xml) if _has_formulas(xml) else ():
         if (stale and value == b"0") or not (value or re.search(rb'\bt="\w*[sS]tr"', attributes)):
             yield attributes, Uncalculated(f"={html.unescape(formula.decode())}")
+
+
+def _has_formulas(xml: bytes) -> bool:
+    return any(tag in xml for tag in (b"<f>", b"<f ", b":f>", b":f "))
 
 
 def _spread(rows: list[list[Any]], corner: tuple[int, int], last: tuple[int, int]) -> None:

@@ -18,6 +18,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 def name_of(value: object, what: str) -> str:
     """A name: text on one line, without surrounding spaces. A whole number counts as its digits."""
+    if type(value) is str and value.isascii() and value.isprintable() and value.strip():
+        return value.strip()
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return str(value)
     if not isinstance(value, str) or not value.strip():
@@ -46,10 +48,10 @@ def keys_of(record: Any) -> dict[str, dataclasses.Field[object]]:
 
 def record_of(value: object, required: Sequence[str], optional: Sequence[str]) -> dict[str, Any]:
     """The fields of a mapping or dataclass, without those that are None."""
-    if dataclasses.is_dataclass(value):
+    if type(value) is not dict and dataclasses.is_dataclass(value):
         items = ((key, getattr(value, field.name)) for key, field in keys_of(value).items())
         value = {key: item for key, item in items if item is not None}
-    if not isinstance(value, Mapping):
+    if not isinstance(value, dict | Mapping):
         raise InputError(f"expected an object with {', '.join(required)}, not {value!r:.60}")
     for key in value:
         if key not in required and key not in optional:

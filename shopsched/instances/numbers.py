@@ -29,6 +29,21 @@ def number(value: object, what: str, *, signed: bool = False, clock: bool = Fals
     """Validate a user's number. Unless `signed`, it is 0 or more; `clock` allows its fractions."""
     if type(value) is int and 0 <= value < MAX_MAGNITUDE:
         return value
+    if type(value) is float and (known := _usual_float(value, clock)) is not None:
+        return known
+    return _checked(value, what, signed, clock)
+
+
+@lru_cache(maxsize=2**16)
+def _usual_float(value: float, clock: bool) -> Number | None:
+    """A large shop has the same few times over and over."""
+    try:
+        return _checked(value, "", False, clock)
+    except InputError:
+        return None
+
+
+def _checked(value: object, what: str, signed: bool, clock: bool) -> Number:
     decimal = _decimal(value, what)
     if decimal < 0 and not signed:
         raise InputError(f"{what} is negative ({value}); it must be 0 or more")

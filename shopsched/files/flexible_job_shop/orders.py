@@ -170,21 +170,18 @@ def record_of(job: Job, table: Table) -> dict[str, Any]:
     if "rank" in record:
         record["weight"] = record.pop("rank")
     pieces = record.get("quantity", 1)
-    record["operations"] = [
-        _operation(keys, 0 if "order" in record else before, pieces, table)
-        for before, keys in enumerate(job.operations)
-    ]
+    record["operations"] = [_operation(keys, pieces, table) for keys in job.operations]
     return record
 
 
-def _operation(keys: dict[str, Any], before: int, pieces: Any, table: Table) -> dict[str, Any]:
-    if keys.get("after") == ([before] if before else []):
-        keys = {key: value for key, value in keys.items() if key != "after"}
+def _operation(keys: dict[str, Any], pieces: Any, table: Table) -> dict[str, Any]:
     if "unit_times" not in keys:
         return keys if len(keys) > 1 else keys["times"]
     times, unit_times = dict(keys["times"]), {}
     for machine, each in keys["unit_times"].items():
-        if table.is_representable(each):
+        if not isinstance(each, Fraction):
+            unit_times[machine] = each
+        elif table.is_representable(each):
             unit_times[machine] = plain(each)
         else:  # as from a rate: only the whole is rounded
             whole = exact(times.get(machine, 0)) + Fraction(each * exact(pieces))

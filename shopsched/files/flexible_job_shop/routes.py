@@ -16,8 +16,8 @@ _ONCE = ("family", "lag", "max_lag", "move", "wait", "queue", "pauses", "no_paus
 
 
 class Routes:
-    """Reads the operations of a table's jobs, in the long form of JSON. Their times for a piece are
-    still exact fractions."""
+    """Reads the operations of a table's jobs, in the long form of JSON. Their times for a piece may
+    still be fractions."""
 
     def __init__(self, table: Table, floor: Floor, resources: Resources, jobs: Names) -> None:
         self._table, self._floor, self._resources = table, floor, resources

@@ -11,9 +11,10 @@ from shopsched.files.grid import Row
 from shopsched.files.names import parts_of
 from shopsched.files.table import Table, is_blank
 from shopsched.instances.errors import InputError
-from shopsched.instances.numbers import Exact, Number, exact, plain
+from shopsched.instances.numbers import Number, exact, plain
 
-Option = tuple[list[str], Number | None, Exact | None]  # machines, the time, and that for a piece
+Piece = Number | Fraction | None
+Option = tuple[list[str], Number | None, Piece]  # machines, the time, and that for a piece
 
 
 class Times:
@@ -128,7 +129,7 @@ class Times:
                 cells[column] = own if len(listed) == count else cells[column]
         return parts
 
-    def _times(self, row: Row) -> tuple[Number | None, Exact | None]:
+    def _times(self, row: Row) -> tuple[Number | None, Piece]:
         time, setup = self._value(row, self._time), self._value(row, self._setup)
         if not self.by_piece:
             if time is None and setup:
@@ -138,7 +139,7 @@ class Times:
         if (each := self._value(row, self._piece)) is not None:
             assert self._piece is not None
             pieces = exact(base or table.said[self._piece].pieces or 1)
-            return _sum(time, setup), exact(each) if pieces == 1 else Fraction(exact(each), pieces)
+            return _sum(time, setup), each if pieces == 1 else Fraction(exact(each), pieces)
         if rate := self._value(row, self._rate):
             assert self._rate is not None
             unit, own = str(table.shared.unit), table.said[self._rate].unit or table.shared.usual

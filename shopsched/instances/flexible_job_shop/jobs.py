@@ -2,9 +2,9 @@
 
 import graphlib
 import math
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from immutabledict import immutabledict
@@ -13,11 +13,12 @@ from shopsched.instances import fields
 from shopsched.instances.base import Document
 from shopsched.instances.clock import Clock
 from shopsched.instances.errors import InputError, unknown
-from shopsched.instances.numbers import Number, exact, number, plain, whole
+from shopsched.instances.numbers import Number, exact, number, whole
 
 Times = Mapping[str, Number]
 NOTHING: immutabledict = immutabledict()
 _ORDERS = ("given", "any")
+_TABLES = dict, Mapping  # the first is much the quicker to test for
 
 
 @dataclass(frozen=True)
@@ -47,20 +48,22 @@ class FlexibleOperation(Times):
     _quantity: Number = field(default=1, init=False, repr=False)
 
     def time_on(self, machine: str, pieces: Number) -> Number:
-        each = exact(self.unit_times.get(machine, 0))
-        return plain(exact(self.times.get(machine, 0)) + exact(pieces) * each)
+        return _total(self.times.get(machine, 0), self.unit_times.get(machine, 0), pieces)
 
     @cached_property
     def _totals(self) -> Times:
         if not self.unit_times:
             return self.times
-        return {m: self.time_on(m, self._quantity) for m in (*self.times, *self.unit_times)}
+        return {m: self.time_on(m, self._quantity) for m in {**self.times, **self.unit_times}}
 
     def __getitem__(self, machine: str) -> Number:
         return self._totals[machine]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._totals)
+
+    def values(self) -> ValuesView[Number]:
+        return self._totals.values()
 
     def __len__(self) -> int:
         return len(self._totals)
@@ -72,6 +75,14 @@ class FlexibleOperation(Times):
 
     def __hash__(self) -> int:
         return hash(tuple(getattr(self, key) for key in _LONG_FORM))
+
+
+@lru_cache(maxsize=2**12)
+def _total(time: Number, each: Number, pieces: Number) -> Number:
+    """In whole numbers, since fractions would take most of the time that a large shop needs."""
+    (a, b), (c, d), (e, f) = (exact(value).as_integer_ratio() for value in (time, each, pieces))
+    top, bottom = a * d * f + c * e * b, b * d * f
+    return top / bottom if top % bottom else top // bottom
 
 
 _LONG_FORM = tuple(fields.keys_of(FlexibleOperation))
@@ -175,10 +186,10 @@ def _some(values: object) -> bool:
 
 def _operation(value: object, quantity: Number, known: Known, usual: tuple[int, ...]) -> Times:
     """An `after` that only says what is `usual` is left out, so that equal shops compare equal."""
-    long = isinstance(value, FlexibleOperation) or (
-        isinstance(value, Mapping)
+    long = type(value) is FlexibleOperation or (
+        isinstance(value, _TABLES)
         and (
-            isinstance(value.get("times"), Mapping) or isinstance(value.get("unit_times"), Mapping)
+            isinstance(value.get("times"), _TABLES) or isinstance(value.get("unit_times"), _TABLES)
         )
     )
     if not long:
@@ -196,19 +207,20 @@ def _operation(value: object, quantity: Number, known: Known, usual: tuple[int, 
         None if after == usual else after,
         clock.span(record.get("lag", 0), "the lag"),
         clock.span(record["max_lag"], "max_lag") if "max_lag" in record else None,
-        _needs(record.get("needs", NOTHING), known.resources),
+        _needs(record["needs"], known.resources) if "needs" in record else NOTHING,
         pauses,
         _fixed(record["fixed"], [*times, *unit_times], clock) if "fixed" in record else None,
     )
     object.__setattr__(operation, "_quantity", quantity)
     for machine in unit_times:
         clock.span(operation[machine], f"the time on {machine} for the whole quantity")
-    return times if operation == FlexibleOperation(times) else operation
+    said = unit_times or operation.name or operation.family
+    return operation if said or operation != FlexibleOperation(times) else times
 
 
 def _times(value: object, known: Known) -> Times:
     machines = known.machines
-    if not isinstance(value, Mapping):
+    if not isinstance(value, _TABLES):
         row = fields.items_of(value, "times")
         if machines is not None and len(row) != len(machines):
             raise InputError(f"there are {len(row)} times for {len(machines)} machines")
@@ -233,7 +245,7 @@ def _some_machine(times: Times) -> Times:
 def _both_times(record: Document, known: Known) -> tuple[Times, Times]:
     """One of the two may be a number, which holds on all machines of the other."""
     given = [record.get(key, NOTHING) for key in ("times", "unit_times")]
-    tables = [_times(each, known) if isinstance(each, Mapping) else None for each in given]
+    tables = [_times(each, known) if isinstance(each, _TABLES) else None for each in given]
     machines = _some_machine({m: 0 for table in tables if table for m in table})
     times, unit_times = (
         _times(dict.fromkeys(machines, each), known) if table is None else table
