@@ -135,6 +135,11 @@ def complete(
         if stop[0]:
             return -1
         append(routes, partial, scratch[best_branch(routes, partial, rule, scratch[:count], rng)])
+    return partial_value(partial, goal)
+
+
+@inline
+def partial_value(partial: Partial, goal: Goal) -> int:
     value = makespan = largest = 0
     for job, end in enumerate(partial.ready):
         makespan = max(makespan, end)
