@@ -7,6 +7,7 @@ import pytest
 OUTPUTS = {
     "first_solve.py": "makespan 11, bound 11, optimal",
     "add_a_constraint.py": "Pyomo: makespan 15, optimal\nCP-SAT: makespan 15, optimal",
+    "machine_groups.py": "auto: makespan 23, optimal",
     "my_heuristic.py": "bound 1582",
 }
 

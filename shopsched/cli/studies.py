@@ -13,7 +13,7 @@ _TABLE_ENDINGS = (".md", ".tex")
 
 
 def studies_help() -> str:
-    return "\n".join(["\b", *(f"{name:12}{study.summary}" for name, study in STUDIES.items())])
+    return "\n".join(["\b", *(f"{name:16}{study.summary}" for name, study in STUDIES.items())])
 
 
 @reads_instances
@@ -99,19 +99,29 @@ def reproduce(
     study: Annotated[str, Argument(metavar="STUDY", help="See below.")],
     full: Annotated[bool, Option("--full", help="The paper's whole design.")] = False,
     data: Annotated[str | None, text("The Kacem and Brandimarte files.", "DIR")] = None,
-    time_limit: Annotated[float | None, text("Seconds for each run of auto.", "S")] = None,
+    time_limit: Annotated[float | None, text("Seconds for each timed run.", "S")] = None,
     out: Annotated[str | None, text("Also write the tables as .md or .tex.", "FILE")] = None,
+    plot: Annotated[str | None, text("Draw the convergence as .png, .svg or .pdf.", "FILE")] = None,
 ) -> None:
     """Run a paper's experiment, beside its own figures. It takes about a minute."""
     from shopsched.files.output import check_output
+    from shopsched.instances.errors import InputError
+    from shopsched.reports.figures import PICTURES
+    from shopsched.reports.race import Race
     from shopsched.reports.tables import write_tables
     from shopsched.studies import reproduce
 
     if out is not None:
         check_output(out, _TABLE_ENDINGS)
+    if plot is not None:
+        if study != "metaheuristics":
+            raise InputError(f"--plot: only metaheuristics has a plot, not {study}")
+        check_output(plot, PICTURES)
     tables = []
     for table in reproduce.reproduce(study, full=full, data=data, time_limit=time_limit):
         tables.append(table)
         print(table.text(), end="\n\n", flush=True)
+        if plot is not None and isinstance(table, Race):
+            table.write_plot(plot)
     if out is not None:
         write_tables(tables, out)

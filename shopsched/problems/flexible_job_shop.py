@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import threading
 
     from shopsched.files.layout import Layout
-    from shopsched.heuristics.flexible_job_shop import beam, dispatch, zhang_gen
+    from shopsched.heuristics.flexible_job_shop import aco, beam, dispatch, staged_tabu, zhang_gen
     from shopsched.instances.checking import Verdict
     from shopsched.instances.flexible_job_shop.scaled import ScaledShop
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 
 def _late() -> None:
-    global beam, dispatch, zhang_gen
-    from shopsched.heuristics.flexible_job_shop import beam, dispatch, zhang_gen
+    global aco, beam, dispatch, staged_tabu, zhang_gen
+    from shopsched.heuristics.flexible_job_shop import aco, beam, dispatch, staged_tabu, zhang_gen
 
 
 class FlexibleData(Problem["FlexibleJobShop", S]):
@@ -72,6 +72,9 @@ class Flexible(FlexibleData["ScaledShop"]):
         Method("beam", _late, lambda: beam.beam, "Chen, Wang and Zhou's filtered beam search"),
         Method("spt", _late, lambda: zhang_gen.spt, "Zhang and Gen's assignment procedure"),
         Method("ga", _late, lambda: zhang_gen.ga, "Zhang and Gen's multistage genetic algorithm"),
+        Method("aco", _late, lambda: aco.aco, "An ant colony whose evaporation adapts"),
+        Method("quantum-aco", _late, lambda: aco.quantum_aco, "Ants whose trails are qubits"),
+        Method("staged-tabu", _late, lambda: staged_tabu.staged_tabu, "Tabu search on a list"),
         Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
     )
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         flow_shop,
         fuzzy_job_shop,
         hybrid_flow_shop,
+        metaheuristics,
     )
 
 
@@ -21,13 +22,14 @@ class Study(NamedTuple):
     summary: str
 
     def run(self, design: "Design") -> Iterator["Table"]:
-        global batch, flexible_job_shop, flow_shop, fuzzy_job_shop, hybrid_flow_shop
+        global batch, flexible_job_shop, flow_shop, fuzzy_job_shop, hybrid_flow_shop, metaheuristics
         from shopsched.studies.papers import (
             batch,
             flexible_job_shop,
             flow_shop,
             fuzzy_job_shop,
             hybrid_flow_shop,
+            metaheuristics,
         )
 
         return self.pick()(design)
@@ -40,6 +42,9 @@ STUDIES = {
     "batch": Study(lambda: batch.aco, "Jia, Li, Wen and Li's tables 2 to 7"),
     "lagrangian": Study(lambda: hybrid_flow_shop.lagrangian, "Ding, Zhu and Liu's tables 1 to 3"),
     "fuzzy": Study(lambda: fuzzy_job_shop.ga, "Li and Gu's tables 4 and 5"),
+    "metaheuristics": Study(
+        lambda: metaheuristics.equal_time, "Methods at equal time, with a plot"
+    ),
 }
 
 
