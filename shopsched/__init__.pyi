@@ -4,6 +4,7 @@ from .api import check as check
 from .api import formulate as formulate
 from .api import lower_bound as lower_bound
 from .api import pareto as pareto
+from .api import replan as replan
 from .api import schedule_in as schedule_in
 from .api import solve as solve
 from .api import solve_model as solve_model

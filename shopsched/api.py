@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from shopsched.files.schedules import read_schedule
@@ -10,14 +11,16 @@ from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.schedule import Schedule
 from shopsched.models.parts import Model
-from shopsched.problems import problem_of
+from shopsched.problems import PROBLEMS, problem_of
 from shopsched.problems.sources import Source, read
 from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
+from shopsched.runtime import clock
 from shopsched.solving import lifecycle, live
 from shopsched.solving.answer import Check, LowerBound, Progress, gap_between
 from shopsched.solving.methods import method_for
 from shopsched.solving.pareto import front
+from shopsched.solving.replan import OldPlan, down_periods, mention_forgotten, moment_of
 from shopsched.solving.settings import Settings
 
 
@@ -52,6 +55,7 @@ def solve(
     row = method_for(shop, method)
     if time_limit is None and iterations is not None and not row.exact:
         time_limit = math.inf
+    replanning, warm_start = warm_start if isinstance(warm_start, OldPlan) else (None, warm_start)
     if warm_start is not None:
         warm_start = read_schedule(shop, problem.files, warm_start).schedule
     settings = Settings.of(
@@ -61,9 +65,47 @@ def solve(
         iterations=iterations,
         params={**(params or {}), **({} if formulation is None else {"formulation": formulation})},
         warm_start=warm_start,
+        replanning=replanning,
         progress=progress,
     )
     return Result(**vars(lifecycle.solve(shop, row, settings)))
+
+
+def replan(
+    instance: Source,
+    plan: object,
+    now: object,
+    *,
+    down: object = None,
+    time_limit: float | None = None,
+    warm_start: object = None,
+    objective: Objective = None,
+    **options: Any,
+) -> Result:
+    """Plan again from the moment `now`, with what `plan` has started by then fixed.
+
+    `down` closes machines: `{"Saw": (first, last)}`, or "Saw=FROM..TO", or a list of either's kind.
+    Moments are numbers, or dates if the shop has a start. The other arguments are those of `solve`.
+    `details["moved"]` counts the operations that have changed machine or order.
+    """
+    started, shop = clock.now(), read(instance, objective=objective)
+    problem = problem_of(shop)
+    old, details = read_schedule(shop, problem.files, plan)
+    if (replanning := problem.replanning(shop, old)) is None:
+        able = " or ".join(name for name, each in PROBLEMS.items() if each.replans)
+        raise InputError(f"replan is for a {able}, and {shop.name} is a {shop.problem}")
+    moment = max(0, moment_of(shop, now, "--now"))
+    periods = down_periods(shop, down, moment)
+    mention_forgotten(shop, details, periods, moment)
+    left = replanning.shop_at(moment, periods)
+    if time_limit is not None or options.get("iterations") is None:
+        time_limit = max(0.0, Settings.of(time_limit).time_limit - (clock.now() - started))
+    result = solve(
+        left, time_limit=time_limit, warm_start=OldPlan(replanning, warm_start), **options
+    )
+    closures = [dict(zip(("machine", "from", "to"), each, strict=True)) for each in periods]
+    details = {**result.details, "now": moment, "down": closures}
+    return replace(result, details=details, seconds=round(clock.now() - started, 4))
 
 
 def lower_bound(

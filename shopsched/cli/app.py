@@ -35,6 +35,7 @@ def shopsched(
 
 
 app.command(epilog=solving.methods_help())(solving.solve)
+app.command()(solving.replan)
 app.command()(solving.check)
 app.command()(solving.bound)
 app.command()(solving.pareto)

@@ -1,9 +1,11 @@
-"""The commands `solve`, `check`, `bound` and `pareto`."""
+"""The commands `solve`, `replan`, `check`, `bound` and `pareto`."""
 
+import inspect
 import sys
 import textwrap
+from collections.abc import Callable
 from shutil import get_terminal_size
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -24,8 +26,7 @@ def methods_help() -> str:
     return "\n".join(lines)
 
 
-@reads_instances
-def solve(
+def _solve(
     read: Reader,
     instance: options.InstanceName,
     method: Annotated[str, Option(metavar="NAME", help="See below.")] = "auto",
@@ -39,8 +40,8 @@ def solve(
     as_json: options.AsJson = False,
     out: options.Outputs = None,
     convergence: Annotated[str | None, text("Plot the run as PNG, SVG or PDF.", "FILE")] = None,
+    **replanning: Any,
 ) -> None:
-    """Find a schedule, check it, and prove how far from optimal it can be."""
     from shopsched import api
     from shopsched.files.output import check_output
     from shopsched.reports.figures import PICTURES
@@ -53,9 +54,9 @@ def solve(
         check_output(convergence, PICTURES)
     shop = read(instance)
     with console.live_progress() as progress:
-        result = api.solve(
+        result = (api.replan if replanning else api.solve)(
             shop,
-            method,
+            method=method,
             time_limit=time_limit,
             iterations=iterations,
             seed=seed,
@@ -64,6 +65,7 @@ def solve(
             formulation=formulation,
             params=options.parse_params(param),
             progress=progress,
+            **replanning,
         )
     console.deliver(result, out, as_json)
     if convergence is not None:
@@ -75,6 +77,35 @@ def solve(
     ):
         print(f"\n{chart}")
     raise Exit(1 if result.schedule is None else 0)
+
+
+def _with_the_flags_of_solve(command: Callable[..., None]) -> Callable[..., None]:
+    own, shared = (inspect.signature(each).parameters.values() for each in (command, _solve))
+    flags = [each for each in shared if each.default is not each.empty]
+    parameters = [*(each for each in own if each.kind != each.VAR_KEYWORD), *flags]
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return command
+
+
+@reads_instances
+@_with_the_flags_of_solve
+def solve(read: Reader, instance: options.InstanceName, **flags: Any) -> None:
+    """Find a schedule, check it, and prove how far from optimal it can be."""
+    _solve(read, instance, **flags)
+
+
+@reads_instances
+@_with_the_flags_of_solve
+def replan(
+    read: Reader,
+    instance: options.InstanceName,
+    plan: Annotated[str, Argument(metavar="PLAN", help="The plan that is under way.")],
+    now: Annotated[str, text("A number, or a date such as 2027-01-31T14:30.", "MOMENT")],
+    down: Annotated[list[str] | None, text("A breakdown; repeatable.", "MACHINE=FROM..TO")] = None,
+    **flags: Any,
+) -> None:
+    """Plan again from now on, keeping what has begun."""
+    _solve(read, instance, plan=plan, now=now, down=down, **flags)
 
 
 @reads_instances

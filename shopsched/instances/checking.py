@@ -24,7 +24,8 @@ class Verdict:
 
 
 def label(row: Operation) -> str:
-    return f"job {row.job}, operation {row.operation}"
+    part = "" if row.sublot is None else f", sublot {row.sublot}"
+    return f"job {row.job}{part}, operation {row.operation}"
 
 
 def rows_by_job(

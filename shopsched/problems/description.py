@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import threading
 
     from shopsched.files.layout import Layout
+    from shopsched.heuristics.replanning import Replanning
     from shopsched.instances.base import Document, Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
@@ -107,6 +108,12 @@ class Problem(ABC, Generic[I, S]):
     def conflict(self, run: Run[S], interrupt: threading.Event) -> list[str]:
         """Once a run has proven that there is no plan: a few demands that cannot all hold."""
         return []
+
+    replans = False
+
+    def replanning(self, instance: I, plan: Schedule) -> Replanning[I] | None:
+        """How a plan that is under way is made again, if it can be."""
+        return None
 
     small_cases_need_cpsat = True  # so `auto` loads it on a spare core from the start
     front_terms: Sequence[str] = ()  # that `pareto` trades, if it is for this problem

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
     from shopsched.files.layout import Layout
     from shopsched.heuristics.flexible_job_shop import aco, beam, dispatch, staged_tabu, zhang_gen
+    from shopsched.heuristics.real_shop import split
+    from shopsched.heuristics.replanning import Replanning
     from shopsched.instances.checking import Verdict
     from shopsched.instances.flexible_job_shop.scaled import ScaledShop
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
@@ -29,6 +31,16 @@ if TYPE_CHECKING:
 def _late() -> None:
     global aco, beam, dispatch, staged_tabu, zhang_gen
     from shopsched.heuristics.flexible_job_shop import aco, beam, dispatch, staged_tabu, zhang_gen
+
+
+def _late_split() -> None:
+    global split
+    from shopsched.heuristics.real_shop import split
+
+
+SPLIT: Method = Method(
+    "split", _late_split, lambda: split.split, "Solve whole lots, then split the critical ones"
+)
 
 
 class FlexibleData(Problem["FlexibleJobShop", S]):
@@ -66,6 +78,13 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
 
         return check(instance, schedule)
 
+    replans = True
+
+    def replanning(self, instance: FlexibleJobShop, plan: Schedule) -> Replanning[FlexibleJobShop]:
+        from shopsched.heuristics.real_shop.replanning import RealReplanning
+
+        return RealReplanning(instance, plan)
+
 
 class Flexible(FlexibleData["ScaledShop"]):
     methods = (
@@ -76,6 +95,7 @@ class Flexible(FlexibleData["ScaledShop"]):
         Method("quantum-aco", _late, lambda: aco.quantum_aco, "Ants whose trails are qubits"),
         Method("staged-tabu", _late, lambda: staged_tabu.staged_tabu, "Tabu search on a list"),
         Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+        SPLIT,
     )
 
     def scale(self, instance: FlexibleJobShop) -> ScaledShop:
@@ -160,9 +180,12 @@ class Flexible(FlexibleData["ScaledShop"]):
         return searchers(shop, run)
 
     def variant_for(self, instance: FlexibleJobShop) -> Problem:
+        if not instance.features:
+            return self
+        from shopsched.problems.lots import Lots
         from shopsched.problems.real_shop import Real
 
-        return Real() if instance.features else self
+        return Lots() if "sublots" in instance.features else Real()
 
     front_terms = ("makespan", "total_workload", "max_workload")
 

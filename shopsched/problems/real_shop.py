@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from shopsched.problems.flexible_job_shop import Flexible, FlexibleData
+from shopsched.problems.flexible_job_shop import SPLIT, Flexible, FlexibleData
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def _late() -> None:
 class Real(FlexibleData["RealShop"]):
     methods = (
         Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+        SPLIT,
     )
 
     def scale(self, instance: FlexibleJobShop) -> RealShop:

@@ -1,7 +1,6 @@
 """Compilation: the decorators for jitted code, and the notice that it is under way."""
 
 from collections.abc import Callable
-from typing import TypeVar
 
 import numba
 import numpy as np
@@ -10,9 +9,8 @@ from numba.core import event
 from shopsched.instances.errors import notice
 from shopsched.runtime.cache import KernelCache
 from shopsched.runtime.clock import compilation
-from shopsched.runtime.parts import part
+from shopsched.runtime.parts import F, part
 
-F = TypeVar("F", bound=Callable[..., object])
 # Casts for jitted code. Indexing with an unsigned number spares numba's test for a negative one.
 signed: Callable[[float], int] = np.int64  # type: ignore[assignment]
 unsigned: Callable[[float], int] = np.uint32  # type: ignore[assignment]

@@ -6,12 +6,14 @@ kernel takes it in.
 """
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numba
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
-from numba.core.dispatcher import Dispatcher
+
+F = TypeVar("F", bound=Callable[..., object])
 
 
 class _NoEngine:
@@ -39,7 +41,7 @@ class _PartCompiler(Compiler):
         return super().compile_extra(function)
 
 
-def part(function: Callable[..., object], **options: object) -> Dispatcher:
+def part(function: F, **options: object) -> F:
     """It is also compiled just once for the constants and 32-bit fields that it is called with."""
     dispatcher = numba.njit(
         function, pipeline_class=_PartCompiler, _nrt=False, no_cpython_wrapper=True, **options
@@ -47,7 +49,7 @@ def part(function: Callable[..., object], **options: object) -> Dispatcher:
     template = dispatcher.get_call_template
 
     def general(kinds: Sequence[types.Type], named: object) -> object:
-        plain = (types.unliteral(k) if isinstance(k, types.Literal) else k for k in kinds)
+        plain = (getattr(k, "literal_type", k) for k in kinds)
         return template([types.int64 if kind == types.int32 else kind for kind in plain], named)
 
     dispatcher.get_call_template = general

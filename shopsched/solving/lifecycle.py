@@ -19,6 +19,7 @@ from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
+from shopsched.solving.replan import staying_close
 from shopsched.solving.settings import Settings
 
 
@@ -39,7 +40,8 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
             hybrid.load_engine_early(run)
         problem_of(instance).settle_yardstick(run, method.name, interrupt)
         start_warm(run, settings.warm_start)
-        conduct(run, partial(method.function, **arguments), settings, interrupt)
+        with staying_close(run, settings.replanning, interrupt):
+            conduct(run, partial(method.function, **arguments), settings, interrupt)
         explain(run, interrupt)
         promised = run.plan is None and not run.infeasible and method.name in ("auto", "search")
         if promised and (plan := run.shop.greedy_plan()) is not None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from shopsched.heuristics.replanning import Replanning
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import whole
 from shopsched.instances.schedule import Schedule
@@ -26,6 +27,7 @@ class Settings:
     workers: int = 0
     params: Mapping[str, object] = field(default_factory=dict)
     warm_start: Schedule | None = None
+    replanning: Replanning | None = None
     progress: Callable[[Progress], None] | None = None
 
     @classmethod

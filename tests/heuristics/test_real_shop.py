@@ -7,7 +7,7 @@ import pytest
 
 import shopsched
 from shopsched.heuristics.real_shop.listing import pack
-from shopsched.heuristics.real_shop.search import Walker
+from shopsched.heuristics.real_shop.walker import Walker
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.runtime.random import new_state
 from tests.support import DATA
@@ -51,7 +51,7 @@ def test_timing_from_a_checkpoint_equals_timing_from_the_start(objective):
     for _ in range(20):
         walker.anneal(300, 0.2)
         kept = walker.listing.kept[: shop.size]
-        plan = shop.timed(walker.listing.kept_order.astype(int), kept["option"])
+        plan = shop.timed(walker.listing.kept_order.astype(int), [kept["option"]])
         assert plan[1].tolist() == kept["start"].tolist()
         assert shop.value(plan) == walker.score["value"]
     assert shop.is_feasible(plan)
@@ -78,6 +78,34 @@ def test_a_rule_chooses_among_what_can_start_first():
 
     assert order("edd") == ["long", "later", "short"]
     assert order("spt") == ["short", "long", "later"]
+
+
+def test_hard_limits_are_met_in_a_shop_too_large_for_luck():
+    """The limits come from a schedule, so there is one."""
+    shop, rng = works(40), np.random.default_rng(0)
+    rows = {row[:2]: row for row in search(shop, 2000).schedule}
+    jobs = []
+    for job in shop.jobs:
+        operations = []
+        for k, each in enumerate(job.long_operations, 1):
+            row, more = rows[job.name, k], {}
+            if rng.random() < 0.02:
+                more["fixed"] = {"machine": row.machine, "start": row.start}
+            elif k > 1 and rng.random() < 0.1:
+                more["max_lag"] = row.start - rows[job.name, k - 1].end + 1500
+            operations.append({"times": each.times, "needs": each.needs, **more})
+        deadline = row.end + 1500 if rng.random() < 0.3 else None
+        keys = {key: getattr(job, key) for key in ("name", "release", "due", "weight", "family")}
+        jobs.append({**keys, "operations": operations, "deadline": deadline})
+    assert search(shop.replace(jobs=jobs), 200_000).status == "feasible"
+
+
+def test_search_finds_the_optimum_of_a_no_wait_job_shop():
+    plain = shopsched.generate("flexible-job-shop", jobs=5, machines=4, flexibility=1, seed=3)
+    jobs = [[{"times": each, "max_lag": 0} for each in job.operations] for job in plain.jobs]
+    exact = shopsched.solve(plain.replace(jobs=jobs), "cpsat")
+    assert exact.status == "optimal"
+    assert search(exact.instance, 100_000).objective == exact.objective
 
 
 def test_search_repeats_itself():

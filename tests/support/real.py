@@ -123,7 +123,7 @@ def _open_ticks(shop, machine):
     for shift in (shift for row in rows for shift in row.get("shifts", [])):
         first, last = map(DAYS.index, shift["days"].split("-"))
         days |= {day % 7 for day in range(first, last + 1 if last >= first else last + 8)}
-    today = int(shop.get("start", "04")[-2:]) - 4
+    today = int(shop.get("start", "2027-01-04")[8:10]) - 4
     closed = [period for row in rows for period in row.get("closed", [])]
     return [
         (not days or (today + t) % 7 in days) and not any(a <= t < b for a, b in closed)

@@ -1,36 +1,31 @@
-"""Annealing on a list of operations. Most moves come from the critical paths of what costs."""
+"""Annealing on a list of operations: small moves, between which a few jobs are rebuilt.
+
+A rebuilding takes the jobs out, puts each back at its best, lets small moves settle the rest, and
+is then accepted or undone as a whole.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.heuristics.real_shop.costing import KEPT, Goal, discard, keep, retime
+from shopsched.heuristics.real_shop.insertion import Lanes, best_route, first_free
 from shopsched.heuristics.real_shop.listing import Floor, Listing, Shop, assign
-from shopsched.heuristics.real_shop.moves import along_machine, best_slot, rank_for, shift
-from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
+from shopsched.heuristics.real_shop.moves import Walk, carry_to_slots, fit_in_gaps, propose
+from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
 from shopsched.runtime.random import below, uniform
 
-_NEAR = 400  # ranks, within which an operation looks for its old neighbours
 _SORT_EVERY = 16  # accepted moves
-# The ranks that a move has changed, and the rank by which all that it touches has been timed
-CHANGE = np.dtype([("first", "i8"), ("last", "i8"), ("settled", "i8")])
-RECORD = np.dtype(
-    [(name, "i8") for name in ("violation", "value", "moved", "makespan", "accepted")]
-)
+_REBUILDING = 8  # the moves that taking out or putting back one job counts as
+_NOISE, _WITHIN_REACH = 0.2, 10  # in the heat: on an option's cost, and from acceptance to settling
 
 
-class Walk(NamedTuple):
-    mix: Array  # the chances of a job's move, a hold, a return to the old plan, and any operation
-    marks: Array
-    change: Array
-    record: Array  # the best list's score, in the order of importance
-    best: Array  # its timing
-    rng: Array
-
-
-JOB, HOLD, RETURN, ANY, REINSERT, EXCHANGE, DRAG = range(7)
+class Heat(NamedTuple):
+    moves: float
+    rebuilding: float  # 0 for none
+    settling: int  # the small moves after a rebuilding
 
 
 @kernel
@@ -39,37 +34,151 @@ def anneal(
     goal: Goal,
     floor: Floor,
     listing: Listing,
+    lanes: Lanes,
     walk: Walk,
+    rare: bool | None,
     moves: int,
-    heat: float,
+    heat: Heat,
     stop: Array,
 ) -> int:
-    """Try so many moves. With none, it takes the list on trial as its start."""
-    change, record = walk.change[0], walk.record[0]
-    forced = moves == 0
-    done = 0
-    while forced or (done < moves and not stop[0]):
-        if forced:
-            limit, change.first, change.last, change.settled = np.inf, 0, 0, 0
-        else:
-            done += 1
-            limit = goal.scores[KEPT].cost - heat * np.log(uniform(walk.rng))
-            change.first, change.last, change.settled = len(listing.order), -1, 0
-            if not _propose(shop, goal, listing, walk, heat):
-                discard(listing, change.first, change.last + 1)
-                continue
-        first, last = retime(shop, goal, floor, listing, change.first, change.settled, limit)
-        if goal.scores[0].cost > limit:
-            discard(listing, first, max(last, change.last + 1))
-            continue
-        keep(shop, goal, floor, listing, first)
+    """Try about so many moves. With none, it takes the list on trial as its start."""
+    done, score = 0, goal.scores[KEPT]
+    if not moves:
+        _settle(shop, goal, floor, listing, signed(0))
         _note_record(goal, listing, walk)
-        record.accepted += 1
-        forced = record.accepted % _SORT_EVERY == 0 and _sort_by_start(listing)
-    return done
+    while done < moves and not stop[0]:
+        allowed, count = np.inf, moves - done
+        if heat.rebuilding:
+            allowed, count = score.cost - heat.rebuilding * np.log(uniform(walk.rng)), heat.settling
+            for node in range(len(listing.order)):
+                walk.saved[node] = listing.kept[node]
+            taken = _take_out(shop, goal, floor, listing, walk)
+            for part in walk.out[:taken]:
+                _put_back(
+                    shop, goal, floor, listing, lanes, walk, part, _NOISE * heat.rebuilding, rare
+                )
+            _sort_by_start(listing)
+            _settle(shop, goal, floor, listing, signed(0))
+            _note_record(goal, listing, walk)
+            count *= score.cost < allowed + _WITHIN_REACH * heat.rebuilding
+            done += _REBUILDING * (taken + 2)
+        for _ in range(count):
+            if stop[0]:
+                break
+            _try_move(shop, goal, floor, listing, walk, heat.moves, rare)
+            done += 1
+        if score.cost > allowed:
+            for node in range(len(listing.order)):
+                listing.timing[node] = walk.saved[node]
+                listing.order[walk.saved[node].rank] = node
+            _settle(shop, goal, floor, listing, signed(0))
+    return min(done, moves)
 
 
 @inline
+def _try_move(
+    shop: Shop,
+    goal: Goal,
+    floor: Floor,
+    listing: Listing,
+    walk: Walk,
+    heat: float,
+    rare: bool | None,
+) -> None:
+    change, record = walk.change[0], walk.record[0]
+    _clear_change(listing, walk)
+    if not propose(shop, goal, listing, walk, heat, rare):
+        discard(listing, change.first, change.last + 1)
+        return
+    limit = goal.scores[KEPT].cost - heat * np.log(uniform(walk.rng))
+    first, last = retime(shop, goal, floor, listing, change.first, change.settled, limit)
+    if goal.scores[0].cost > limit:
+        discard(listing, first, max(last, change.last + 1))
+        return
+    keep(shop, goal, floor, listing, first)
+    record.accepted += 1
+    if record.accepted % _SORT_EVERY == 0 and _sort_by_start(listing):
+        _settle(shop, goal, floor, listing, signed(0))
+    _note_record(goal, listing, walk)
+
+
+@inline
+def _clear_change(listing: Listing, walk: Walk) -> None:
+    change = walk.change[0]
+    change.first, change.last, change.settled = len(listing.order), -1, 0
+
+
+@step
+def _settle(shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int) -> None:
+    """Keep the list on trial, whatever it costs."""
+    first = retime(shop, goal, floor, listing, first, len(listing.order), np.inf)[0]
+    keep(shop, goal, floor, listing, first)
+
+
+@inline
+def _take_out(shop: Shop, goal: Goal, floor: Floor, listing: Listing, walk: Walk) -> int:
+    """A few parts that run at about the same time. Returns how many."""
+    timing, size, rng = listing.timing, len(listing.order), walk.rng
+    taken, first, rank = 0, size - 1, below(rng, size)
+    if goal.scores[KEPT].critical and below(rng, 2):
+        rank = signed(timing[goal.critical[below(rng, goal.scores[KEPT].critical)]].rank)
+    for _ in range(1 + below(rng, len(walk.out))):
+        node = signed(listing.order[rank])
+        rank = min(
+            max(rank + below(rng, 8 * len(shop.machines)) - 4 * len(shop.machines), 0), size - 1
+        )
+        part = shop.steps[node].part
+        is_free = timing[shop.first_of_part[part + 1] - 1].pieces > 0
+        is_free &= first_free(shop, part) < shop.first_of_part[part + 1]
+        for each in range(first_free(shop, part), shop.first_of_part[part + 1] * is_free):
+            timing[each].pieces = timing[each].work = 0
+            first = min(first, timing[each].rank)
+        walk.out[taken] = part
+        taken += is_free
+    _settle(shop, goal, floor, listing, first)
+    return taken
+
+
+@inline
+def _put_back(
+    shop: Shop,
+    goal: Goal,
+    floor: Floor,
+    listing: Listing,
+    lanes: Lanes,
+    walk: Walk,
+    part: int,
+    noise: float,
+    rare: bool | None,
+) -> None:
+    timing, change = listing.timing, walk.change[0]
+    _clear_change(listing, walk)
+    first, stop = first_free(shop, part), signed(shop.first_of_part[part + 1])
+    is_tied = False
+    for node in range(first, stop):
+        timing[node].pieces = walk.saved[node].pieces
+        assign(shop, timing, node, walk.saved[node].option)
+        is_tied |= shop.steps[node].max_lag < NEVER
+    if rare is not None and is_tied:
+        fit_in_gaps(shop, goal, listing, walk, first, stop, signed(0))
+        _settle(shop, goal, floor, listing, change.first)
+        return
+    place = best_route(shop, goal, listing, lanes, part, noise, walk.rng)
+    for node in range(stop - 1, first - 1, -1):
+        route, own = lanes.routes[place], timing[node]
+        assign(shop, timing, node, route.option)
+        own.before, own.cause, own.start, own.end = (
+            route.before,
+            route.after,
+            route.start,
+            route.end,
+        )
+        place = route.parent
+    carry_to_slots(shop, goal, listing, walk, first, stop)
+    _settle(shop, goal, floor, listing, change.first)
+
+
+@step
 def _note_record(goal: Goal, listing: Listing, walk: Walk) -> None:
     now, best = goal.scores[KEPT], walk.record[0]
     if (now.violation, now.value, now.moved, now.makespan) < (
@@ -84,7 +193,7 @@ def _note_record(goal: Goal, listing: Listing, walk: Walk) -> None:
             walk.best[node] = listing.kept[node]
 
 
-@inline
+@step
 def _sort_by_start(listing: Listing) -> bool:
     """Nothing starts later for it, and resources go to those that are ready first."""
     order, timing, changed = listing.order, listing.timing, False
@@ -96,158 +205,3 @@ def _sort_by_start(listing: Listing) -> bool:
             hole, changed = hole - 1, True
         order[unsigned(hole)], timing[node].rank = node, hole
     return changed
-
-
-@inline
-def _chance(walk: Walk, kind: int) -> bool:
-    return walk.mix[kind] > 0 and uniform(walk.rng) < walk.mix[kind]
-
-
-@inline
-def _propose(shop: Shop, goal: Goal, listing: Listing, walk: Walk, heat: float) -> bool:
-    rng, size, count = walk.rng, len(listing.order), goal.scores[KEPT].critical
-    node = below(rng, size)
-    if _chance(walk, RETURN):
-        return _return(shop, goal, listing, walk, node)
-    if _chance(walk, HOLD):
-        return _hold(shop, goal, listing, walk, shop.steps[node].job)
-    if _chance(walk, JOB):
-        return _move_job(shop, goal, listing, walk, shop.steps[node].job)
-    if count and not _chance(walk, ANY):
-        node = signed(goal.critical[below(rng, count)])
-    if _chance(walk, REINSERT):
-        return _reinsert(shop, goal, listing, walk, node, heat)
-    own, reach = listing.kept[node], 1 + below(rng, 1 + below(rng, 4))
-    if own.cause < size and own.cause != own.before and below(rng, 2):
-        other = signed(own.cause)  # it holds a resource or the job; a predecessor is not passed
-    else:
-        other = along_machine(goal, listing, node, -reach)
-    if below(rng, 2) and other != node:
-        other, node = (
-            along_machine(goal, listing, node, reach - 1),
-            signed(own.before if own.before < size else other),
-        )
-    target = signed(listing.timing[other].rank)
-    return other != node and _carry(shop, goal, listing, walk, node, target, _chance(walk, DRAG))
-
-
-@step
-def _carry(
-    shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int, target: int, drag: bool
-) -> bool:
-    """Shift an operation to a rank, and note what that touches."""
-    change, timing, size = walk.change[0], listing.timing, len(listing.order)
-    rank = signed(timing[node].rank)
-    change.first = min(change.first, rank, target)
-    change.last = max(change.last, rank, target)
-    change.settled = max(change.settled, change.last)
-    if goal.slopes[node].flow and goal.slopes[node].after < size:
-        change.settled = max(change.settled, timing[goal.slopes[node].after].rank)
-    if goal.retries:  # the job's earlier operations may no longer have to wait
-        job = shop.steps[node].job
-        for other in range(shop.first_step[job], shop.first_step[job + 1]):
-            change.first = min(change.first, timing[other].rank)
-    return target == rank or shift(shop, listing, walk.marks, node, target, drag)
-
-
-@inline
-def _any_option(shop: Shop, node: int, rng: Array) -> int:
-    own = shop.steps[node]
-    return own.first_option + below(rng, own.last_option - own.first_option)
-
-
-@inline
-def _reinsert(shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int, heat: float) -> bool:
-    """Put an operation in a likely slot on one of its machines, perhaps in exchange for another."""
-    rng, timing, size = walk.rng, listing.timing, len(listing.order)
-    option, noise = _any_option(shop, node, rng), (1e-9 + heat) / uniform(rng)
-    slot = best_slot(
-        shop, goal, listing, node, option, signed(0), goal.slopes[node].flow, noise, rng
-    )
-    if slot[0] == np.inf and option == timing[node].option:
-        return False
-    old_machine = timing[node].machine
-    assign(shop, timing, node, option)
-    if not _carry(
-        shop, goal, listing, walk, node, rank_for(listing, node, slot), _chance(walk, DRAG)
-    ):
-        return False
-    other = slot[1] if below(rng, 2) else slot[2]
-    if other < size and _chance(walk, EXCHANGE):
-        choice = _any_option(shop, other, rng)
-        for option in range(shop.steps[other].first_option, shop.steps[other].last_option):
-            choice = option if shop.options[option].machine == old_machine else choice
-        assign(shop, timing, other, choice)
-        _carry(shop, goal, listing, walk, other, signed(timing[other].rank), False)
-    return True
-
-
-@inline
-def _move_job(shop: Shop, goal: Goal, listing: Listing, walk: Walk, job: int) -> bool:
-    """Put all of a job's operations, or its later ones, where they seem best, in more or less of a
-    hurry."""
-    rng, timing, last = walk.rng, listing.timing, goal.jobs[job].last
-    first, stop = signed(shop.first_step[job]), signed(shop.first_step[job + 1])
-    first += below(rng, 2) * below(rng, stop - first)
-    rate = goal.weights.weighted_tardiness + goal.weights.weighted_completion
-    flow = goal.stretch * (rate * goal.jobs[job].weight + goal.weights.makespan + 1e-3)
-    flow *= np.exp(6 * uniform(rng) - 1)
-    ready = signed(0)
-    if below(rng, 2):
-        slack = min(goal.jobs[job].due, goal.scores[KEPT].makespan) - timing[last].end
-        room = max(slack, (timing[last].end - timing[first].start) // 2)
-        ready = timing[first].start + signed(uniform(rng) * room)
-    for node in range(first, stop):
-        best, chosen = (np.inf, signed(0), signed(0), ready, ready), signed(timing[node].option)
-        for option in range(shop.steps[node].first_option, shop.steps[node].last_option):
-            slot = best_slot(shop, goal, listing, node, option, ready, flow, 0.0, rng)
-            if slot[0] < best[0]:
-                best, chosen = slot, option
-        if best[0] < np.inf:
-            assign(shop, timing, node, chosen)
-            _carry(shop, goal, listing, walk, node, rank_for(listing, node, best), True)
-            timing[node].start, timing[node].end = best[3], best[4]
-    walk.change[0].settled += 4 * len(shop.machines)
-    return walk.change[0].last >= 0
-
-
-@inline
-def _hold(shop: Shop, goal: Goal, listing: Listing, walk: Walk, job: int) -> bool:
-    """Change how long a job waits so as not to end early."""
-    rng, node, due = walk.rng, signed(goal.jobs[job].last), goal.jobs[job].due
-    if due == NO_DUE_DATE:
-        return False
-    own, choice = listing.timing[node], below(rng, 4)
-    reach = signed(np.exp(uniform(rng) * np.log(2.0 + abs(due - own.end) + 2 * own.work)))
-    hold = (due, signed(0), own.end + reach, own.end - reach)[choice]
-    own.hold = own.floor = min(max(hold, 0), max(due, 0) + (choice == 2))
-    _carry(shop, goal, listing, walk, node, signed(own.rank), False)
-    walk.change[0].settled = len(listing.order)
-    return True
-
-
-@inline
-def _return(shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int) -> bool:
-    """Put an operation, or all of its job, back on its old machine among its old neighbours."""
-    order, timing, job = listing.order, listing.timing, shop.steps[node].job
-    whole = below(walk.rng, 3) == 0
-    first, stop = (shop.first_step[job], shop.first_step[job + 1]) if whole else (node, node + 1)
-    for each in range(first, stop):
-        own, rank = shop.steps[each], signed(timing[each].rank)
-        for option in range(own.first_option, own.last_option):
-            if shop.options[option].machine == own.old_machine:
-                assign(shop, timing, each, option)
-        target = rank
-        for other in range(
-            max(0, rank - _NEAR), min(len(order), rank + _NEAR) * (own.old_rank >= 0)
-        ):
-            old_rank = shop.steps[order[other]].old_rank
-            if timing[order[other]].machine != timing[each].machine or old_rank < 0:
-                continue
-            overtook = other < target and old_rank > own.old_rank
-            if overtook or (other > rank <= target and old_rank < own.old_rank):
-                target = other
-        if target != rank or timing[each].option != listing.kept[each].option:
-            _carry(shop, goal, listing, walk, each, target, below(walk.rng, 2) == 0)
-    walk.change[0].settled = len(order)
-    return walk.change[0].last >= 0

@@ -21,7 +21,7 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step, unsigned
 from shopsched.simulation.floor import records
 
-_JOB = np.dtype([("due", "i8"), ("weight", "i8"), ("last", "i8")])
+_JOB = np.dtype([("due", "i8"), ("weight", "i8"), ("last", "i8"), ("splittable", "i8")])
 # Of the kept list. `flow` is what a tick's delay to an operation costs, through the jobs whose
 # critical paths it is on. `focus` is the same for all that is critical, and `tail` is the
 # longest path after it.
@@ -39,6 +39,8 @@ SCORE = np.dtype(
     ]
 )
 _TRIAL, KEPT = 0, 1
+_URGENT = 1e9  # the focus on what breaks a hard limit
+SUMS = ("weighted_tardiness", "weighted_completion", "weighted_earliness", "tardy_jobs")
 
 
 class Goal(NamedTuple):
@@ -50,6 +52,8 @@ class Goal(NamedTuple):
     critical: Array  # the operations with a focus; the kept score counts them
     scores: Array  # on trial, and kept
     prices: Array  # by the indices below
+    flows: bool  # whether the objective has a sum over jobs
+    typical: float  # time of an operation
     stretch: float  # time for each tick of open time
     retries: int  # how often an operation may make its predecessors wait for a max lag
 
@@ -63,13 +67,16 @@ def goal_of(shop: RealShop) -> Goal:
     weekly = shop.calendars.weekly[shop.calendars.calendar]
     stretch = np.where(weekly, shop.calendars.week / np.maximum(weekly, 1), 1).mean()
     retries = 0 if (shop.max_lag == NEVER).all() else 60 if shop.instance.calendars else 8
+    time = shop.option_base + shop.option_each * shop.even_pieces[shop.option_operation]
     return Goal(
         shop.coefficients,
-        records(_JOB, shop.job_count, due=shop.due, weight=shop.weight),
+        records(_JOB, shop.job_count, due=shop.due, weight=shop.weight, splittable=shop.splittable),
         np.zeros(shop.size + shop.machine_count, _SLOPE),
         np.zeros(shop.size, np.uint32),
         np.zeros(2, SCORE),
         np.zeros(5),
+        any(getattr(shop.coefficients, term) for term in SUMS),
+        max(1.0, float(np.minimum.reduceat(time, shop.first_option[:-1]).mean())),
         float(stretch),
         retries,
     )
@@ -95,54 +102,56 @@ def retime(
     From rank `settled` on, its machines' orders are the kept ones. There the kept tails and flows
     tell early that the cost will pass `limit`, and it is then infinite.
     """
-    order, timing, kept = listing.order, listing.timing, listing.kept
-    size, rows = len(order), len(floor.totals) // 2
-    weights, before, score = goal.weights, goal.scores[KEPT], goal.scores[_TRIAL]
-    first = rank = first - first % STRIDE
+    order, timing, totals = listing.order, listing.timing, floor.totals[0]
+    size, rows, before = len(order), len(floor.totals) // 2, goal.scores[KEPT]
+    first = rank = reached = first - first % STRIDE
     copy_floor(floor, 1 + first // STRIDE, 0)
-    if goal.retries:
-        for node in order[first:]:
-            timing[node].floor, timing[node].retries = timing[node].hold, 0
-        settled = size
-    spare, rise, rewound = limit - before.cost + goal.prices[DOUBT], 0.0, 0
-    longest = before.makespan + spare / weights.makespan if weights.makespan else np.inf
-    if before.violation:
-        settled = size
-    score.cost = np.inf
+    totals.rise, rewound, goal.scores[_TRIAL].cost = 0.0, 0, np.inf
+    spare, longest = limit - before.cost + goal.prices[DOUBT], np.inf
+    if goal.weights.makespan and not before.violation:
+        longest = before.makespan + spare / goal.weights.makespan
     while rank < size:
         if rank % STRIDE == 0:
             copy_floor(floor, 0, 1 + rows + rank // STRIDE)
         node = signed(order[unsigned(rank)])
+        own = timing[unsigned(node)]
+        if rank == reached:
+            own.floor, own.retries, reached = own.hold, 0, reached + 1
         place(shop, timing, floor, node)
         rank += 1
-        own, old, slope = timing[unsigned(node)], kept[unsigned(node)], goal.slopes[unsigned(node)]
-        if goal.retries:
+        if shop.steps[unsigned(node)].max_lag < NEVER:
             back, excess = _wait_for_max_lag(shop, timing, node)
             if excess and own.retries < goal.retries and rewound < goal.retries * (size + 50):
                 own.retries += 1
-                rewound += rank - back
-                rank = back - back % STRIDE
+                rewound, rank = rewound + rank - back, back - back % STRIDE
                 copy_floor(floor, 1 + rows * (rank >= first) + rank // STRIDE, 0)
-                first = min(first, rank)
-            elif excess and not before.violation and limit < np.inf:
-                return first, size
-            else:
-                floor.totals[0].violation += excess
-            continue
-        shift = own.worked - old.worked
-        if slope.flow:
-            cause = unsigned(old.cause)
-            rise += slope.flow * (shift - timing[cause].worked + kept[cause].worked)
-        if own.end != old.end and shop.steps[unsigned(node)].is_last:
-            job = shop.steps[unsigned(node)].job
-            if goal.jobs[unsigned(job)].last == node:
-                rise += (
-                    job_cost(goal, job, own.end) - job_cost(goal, job, old.end) - slope.own * shift
-                )
-        if rank > settled and (rise > spare or own.end + slope.tail > longest):
-            return first, rank
+                totals.rise, first = totals.rise * (rank >= first), min(first, rank)
+                continue
+            if excess and not before.violation and limit < np.inf:
+                return first, reached
+            totals.violation += excess
+        if goal.flows:
+            totals.rise += _rise(shop, goal, listing, node)
+        too_long = own.end + goal.slopes[unsigned(node)].tail > longest
+        if rank > settled and (totals.rise > spare or too_long):
+            return first, reached
     _score(shop, goal, floor, timing)
     return first, size
+
+
+@inline
+def _rise(shop: Shop, goal: Goal, listing: Listing, node: int) -> float:
+    """What an operation's new time adds to the cost, if the critical paths stay as they are."""
+    own, old, slope = (
+        listing.timing[unsigned(node)],
+        listing.kept[unsigned(node)],
+        goal.slopes[unsigned(node)],
+    )
+    shift, cause, job = own.worked - old.worked, unsigned(old.cause), shop.steps[unsigned(node)].job
+    rise = slope.flow * (shift - listing.timing[cause].worked + listing.kept[cause].worked)
+    if goal.jobs[unsigned(job)].last == node:
+        rise += job_cost(goal, job, own.end) - job_cost(goal, job, old.end) - slope.own * shift
+    return rise
 
 
 @inline
@@ -236,7 +245,8 @@ def _measure_slopes(shop: Shop, goal: Goal, listing: Listing) -> None:
             slopes[unsigned(node)],
         )
         if score.violation and (own.retries or violation_of(shop, timing, node)):
-            slope.focus += goal.prices[VIOLATION]
+            slope.focus += _URGENT
+            slope.flow += goal.flows * goal.stretch * goal.prices[VIOLATION]
         goal.critical[unsigned(score.critical)] = node
         score.critical += slope.focus > 0
         cause = slopes[unsigned(own.cause)]
@@ -249,7 +259,7 @@ def _measure_slopes(shop: Shop, goal: Goal, listing: Listing) -> None:
             for index in range(step.first_link, step.last_link):
                 link = shop.links[unsigned(index)]
                 source = slopes[unsigned(link.source)]
-                source.job_tail = max(source.job_tail, link.lag + rest)
+                source.job_tail = max(source.job_tail, link.lag * (own.pieces > 0) + rest)
             if own.work:
                 setup = setup_between(shop, own.machine, own.before, node)
                 slopes[unsigned(own.before)].tail = setup + rest

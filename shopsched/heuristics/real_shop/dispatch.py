@@ -18,7 +18,9 @@ from shopsched.heuristics.real_shop.listing import (
     others_ready,
     pack,
     place,
+    plan_in,
     setup_between,
+    work_of,
 )
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
@@ -28,8 +30,9 @@ from shopsched.runtime.run import Run
 from shopsched.simulation.floor import records, worked_by
 
 Rule = Literal["fcfs", "spt", "lpt", "mwr", "priority", "edd", "mdd", "odd"]
-_BID = np.dtype([("key", "f8"), ("due", "f8"), ("ready", "i8"), ("option", "i8")])
+_BID = np.dtype([("key", "f8"), ("due", "f8"), ("latest", "f8"), ("ready", "i8"), ("option", "i8")])
 _DESK = np.dtype([(name, "i8") for name in ("first", "count", "time", "fixed")])
+_PRESSING = 30.0  # taken off the key of what is about to break a hard limit
 _UNPLACED = 2**31 - 1
 _BLOCKED = NEVER - 1  # the time of a desk at which nothing fits before a fixed operation
 
@@ -39,11 +42,13 @@ class Priority(NamedTuple):
 
     key: Array
     due: Array
+    latest: Array  # the machine's open time from which a hard limit makes it come before all others
     slack: float = 0.0  # until `due`
     setup: float = 0.0
     wait: float = 0.0  # by which the machine would stand idle for it
     arrival: float = 0.0
     detour: float = 0.0  # the open time by which another machine must end it sooner, to get it
+    tied: float = float(NEVER // 2)  # the max lag up to which an operation is placed at once
     worked: bool = False  # whether `due` is in the machine's open time
 
 
@@ -95,9 +100,10 @@ def rule_priority(shop: RealShop, rule: str) -> Priority:
     work_left = (shop.tail + shop.shortest)[shop.option_operation]
     key = rule_keys(shop, rule, work_left).clip(max=shop.serial_horizon)
     wait = 4.0 * (np.abs(key).max() + shop.serial_horizon)
+    never = np.full(len(key), np.inf)
     if rule == "mdd":
-        return Priority(work_left.astype(float), key - work_left, slack=1.0, wait=wait)
-    return Priority(key, key, wait=wait, arrival=float(rule == "fcfs"))
+        return Priority(work_left.astype(float), key - work_left, never, slack=1.0, wait=wait)
+    return Priority(key, key, never, wait=wait, arrival=float(rule == "fcfs"))
 
 
 def dispatch(shop: RealShop, run: Run, *, rule: Rule = "mwr") -> None:
@@ -105,8 +111,8 @@ def dispatch(shop: RealShop, run: Run, *, rule: Rule = "mwr") -> None:
     board, priority = new_board(shop, packed), rule_priority(shop, rule)
     if not dispatch_all(packed, new_floor(shop), listing, board, priority, run.stop):
         return
-    plan = np.array([listing.timing[key][: shop.size] for key in ("option", "start")], np.int64)
-    found = shop.timed(listing.order.astype(np.int64), plan[0]) if shop.has_hard_limits else plan
+    plan = plan_in(shop, listing.timing)
+    found = shop.timed(listing.order.astype(np.int64), plan) if shop.has_hard_limits else plan
     if found is not None:
         run.offer(found, f"dispatch ({rule})")
 
@@ -167,11 +173,13 @@ def dispatch_all(
 def _announce(
     shop: Shop, floor: Floor, timing: Array, board: Board, priority: Priority, node: int
 ) -> None:
-    """An operation bids at each of its machines. One with a max lag or no time cannot wait."""
+    """An operation bids at its machines. One with a short max lag or no time cannot wait."""
     own = shop.steps[node]
-    urgent = own.max_lag < NEVER and own.last_link > own.first_link and own.fixed_start == NEVER
+    urgent = (
+        own.max_lag <= priority.tied and own.last_link > own.first_link and own.fixed_start == NEVER
+    )
     for option in range(own.first_option, own.last_option):
-        urgent |= shop.options[option].time == 0
+        urgent |= work_of(shop, timing, option) == 0
     if urgent:
         board.urgent[0] += 1
         board.urgent[board.urgent[0]] = node
@@ -181,7 +189,11 @@ def _announce(
         desk = board.desks[machine]
         bid = board.bids[desk.first + desk.count]
         bid.key, bid.due, bid.option = priority.key[option], priority.due[option], option
-        bid.ready = job_ready(shop, timing, node, machine)[0]
+        bid.ready, bid.latest = job_ready(shop, timing, node, machine)[0], priority.latest[option]
+        if own.max_lag < NEVER:
+            at = signed(timing[floor.queues[0, machine].last].stretch)
+            last_chance = worked_by(shop.stretches, at, bid.ready + own.max_lag)[0]
+            bid.latest = min(bid.latest, last_chance - priority.tied)
         desk.count += 1
         desk.time = min(desk.time, max(bid.ready, timing[floor.queues[0, machine].last].end))
 
@@ -215,14 +227,20 @@ def _choose(
             continue
         position += 1
         key = bid.key + priority.slack * max(0.0, bid.due - clock) + priority.arrival * bid.ready
+        if bid.latest <= worked:
+            key = min(key, 0.0) - _PRESSING + priority.slack * (bid.latest - worked)
         if key >= least and soonest <= now and booked < 0:
             continue
         ready = others_ready(shop, timing, lots, node, rank, max(bid.ready, now), node)[0]
         setup = setup_between(shop, machine, before, node)
         if not shop.steps[node].pauses:
-            start = fit(shop, timing, node, before, setup, ready, 0, option.time)[0]
+            start = fit(
+                shop, timing, node, before, setup, ready, 0, work_of(shop, timing, bid.option)
+            )[0]
             ready = max(ready, start - setup)
-        blocks = booked >= 0 and _blocks(shop, timing, node, option.time, ready, before, booked)
+        blocks = booked >= 0 and _blocks(
+            shop, timing, node, work_of(shop, timing, bid.option), ready, before, booked
+        )
         soonest = min(soonest, _BLOCKED if blocks else bid.ready)
         wait = worked_by(shop.stretches, open_at, ready)[0] - worked
         key += priority.setup * setup + priority.wait * wait
@@ -267,7 +285,7 @@ def _route(
     """The option with which an operation ends first. The one that has `won` gets a head start."""
     own, chosen, least = shop.steps[node], won, np.inf
     for option in range(own.first_option, own.last_option):
-        machine, work = signed(shop.options[option].machine), shop.options[option].time
+        machine, work = signed(shop.options[option].machine), work_of(shop, timing, option)
         end = job_ready(shop, timing, node, machine)[0]
         late = 0.0
         if work:

@@ -10,7 +10,7 @@ import numpy as np
 
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
-from shopsched.instances.scaled import Array
+from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.jit import inline, signed, unsigned
 from shopsched.simulation.floor import (
     changeover,
@@ -31,20 +31,22 @@ def _record(narrow: str, wide: str = "") -> np.dtype:
 
 
 _STEP = _record(
-    "job first_link last_link first_need last_need first_option last_option family pauses "
+    "job part first_link last_link first_need last_need first_option last_option family pauses "
     "any_order is_last is_only_last old_machine old_rank",
     "ready setup_from fixed_start max_lag deadline",
 )
 _LINK = _record("source within moves", "lag")  # `within` a job, where transport `moves` it
 _NEED = _record("header", "amount")
-_OPTION = _record("node machine", "time")
-_MACHINE = _record("layer place")
+_OPTION = _record("node machine", "base each")
+_MACHINE = _record("layer place calendar")
 # `hold` is the search's choice of an earliest end. `floor` also has what max lags ask for.
 _TIMING = _record(
-    "option machine rank cause before stretch retries", "work start end worked hold floor"
+    "option machine rank cause before stretch retries", "pieces work start end worked hold floor"
 )
 QUEUE = _record("last", "load")
-TOTALS = _record("moved", "work setup violation")
+TOTALS = np.dtype(
+    [*((name, "i8") for name in ("moved", "work", "setup", "violation")), ("rise", "f8")]
+)
 
 
 class Shop(NamedTuple):
@@ -56,6 +58,7 @@ class Shop(NamedTuple):
     options: Array
     machines: Array
     first_step: Array  # of each job
+    first_of_part: Array
     stretches: Array
     setups: Array
     transport: Array
@@ -110,6 +113,7 @@ def pack(shop: RealShop) -> Shop:
         _STEP,
         size,
         job=shop.job,
+        part=shop.part,
         first_link=first_link[:-1],
         last_link=first_link[1:],
         first_need=shop.first_need[:-1],
@@ -149,10 +153,18 @@ def pack(shop: RealShop) -> Shop:
             len(shop.option_time),
             node=shop.option_operation,
             machine=shop.option_machine,
-            time=shop.option_time,
+            base=shop.option_base,
+            each=shop.option_each,
         ),
-        records(_MACHINE, machines, layer=shop.setups.layer, place=shop.place),
+        records(
+            _MACHINE,
+            machines,
+            layer=shop.setups.layer,
+            place=shop.place,
+            calendar=shop.stretches.calendar,
+        ),
         shop.first_operation,
+        shop.first_of_part,
         stretch_records(shop.stretches),
         shop.setups.table,
         shop.transport.table,
@@ -171,8 +183,14 @@ def new_listing(shop: RealShop) -> Listing:
     first = shop.stretches.first[shop.stretches.calendar]
     timing = records(_TIMING, shop.size + shop.machine_count, cause=shop.size, rank=-1)
     timing["stretch"][shop.size :], timing["end"][shop.size :] = first, shop.stretches.opens[first]
+    timing["pieces"][: shop.size] = shop.even_pieces
     order = np.zeros(shop.size, np.uint32)
     return Listing(order, timing, order.copy(), timing.copy())
+
+
+def plan_in(shop: RealShop, timing: Array) -> Plan:
+    own = timing[: shop.size]
+    return shop.plan_of(own["option"], own["start"], own["pieces"])
 
 
 @inline
@@ -185,9 +203,17 @@ def copy_floor(floor: Floor, source: int, target: int) -> None:
 
 
 @inline
+def work_of(shop: Shop, timing: Array, option: int) -> int:
+    own = shop.options[unsigned(option)]
+    pieces = timing[unsigned(own.node)].pieces
+    return own.base + own.each * pieces if pieces else 0
+
+
+@inline
 def assign(shop: Shop, timing: Array, node: int, option: int) -> None:
-    own, chosen = timing[node], shop.options[option]
-    own.option, own.machine, own.work = option, chosen.machine, chosen.time
+    own = timing[node]
+    own.option, own.machine = option, shop.options[option].machine
+    own.work = work_of(shop, timing, option)
 
 
 @inline
@@ -201,6 +227,7 @@ def job_ready(shop: Shop, timing: Array, node: int, machine: int) -> tuple[int, 
         if link.moves:
             places = shop.machines[source.machine].place, shop.machines[machine].place
             gap = max(gap, changeover(shop.transport, 0, places[0], places[1]))
+        gap *= timing[unsigned(node)].pieces > 0
         if source.end + gap >= ready:
             ready, cause = source.end + gap, signed(link.source)
     return ready, cause
@@ -210,7 +237,7 @@ def job_ready(shop: Shop, timing: Array, node: int, machine: int) -> tuple[int, 
 def others_ready(
     shop: Shop, timing: Array, lots: Array, node: int, rank: int, ready: int, cause: int
 ) -> tuple[int, int]:
-    """The same, once it has its resources, and its job to itself if that runs in any order."""
+    """The same, once it has its resources, and its part of the job to itself (order any)."""
     own = shop.steps[unsigned(node)]
     for index in range(own.first_need, own.last_need):
         need = shop.needs[unsigned(index)]
@@ -218,7 +245,7 @@ def others_ready(
         if free > ready:
             ready, cause = free, holder
     if own.any_order:
-        for other in range(shop.first_step[own.job], shop.first_step[own.job + 1]):
+        for other in range(shop.first_of_part[own.part], shop.first_of_part[own.part + 1]):
             mate = timing[unsigned(other)]
             if mate.rank < rank and mate.work and mate.end > ready:
                 ready, cause = mate.end, other

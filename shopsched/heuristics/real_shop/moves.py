@@ -1,146 +1,264 @@
 """Changes to the list on trial. Each keeps every operation after those that it waits for."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from shopsched.heuristics.real_shop.costing import WORK, Goal
-from shopsched.heuristics.real_shop.listing import Listing, Shop, fit, job_ready, setup_between
+from shopsched.heuristics.real_shop.costing import KEPT, Goal
+from shopsched.heuristics.real_shop.listing import Listing, Shop, assign
+from shopsched.heuristics.real_shop.slots import (
+    along_machine,
+    best_slot,
+    first_gap,
+    rank_for,
+    shift,
+)
+from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.instances.scaled import Array
-from shopsched.runtime.jit import inline, signed, step, unsigned
-from shopsched.runtime.random import uniform
+from shopsched.runtime.jit import inline, signed, step
+from shopsched.runtime.random import below, uniform
 
-_SLOTS = 12  # that are looked at on a machine
-Slot = tuple[float, int, int, int, int]  # its cost, the operations around it, a start and an end
+_FITTINGS = 60  # tries for each operation, before a job is found not to fit
+_NEAR = 400  # ranks, within which an operation looks for its old neighbours
+# The ranks that a move has changed, and the rank by which all that it touches has been timed
+CHANGE = np.dtype([("first", "i8"), ("last", "i8"), ("settled", "i8")])
+RECORD = np.dtype(
+    [(name, "i8") for name in ("violation", "value", "moved", "makespan", "accepted")]
+)
 
 
-@step
-def shift(shop: Shop, listing: Listing, marks: Array, node: int, target: int, drag: bool) -> bool:
-    """Carry an operation past the one at rank `target`, with all between that it depends on.
+class Walk(NamedTuple):
+    mix: Array  # the chance of each kind of move, by the indices below
+    marks: Array
+    change: Array
+    record: Array  # the best list's score, in the order of importance
+    best: Array  # its timing
+    saved: Array  # the timing from before a rebuilding
+    out: Array  # the parts that it has taken out
+    rng: Array
 
-    With `drag` those are only operations of jobs, which then overtake on their machines too.
-    Otherwise every other order on a machine stays, and it fails if that cannot be.
-    `marks` has a place for each step, and is clear before and after.
-    """
-    order, timing, size = listing.order, listing.timing, len(listing.order)
-    source = signed(timing[node].rank)
-    way, carried, fails = (1 if target > source else -1), 0, False
-    home = timing[node].machine
-    for rank in range(source, target + way, way):
-        other = signed(order[unsigned(rank)])
-        step, own = shop.steps[unsigned(other)], timing[unsigned(other)]
-        depends = other == node or marks[unsigned(other)] or marks[unsigned(size + own.machine)]
-        if way > 0:
-            for index in range(step.first_link, step.last_link):
-                depends |= marks[unsigned(shop.links[unsigned(index)].source)]
-        marks[unsigned(other)] = depends
-        if depends:
-            carried += 1
-            if other != node:
-                fails |= not drag and own.machine == home
-                marks[unsigned(size + own.machine)] = not drag
-            for index in range(step.first_link, step.last_link if way < 0 else 0):
-                linked = shop.links[unsigned(index)].source
-                marks[unsigned(linked)] |= timing[unsigned(linked)].rank >= target
-    staying, going = source, target - way * (carried - 1)
-    for rank in range(source, target + way, way):
-        other = signed(order[unsigned(rank)])
-        if not fails:
-            timing[unsigned(other)].rank = going if marks[unsigned(other)] else staying
-            going += way * marks[unsigned(other)]
-            staying += way * (1 - marks[unsigned(other)])
-        marks[unsigned(other)] = marks[unsigned(size + timing[unsigned(other)].machine)] = False
-    if not fails:
-        _obey_ranks(order, timing, min(source, target), max(source, target))
-    return not fails
+
+FIT, HOLD, RETURN, RESIZE, ANY, REINSERT, EXCHANGE, DRAG = range(8)
 
 
 @inline
-def _obey_ranks(order: Array, timing: Array, first: int, last: int) -> None:
-    for rank in range(first, last + 1):
-        while timing[order[unsigned(rank)]].rank != rank:
-            node = order[unsigned(rank)]
-            home = unsigned(timing[node].rank)
-            order[unsigned(rank)], order[home] = order[home], node
+def _chance(walk: Walk, kind: int) -> bool:
+    return walk.mix[kind] > 0 and uniform(walk.rng) < walk.mix[kind]
 
 
 @inline
-def _kept_before(listing: Listing, machine: int, rank: int, moment: int) -> int:
-    """The last operation on a machine that ends by a moment, looking from near `rank`."""
-    order, kept = listing.kept_order, listing.kept
-    while rank < len(order) - 1 and kept[order[unsigned(rank)]].start < moment:
-        rank += 1
-    while rank >= 0:
-        own = kept[order[unsigned(rank)]]
-        if own.machine == machine and own.work and own.end <= moment:
-            return signed(order[unsigned(rank)])
-        rank -= 1
-    return len(order) + machine
+def propose(
+    shop: Shop, goal: Goal, listing: Listing, walk: Walk, heat: float, rare: bool | None
+) -> bool:
+    rng, size, count = walk.rng, len(listing.order), goal.scores[KEPT].critical
+    node = below(rng, size)
+    if rare is not None:  # which spares most shops the compiling of these
+        if _chance(walk, RETURN):
+            return _return(shop, goal, listing, walk, node)
+        if _chance(walk, HOLD):
+            return _hold(shop, goal, listing, walk, shop.steps[node].job)
+        if _chance(walk, FIT):
+            part = shop.steps[node].part
+            first, stop = shop.first_of_part[part], shop.first_of_part[part + 1]
+            moment = signed(below(rng, 2) * uniform(rng) * 1.3 * listing.timing[stop - 1].end)
+            return fit_in_gaps(shop, goal, listing, walk, first, stop, moment)
+        if _chance(walk, RESIZE):
+            node = signed(goal.critical[below(rng, count)]) if count else node
+            return _resize(shop, goal, listing, walk, node)
+    if count and not _chance(walk, ANY):
+        node = signed(goal.critical[below(rng, count)])
+        for _ in range(8 * (goal.scores[KEPT].violation > 0)):
+            other = signed(goal.critical[below(rng, count)])
+            node = other if goal.slopes[other].focus > goal.slopes[node].focus else node
+    if not listing.timing[node].pieces:
+        return False
+    if _chance(walk, REINSERT):
+        return _reinsert(shop, goal, listing, walk, node, heat)
+    own, reach = listing.kept[node], 1 + below(rng, 1 + below(rng, 4))
+    if own.cause < size and own.cause != own.before and below(rng, 2):
+        other = signed(own.cause)  # it holds a resource or the job; a predecessor is not passed
+    else:
+        other = along_machine(goal, listing, node, -reach)
+    if below(rng, 2) and other != node:
+        other, node = (
+            along_machine(goal, listing, node, reach - 1),
+            signed(own.before if own.before < size else other),
+        )
+    target = signed(listing.timing[other].rank)
+    return other != node and carry(shop, goal, listing, walk, node, target, _chance(walk, DRAG))
 
 
 @step
-def best_slot(
-    shop: Shop,
-    goal: Goal,
-    listing: Listing,
-    node: int,
-    option: int,
-    ready: int,
-    flow: float,
-    noise: float,
-    rng: Array,
-) -> Slot:
-    """Where on a machine an operation seems to cost least, by the kept tails and flows."""
-    timing, kept, slopes, size = listing.timing, listing.kept, goal.slopes, len(listing.order)
-    machine, work = signed(shop.options[option].machine), shop.options[option].time
-    ready = max(ready, job_ready(shop, timing, node, machine)[0])
-    best = (np.inf, size, size, ready, ready + work)
-    before = _kept_before(listing, machine, signed(kept[node].rank), ready)
-    before = signed(kept[node].before) if before == node else before
-    thrift = goal.prices[WORK] + goal.weights.total_setup
-    for _ in range(_SLOTS if work else 0):
-        after = signed(slopes[before].after)
-        after = signed(slopes[node].after) if after == node else after
-        setup = setup_between(shop, machine, before, node)
-        start, end, at = fit(shop, kept, node, before, setup, ready, 0, work)
-        worked = shop.stretches[at].before + end - shop.stretches[at].opens
-        tail, cost = slopes[node].job_tail, flow * (worked - kept[node].worked)
-        if after < size:
-            onward = setup_between(shop, machine, node, after)
-            setup += onward - setup_between(shop, machine, before, after)
-            tail = max(tail, onward + kept[after].work + slopes[after].tail)
-            delay = worked + onward + kept[after].work - kept[after].worked
-            cost += slopes[after].flow * max(delay, 0)
-        cost += goal.weights.makespan * (end + tail) + thrift * (setup + work)
-        cost += noise * uniform(rng)
-        unchanged = before == kept[node].before and ready <= kept[node].start and noise > 0
-        if cost < best[0] and not unchanged:
-            best = (cost, before, after, start, end)
-        if after >= size or (goal.weights.makespan and tail == slopes[node].job_tail):
-            break
-        before = after
-    return best
+def carry(
+    shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int, target: int, drag: bool
+) -> bool:
+    """Shift an operation to a rank, and note what that touches."""
+    change, timing, size = walk.change[0], listing.timing, len(listing.order)
+    rank = signed(timing[node].rank)
+    change.first = min(change.first, rank, target)
+    change.last = max(change.last, rank, target)
+    change.settled = max(change.settled, change.last)
+    if goal.slopes[node].flow and goal.slopes[node].after < size:
+        change.settled = max(change.settled, timing[goal.slopes[node].after].rank)
+    if goal.retries:  # the job's earlier operations may no longer have to wait
+        job = shop.steps[node].job
+        for other in range(shop.first_step[job], shop.first_step[job + 1]):
+            change.first = min(change.first, timing[other].rank)
+    return target == rank or shift(shop, listing, walk.marks, node, target, drag)
 
 
 @step
-def rank_for(listing: Listing, node: int, slot: Slot) -> int:
-    """The rank that puts an operation in a slot, and about where its start belongs."""
-    order, timing, size = listing.order, listing.timing, len(listing.order)
-    _, before, after, start, _ = slot
-    rank = target = signed(timing[node].rank)
-    while target > 0 and timing[order[unsigned(target - 1)]].start > start:
-        target -= 1
-    while rank <= target < size - 1 and timing[order[unsigned(target + 1)]].start < start:
-        target += 1
-    if after < size:
-        target = min(target, timing[after].rank - (timing[after].rank > rank))
-    if before < size:
-        target = max(target, timing[before].rank + (timing[before].rank < rank))
-    return target
+def carry_to_slots(
+    shop: Shop, goal: Goal, listing: Listing, walk: Walk, first: int, stop: int
+) -> None:
+    """Each of these operations' timings says where: after its `before`, ahead of its `cause`."""
+    for node in range(first, stop):
+        own = listing.timing[node]
+        slot = (0.0, signed(own.before), signed(own.cause), own.start, own.end)
+        carry(shop, goal, listing, walk, node, rank_for(listing, node, slot), True)
 
 
 @inline
-def along_machine(goal: Goal, listing: Listing, node: int, count: int) -> int:
-    """The operation `count` places after this one on its machine, or as far as there are any."""
-    for _ in range(abs(count)):
-        other = goal.slopes[node].after if count > 0 else listing.kept[node].before
-        node = signed(other) if other < len(listing.order) else node
-    return node
+def _any_option(shop: Shop, node: int, rng: Array) -> int:
+    own = shop.steps[node]
+    return own.first_option + below(rng, own.last_option - own.first_option)
+
+
+@inline
+def _reinsert(shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int, heat: float) -> bool:
+    """Put an operation in a likely slot on one of its machines, perhaps in exchange for another."""
+    rng, timing, size = walk.rng, listing.timing, len(listing.order)
+    option, noise = _any_option(shop, node, rng), (1e-9 + heat) / uniform(rng)
+    slot = best_slot(
+        shop, goal, listing, node, option, signed(0), goal.slopes[node].flow, noise, rng
+    )
+    if slot[0] == np.inf and option == timing[node].option:
+        return False
+    old_machine = timing[node].machine
+    assign(shop, timing, node, option)
+    if not carry(
+        shop, goal, listing, walk, node, rank_for(listing, node, slot), _chance(walk, DRAG)
+    ):
+        return False
+    other = slot[1] if below(rng, 2) else slot[2]
+    if other < size and _chance(walk, EXCHANGE):
+        choice = _any_option(shop, other, rng)
+        for option in range(shop.steps[other].first_option, shop.steps[other].last_option):
+            choice = option if shop.options[option].machine == old_machine else choice
+        assign(shop, timing, other, choice)
+        carry(shop, goal, listing, walk, other, signed(timing[other].rank), False)
+    return True
+
+
+@step
+def fit_in_gaps(
+    shop: Shop, goal: Goal, listing: Listing, walk: Walk, first: int, stop: int, moment: int
+) -> bool:
+    """Put a job's operations into the first gaps, from a moment on, that keep its max lags."""
+    timing, size = listing.timing, len(listing.order)
+    for node in range(first, stop):
+        carry(shop, goal, listing, walk, node, signed(timing[node].rank), False)
+        timing[node].worked = moment  # for now, the earliest start to try
+    node = first
+    for _ in range(_FITTINGS * (stop - first)):
+        own, step = timing[node], shop.steps[node]
+        best, chosen = (np.inf, size, size, moment, moment), signed(own.option)
+        for option in range(step.first_option, step.last_option):
+            slot = first_gap(shop, goal, listing, node, option, own.worked)
+            if slot[0] < best[0]:
+                best, chosen = slot, option
+        assign(shop, timing, node, chosen)
+        _, own.before, own.cause, own.start, own.end = best
+        node += 1
+        for link in shop.links[step.first_link : step.last_link]:
+            source = timing[link.source]
+            if (
+                link.within
+                and first <= link.source < node
+                and own.start - source.end > step.max_lag
+            ):
+                source.worked = source.start + own.start - step.max_lag - source.end
+                node = signed(link.source)
+        if node == stop:
+            carry_to_slots(shop, goal, listing, walk, first, stop)
+            return True
+    return False
+
+
+@inline
+def _resize(shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int) -> bool:
+    """Move pieces between an operation's part and another. A new part runs beside its donor."""
+    rng, timing, own = walk.rng, listing.timing, shop.steps[node]
+    first, length = (
+        shop.first_step[own.job],
+        shop.first_of_part[own.part + 1] - shop.first_of_part[own.part],
+    )
+    donor = signed(shop.first_of_part[own.part])
+    taker = signed(first + length * below(rng, (shop.first_step[own.job + 1] - first) // length))
+    if below(rng, 4) == 0 or not timing[donor].pieces:
+        donor, taker = taker, donor
+    most = timing[donor].pieces - (donor == first)
+    if donor == taker or most <= 0 or not goal.jobs[own.job].splittable:
+        return False
+    count = (
+        most
+        if below(rng, 8) == 0
+        else min(most, signed(np.exp(uniform(rng) ** 2 * np.log(most + 1.0))))
+    )
+    is_new, ahead = timing[taker].pieces == 0, below(rng, 2)
+    for position in range(length):
+        giving, taking = donor + position, taker + position
+        timing[giving].pieces -= count
+        timing[taking].pieces += count
+        option, target = signed(timing[taking].option), signed(timing[taking].rank)
+        if is_new:
+            offset = timing[giving].option - shop.steps[giving].first_option
+            option, rank = shop.steps[taking].first_option + offset, timing[giving].rank
+            target = rank - ahead if target < rank else rank + 1 - ahead
+        assign(shop, timing, giving, timing[giving].option)
+        assign(shop, timing, taking, option)
+        carry(shop, goal, listing, walk, giving, signed(timing[giving].rank), False)
+        carry(shop, goal, listing, walk, taking, target, True)
+    return True
+
+
+@inline
+def _hold(shop: Shop, goal: Goal, listing: Listing, walk: Walk, job: int) -> bool:
+    """Change how long a job waits so as not to end early."""
+    rng, node, due = walk.rng, signed(goal.jobs[job].last), goal.jobs[job].due
+    if due == NO_DUE_DATE:
+        return False
+    own, choice = listing.timing[node], below(rng, 4)
+    reach = signed(np.exp(uniform(rng) * np.log(2.0 + abs(due - own.end) + 2 * own.work)))
+    hold = (due, signed(0), own.end + reach, own.end - reach)[choice]
+    own.hold = own.floor = min(max(hold, 0), max(due, 0) + (choice == 2))
+    carry(shop, goal, listing, walk, node, signed(own.rank), False)
+    walk.change[0].settled = len(listing.order)
+    return True
+
+
+@inline
+def _return(shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int) -> bool:
+    """Put an operation, or all of its job, back on its old machine among its old neighbours."""
+    order, timing, job = listing.order, listing.timing, shop.steps[node].job
+    whole = below(walk.rng, 3) == 0
+    first, stop = (shop.first_step[job], shop.first_step[job + 1]) if whole else (node, node + 1)
+    for each in range(first, stop):
+        own, rank = shop.steps[each], signed(timing[each].rank)
+        for option in range(own.first_option, own.last_option):
+            if shop.options[option].machine == own.old_machine:
+                assign(shop, timing, each, option)
+        target = rank
+        for other in range(
+            max(0, rank - _NEAR), min(len(order), rank + _NEAR) * (own.old_rank >= 0)
+        ):
+            old_rank = shop.steps[order[other]].old_rank
+            if timing[order[other]].machine != timing[each].machine or old_rank < 0:
+                continue
+            overtook = other < target and old_rank > own.old_rank
+            if overtook or (other > rank <= target and old_rank < own.old_rank):
+                target = other
+        if target != rank or timing[each].option != listing.kept[each].option:
+            carry(shop, goal, listing, walk, each, target, below(walk.rng, 2) == 0)
+    walk.change[0].settled = len(order)
+    return walk.change[0].last >= 0

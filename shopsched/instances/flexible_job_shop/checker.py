@@ -3,33 +3,80 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from shopsched.instances.checking import Verdict, chain_violations, overlap_violations, rows_by_job
-from shopsched.instances.flexible_job_shop.real_checker import real_violations, setups_in
+from shopsched.instances.checking import (
+    Verdict,
+    chain_violations,
+    label,
+    overlap_violations,
+    rows_by_job,
+)
+from shopsched.instances.flexible_job_shop.real_checker import (
+    Part,
+    job_ends,
+    real_violations,
+    setups_in,
+)
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, exact
 from shopsched.instances.schedule import Operation, Schedule
 
 
 def check(shop: FlexibleJobShop, schedule: Schedule) -> Verdict:
-    chains, violations = rows_by_job(schedule, {job.name: len(job.operations) for job in shop.jobs})
+    parts, violations = parts_of(shop, schedule)
     if violations:
         return Verdict(violations)
     if shop.features:
-        violations += real_violations(shop, chains)
+        violations += real_violations(shop, parts)
     else:
-        for job, rows in zip(shop.jobs, chains, strict=True):
+        for job, _, rows in parts:
             violations += chain_violations(rows, job.operations, job.release)
         violations += overlap_violations(schedule)
-    return Verdict(violations) if violations else Verdict([], _metrics(shop, chains))
+    return Verdict(violations) if violations else Verdict([], _metrics(shop, parts))
 
 
-def _metrics(shop: FlexibleJobShop, chains: Sequence[Sequence[Operation]]) -> dict[str, Exact]:
+def parts_of(shop: FlexibleJobShop, schedule: Schedule) -> tuple[list[Part], list[str]]:
+    """Each job's rows, or each of its sublots', and what keeps them from making up the job."""
+    jobs = {job.name: job for job in shop.jobs}
+    if "sublots" not in shop.features:
+        chains, violations = rows_by_job(
+            schedule, {j: len(job.operations) for j, job in jobs.items()}
+        )
+        return list(map(Part, shop.jobs, (job.quantity for job in shop.jobs), chains)), violations
+    groups: dict[str, dict[int, list[Operation]]] = {name: {} for name in jobs}
+    violations = [f"{label(row)} is not in the instance" for row in schedule if row.job not in jobs]
+    for row in schedule:
+        groups.get(row.job, {}).setdefault(row.sublot or 1, []).append(row)
+    parts = []
+    for name, job in jobs.items():
+        sizes = {}
+        for sublot, rows in sorted(groups[name].items()) or [(1, [])]:
+            [chain], faults = rows_by_job(Schedule(rows), {name: len(job.operations)})
+            pieces = {row.quantity or job.quantity for row in rows} or {job.quantity}
+            if len(pieces) > 1:
+                faults.append(f"job {name}, sublot {sublot} has several quantities; give it one")
+            sizes[sublot] = pieces.pop()
+            parts.append(Part(job, sizes[sublot], chain))
+            violations += faults
+        if isinstance(job.sublots, tuple) and sizes != dict(enumerate(job.sublots, 1)):
+            violations.append(
+                f"job {name} must have the sublots {list(job.sublots)}, in that order"
+            )
+        elif len(sizes) > job.most_parts:
+            violations.append(f"job {name} has {len(sizes)} sublots, and may have {job.most_parts}")
+        elif sum(sizes.values()) != job.quantity:
+            violations.append(
+                f"job {name}'s sublots have {sum(sizes.values())} pieces, and it has {job.quantity}"
+            )
+    return parts, violations
+
+
+def _metrics(shop: FlexibleJobShop, parts: Sequence[Part]) -> dict[str, Exact]:
     workloads: dict[str, Exact] = defaultdict(int)
-    ends = []
-    for job, rows in zip(shop.jobs, chains, strict=True):
-        ends.append((exact(job.weight), exact(max(row.end for row in rows)), job.due))
-        for row, times in zip(rows, job.operations, strict=True):
-            workloads[row.machine] += exact(times[row.machine])
+    for part in parts:
+        for row in part.rows:
+            workloads[row.machine] += part.work(row)
+    last = job_ends(parts)
+    ends = [(exact(job.weight), exact(last[job.name]), job.due) for job in shop.jobs]
     metrics = {
         "makespan": max(end for _, end, _ in ends),
         "total_workload": sum(workloads.values()),
@@ -44,6 +91,6 @@ def _metrics(shop: FlexibleJobShop, chains: Sequence[Sequence[Operation]]) -> di
         metrics["max_tardiness"] = max(0, *(late for _, late in lateness))
         metrics["weighted_earliness"] = sum(weight * max(0, -late) for weight, late in lateness)
     if "setups" in shop.features or "total_setup" in shop.objective:
-        setups = setups_in(shop, (row for rows in chains for row in rows))
+        setups = setups_in(shop, (row for part in parts for row in part.rows))
         metrics["total_setup"] = sum(setup.time for setup in setups)
     return metrics

@@ -12,7 +12,7 @@ from immutabledict import immutabledict
 from shopsched.instances import fields
 from shopsched.instances.base import Document
 from shopsched.instances.clock import Clock
-from shopsched.instances.errors import InputError, unknown
+from shopsched.instances.errors import InputError, located, unknown
 from shopsched.instances.numbers import Number, exact, number, whole
 
 Times = Mapping[str, Number]
@@ -23,8 +23,11 @@ _TABLES = dict, Mapping  # the first is much the quicker to test for
 
 @dataclass(frozen=True)
 class Fixed:
+    """Only a row of `fixed_sublots` has a `sublot`."""
+
     machine: str
     start: Number | None = None
+    sublot: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +48,21 @@ class FlexibleOperation(Times):
     needs: Mapping[str, Number] = NOTHING
     pauses: bool = True
     fixed: Fixed | None = None
+    fixed_sublots: tuple[Fixed, ...] = ()
     _quantity: Number = field(default=1, init=False, repr=False)
 
     def time_on(self, machine: str, pieces: Number) -> Number:
         return _total(self.times.get(machine, 0), self.unit_times.get(machine, 0), pieces)
+
+    @property
+    def all_fixed(self) -> tuple[Fixed, ...]:
+        return (self.fixed, *self.fixed_sublots) if self.fixed else self.fixed_sublots
+
+    def fixed_for(self, sublot: int | None) -> Fixed | None:
+        for each in self.fixed_sublots:
+            if each.sublot == (sublot or 1):
+                return each
+        return self.fixed
 
     @cached_property
     def _totals(self) -> Times:
@@ -93,7 +107,8 @@ class FlexibleJob:
     """Operations, each of which maps the machines that can do it to their times.
 
     `after` names the jobs that end before it starts. With the `order` "any", its operations run one
-    at a time in any order.
+    at a time in any order. `sublots` is the most parts that its `quantity` may be split into, or
+    their sizes.
     """
 
     name: str
@@ -106,6 +121,21 @@ class FlexibleJob:
     after: tuple[str, ...] = ()
     order: str = "given"
     quantity: Number = 1
+    sublots: int | tuple[int, ...] = 1
+
+    @property
+    def most_parts(self) -> int:
+        if isinstance(self.sublots, tuple):
+            return len(self.sublots)
+        return max(1, min(self.sublots, int(self.quantity)))
+
+    @property
+    def even_sizes(self) -> tuple[Number, ...]:
+        """The sizes that it states, or else its most parts, as equal as can be."""
+        if isinstance(self.sublots, tuple) or self.most_parts == 1:
+            return self.sublots if isinstance(self.sublots, tuple) else (self.quantity,)
+        size, rest = divmod(int(self.quantity), self.most_parts)
+        return tuple(size + (part < rest) for part in range(self.most_parts))
 
     @cached_property
     def long_operations(self) -> tuple[FlexibleOperation, ...]:
@@ -174,10 +204,23 @@ def job_of(name: str, value: object, known: Known) -> FlexibleJob:
         fields.known_names(record["after"], None, "job") if _some(record.get("after")) else (),
         order,
         quantity,
+        _sublots(record.get("sublots", 1), quantity),
     )
     if any(type(each) is FlexibleOperation for each in operations):
         _check_links(job)
     return job
+
+
+def _sublots(value: object, quantity: Number) -> int | tuple[int, ...]:
+    if isinstance(value, list | tuple):
+        sizes = tuple(whole(size, "a size in sublots", 1) for size in value)
+        if sum(sizes) != quantity:
+            raise InputError(f"its sublots add up to {sum(sizes)}, and its quantity is {quantity}")
+        return sizes
+    most = whole(value, "sublots", 1)
+    if most > 1 and not isinstance(quantity, int):
+        raise InputError(f"its quantity {quantity} is not whole, so it cannot have sublots")
+    return most
 
 
 def _some(values: object) -> bool:
@@ -210,6 +253,11 @@ def _operation(value: object, quantity: Number, known: Known, usual: tuple[int, 
         _needs(record["needs"], known.resources) if "needs" in record else NOTHING,
         pauses,
         _fixed(record["fixed"], [*times, *unit_times], clock) if "fixed" in record else None,
+        fields.rows_of(
+            record.get("fixed_sublots"),
+            "fixed_sublots",
+            lambda row: _fixed(row, [*times, *unit_times], clock),
+        ),
     )
     object.__setattr__(operation, "_quantity", quantity)
     for machine in unit_times:
@@ -273,14 +321,29 @@ def _needs(value: object, resources: Mapping[str, Number]) -> Mapping[str, Numbe
 
 
 def _fixed(value: object, machines: Sequence[str], clock: Clock) -> Fixed:
-    record = fields.record_of(value, ["machine"], ["start"])
+    record = fields.record_of(value, ["machine"], ["start", "sublot"])
     machine = fields.name_of(record["machine"], "the fixed machine")
     if machine not in machines:
         raise InputError(f"it is fixed to {machine}, where it has no time; give it one there")
     start = clock.moment(record["start"], "the fixed start") if "start" in record else None
     if start is not None and start < 0:
         raise InputError("its fixed start lies before the shop's; give the shop an earlier start")
-    return Fixed(machine, start)
+    sublot = whole(record["sublot"], "the fixed sublot", 1) if "sublot" in record else None
+    return Fixed(machine, start, sublot)
+
+
+def _check_fixed(job: FlexibleJob, operation: FlexibleOperation) -> None:
+    fixed, parts = operation.fixed, [each.sublot or 0 for each in operation.fixed_sublots]
+    one_part = fixed and (fixed.sublot or (job.most_parts > 1 and fixed.start is not None))
+    if one_part or (parts and not isinstance(job.sublots, tuple)):
+        raise InputError(
+            "to fix one part of a job that is split, give the job's sublots as a list of sizes, "
+            "and the operation a row of fixed_sublots"
+        )
+    if len(set(parts) & set(range(1, job.most_parts + 1))) < len(parts):
+        raise InputError(
+            f"each row of fixed_sublots needs its own sublot, from 1 to {job.most_parts}"
+        )
 
 
 def _check_links(job: FlexibleJob) -> None:
@@ -293,6 +356,9 @@ def _check_links(job: FlexibleJob) -> None:
                 f"operation {position}: with the order any it has no predecessors, so it takes no "
                 "after, lag or max_lag; take those out, or the order"
             )
+        if operation.all_fixed:
+            with located(f"operation {position}"):
+                _check_fixed(job, operation)
         if operation.after and operation.after[-1] > count:
             raise InputError(
                 f"operation {position}: it comes after operation {operation.after[-1]}, and the "

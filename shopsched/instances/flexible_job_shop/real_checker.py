@@ -10,10 +10,30 @@ from shopsched.instances.checking import label, overlap_violations
 from shopsched.instances.flexible_job_shop.jobs import FlexibleJob, FlexibleOperation
 from shopsched.instances.flexible_job_shop.rules import Changeover
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
-from shopsched.instances.numbers import Exact, exact, plain
+from shopsched.instances.numbers import Exact, Number, exact, plain
 from shopsched.instances.schedule import Operation
 
-Chains = Sequence[Sequence[Operation]]  # each job's rows, by position
+
+class Part(NamedTuple):
+    """A job or one of its sublots, with its rows by position."""
+
+    job: FlexibleJob
+    pieces: Number
+    rows: Sequence[Operation]
+
+    def work(self, row: Operation) -> Exact:
+        job, position = self.job, row.operation - 1
+        if self.pieces == job.quantity:
+            return exact(job.operations[position][row.machine])
+        return exact(job.long_operations[position].time_on(row.machine, self.pieces))
+
+
+def job_ends(parts: Sequence[Part]) -> dict[str, Number]:
+    ends: dict[str, Number] = {}
+    for job, _, rows in parts:
+        end = max(row.end for row in rows)
+        ends[job.name] = max(end, ends.get(job.name, end))
+    return ends
 
 
 class Changeovers:
@@ -54,7 +74,7 @@ def setups_in(shop: FlexibleJobShop, rows: Iterable[Operation]) -> Iterator[Setu
             continue
         job = jobs[row.job]
         source, target = family.get(row.machine), job.family_of(row.operation)
-        is_fixed = _fixed_start(job.long_operations[row.operation - 1]) is not None
+        is_fixed = _fixed_start(job.long_operations[row.operation - 1], row) is not None
         time = table.time(source, target, row.machine)
         if time and not (is_fixed and row.start < shop.now):
             earliest = max(free.get(row.machine, 0), 0 if is_fixed else exact(shop.now))
@@ -62,39 +82,40 @@ def setups_in(shop: FlexibleJobShop, rows: Iterable[Operation]) -> Iterator[Setu
         family[row.machine], free[row.machine] = target, exact(row.end)
 
 
-def real_violations(shop: FlexibleJobShop, chains: Chains) -> list[str]:
-    jobs = list(zip(shop.jobs, chains, strict=True))
+def real_violations(shop: FlexibleJobShop, parts: Sequence[Part]) -> list[str]:
     violations = [
         f"{label(row)} cannot run on machine {row.machine}"
-        for job, rows in jobs
+        for job, _, rows in parts
         for row, times in zip(rows, job.operations, strict=True)
         if row.machine not in times
     ]
     if violations:
         return violations
-    transport, ends = Changeovers(shop.transport), {}
-    for job, rows in jobs:
-        ends[job.name] = max(row.end for row in rows)
+    transport, ends = Changeovers(shop.transport), job_ends(parts)
+    for part in parts:
+        job, _, rows = part
         for row, operation in zip(rows, job.long_operations, strict=True):
-            violations += _timing(shop, row, operation)
+            violations += _timing(shop, row, operation, part.work(row))
             violations += _place(shop, job, row, operation)
             for position in job.predecessors(row.operation):
                 violations += _link(shop, rows[position - 1], row, operation, transport)
-    for job, rows in jobs:
         violations += _job(shop, job, rows, ends)
-    everything = [row for rows in chains for row in rows]
+    everything = [row for part in parts for row in part.rows]
     violations += list(overlap_violations(everything, shop.clock)) or _setups(shop, everything)
-    return [*violations, *_resources(shop, chains)]
+    return [*dict.fromkeys(violations), *_resources(shop, parts)]
 
 
-def _fixed_start(operation: FlexibleOperation) -> float | None:
-    return operation.fixed.start if operation.fixed else None
+def _fixed_start(operation: FlexibleOperation, row: Operation) -> Number | None:
+    fixed = operation.fixed_for(row.sublot)
+    return fixed.start if fixed else None
 
 
-def _timing(shop: FlexibleJobShop, row: Operation, operation: FlexibleOperation) -> Iterator[str]:
+def _timing(
+    shop: FlexibleJobShop, row: Operation, operation: FlexibleOperation, work: Exact
+) -> Iterator[str]:
     """It starts at an open moment, pauses while its machine is closed, and ends with its work."""
     hours, when = shop.open_hours[row.machine], shop.clock.text
-    start, end, work = exact(row.start), exact(row.end), exact(operation[row.machine])
+    start, end = exact(row.start), exact(row.end)
     done = hours.between(start, end) if work else end - start
     if work and not hours.is_open(start):
         yield f"{label(row)} starts at {when(row.start)}, when {row.machine} is closed"
@@ -114,9 +135,9 @@ def _timing(shop: FlexibleJobShop, row: Operation, operation: FlexibleOperation)
 def _place(
     shop: FlexibleJobShop, job: FlexibleJob, row: Operation, operation: FlexibleOperation
 ) -> Iterator[str]:
-    when, fixed = shop.clock.text, _fixed_start(operation)
-    if operation.fixed and row.machine != operation.fixed.machine:
-        yield f"{label(row)} is on {row.machine}, but is fixed to {operation.fixed.machine}"
+    when, fixed = shop.clock.text, _fixed_start(operation, row)
+    if (pin := operation.fixed_for(row.sublot)) and row.machine != pin.machine:
+        yield f"{label(row)} is on {row.machine}, but is fixed to {pin.machine}"
     if fixed is not None and exact(row.start) != exact(fixed):
         yield f"{label(row)} starts at {when(row.start)}, but is fixed at {when(fixed)}"
     if row.start < job.release:
@@ -181,9 +202,9 @@ def _setups(shop: FlexibleJobShop, rows: Sequence[Operation]) -> Iterator[str]:
             )
 
 
-def _resources(shop: FlexibleJobShop, chains: Chains) -> Iterator[str]:
+def _resources(shop: FlexibleJobShop, parts: Sequence[Part]) -> Iterator[str]:
     changes: dict[str, list[tuple[float, Exact, Operation]]] = defaultdict(list)
-    for job, rows in zip(shop.jobs, chains, strict=True) if shop.resources else ():
+    for job, _, rows in parts if shop.resources else ():
         for row, operation in zip(rows, job.long_operations, strict=True):
             for name, amount in operation.needs.items() if row.end > row.start else ():
                 changes[name] += (row.start, exact(amount), row), (row.end, -exact(amount), row)

@@ -46,7 +46,7 @@ class ScaledShop(ScaledJobShop):
         index = {name: machine for machine, name in enumerate(instance.machines)}
         self.size, self.machine_count = len(operations), len(index)
 
-        self.first_operation = np.cumsum([0, *(len(job.operations) for job in jobs)])
+        self.first_operation = np.cumsum([0, *(len(j.operations) * j.most_parts for j in jobs)])
         self.last_operation = self.first_operation[1:] - 1
         self.job = np.repeat(np.arange(len(jobs)), np.diff(self.first_operation))
         self.first_option = np.cumsum([0, *map(len, operations)])

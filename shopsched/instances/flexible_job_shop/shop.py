@@ -145,7 +145,8 @@ class FlexibleJobShop(Instance):
             "lag": any(each.lag for each in long),
             "max_lag": any(each.max_lag is not None for each in long),
             "needs": any(each.needs for each in long),
-            "fixed": any(each.fixed for each in long),
+            "fixed": any(each.all_fixed for each in long),
+            "sublots": any(job.sublots != 1 and job.most_parts > 1 for job in self.jobs),
         }
         used["pauses"] = used["calendars"] and not all(each.pauses for each in long)
         terms = (term for term in self.objective if term not in PLAIN_TERMS)
@@ -183,13 +184,15 @@ class FlexibleJobShop(Instance):
         yield self.now
         for job in self.jobs:
             yield from (job.release, job.due or 0, job.deadline or 0)
-        yield from (each.fixed.start or 0 for _, _, each in self._long_operations() if each.fixed)
+        yield from (f.start or 0 for _, _, each in self._long_operations() for f in each.all_fixed)
         yield from (end for row in self.calendars for period in row.closed for end in period)
 
     def _spans(self) -> Iterator[Number]:
         yield from (row.time for row in (*self.setups, *self.transport))
-        for _, _, each in self._long_operations():
+        for job, _, each in self._long_operations():
             yield from (each.lag, each.max_lag or 0)
+            if job.sublots != 1:
+                yield from (*each.times.values(), *each.unit_times.values())
         if self.start and (shifts := [shift for row in self.calendars for shift in row.shifts]):
             midnight = exact(self.clock.moment(self.start.date(), "the start"))
             for shift in shifts:
@@ -206,8 +209,9 @@ class FlexibleJobShop(Instance):
             check_acyclic(waiting, "jobs")
 
     def _check_limits(self) -> None:
-        operations = [times for job in self.jobs for times in job.operations]
-        limits.check_count(len(operations), limits.MAX_OPERATIONS, "operations")
+        count = sum(len(job.operations) * job.most_parts for job in self.jobs)
+        limits.check_count(count, limits.MAX_OPERATIONS, "operations")
+        operations = [times for job in self.jobs for times in job.operations * job.most_parts]
         limits.check_count(sum(map(len, operations)), limits.MAX_OPTIONS, "machine options")
         work = sum(max(times.values()) for times in operations)
         for rows in (self.setups, self.transport):
@@ -221,16 +225,17 @@ class FlexibleJobShop(Instance):
 
     def _check_fits(self) -> None:
         for job, position, each in self._long_operations() if self.calendars else ():
-            if each.pauses or (each.fixed and each.fixed.start is not None):
-                continue
-            machines = [each.fixed.machine] if each.fixed else list(each)
-            if all(exact(each[m]) > self.open_hours[m].longest for m in machines):
-                longest = plain(Fraction(self.open_hours[machines[0]].longest))
-                raise InputError(
-                    f"job {job.name}, operation {position}: it may not pause and takes "
-                    f"{each[machines[0]]}, but {machines[0]} is never open for longer than "
-                    f"{longest}; let it pause, or lengthen a shift"
-                )
+            for sublot, pieces in enumerate(() if each.pauses else job.even_sizes, 1):
+                fixed = each.fixed_for(sublot)
+                times = {m: each.time_on(m, pieces) for m in ([fixed.machine] if fixed else each)}
+                if all(exact(time) > self.open_hours[m].longest for m, time in times.items()):
+                    machine = next(iter(times))
+                    raise InputError(
+                        f"job {job.name}, operation {position}: it may not pause and takes "
+                        f"{times[machine]}, but {machine} is never open for longer than "
+                        f"{plain(Fraction(self.open_hours[machine].longest))}; let it pause, or "
+                        "lengthen a shift"
+                    )
 
     def _mention_idle_keys(self) -> None:
         """A misspelt family would otherwise lose its setups without a word."""

@@ -2,40 +2,74 @@
 
 An operation's end follows from its start and its machine's calendar. Any operation of a job may be
 its last, so `job_ends` takes the place of `last_operation`.
+
+A job that may be split has a copy of its operations for each *part* that it may have. Where the
+solver chooses the sizes, a plan has a third row, with the pieces of each operation's part. A part
+with none takes no time and is left out of the schedule. A job's first part always has some.
 """
 
 import graphlib
 import itertools
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.instances.errors import InputError
-from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop, Terms
+from shopsched.instances.flexible_job_shop.jobs import FlexibleJob, FlexibleOperation
+from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop, Terms, labelled
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact, scale_of
 from shopsched.instances.real_shop.changeovers import changeovers, kinds_of
 from shopsched.instances.real_shop.stretches import NEVER, Calendars
 from shopsched.instances.real_shop.timetable import Timetable
 from shopsched.instances.scaled import Array, Plan, tick_array
-from shopsched.instances.schedule import Schedule
+from shopsched.instances.schedule import Operation, Schedule
 
 NOT_FIXED = -1
+
+
+class Step(NamedTuple):
+    """Where an operation comes from."""
+
+    job: FlexibleJob
+    sublot: int
+    position: int
+    operation: FlexibleOperation
+
+    @property
+    def least_times(self) -> Mapping[str, Number]:
+        """With the fewest pieces that its part can have, if it has any."""
+        job, each = self.job, self.operation
+        if job.most_parts == 1:
+            return each.times if not each.unit_times else each
+        pieces = job.sublots[self.sublot - 1] if isinstance(job.sublots, tuple) else 1
+        return {machine: each.time_on(machine, pieces) for machine in each}
 
 
 class RealShop(ScaledShop):
     """It takes any flexible job shop. Lists of lists are flat, with the first index of each.
 
     `head`, `tail` and `earliest_end` are lower bounds that count calendars, lags, transport and the
-    jobs that a job waits for. A tail runs to the end of the operation's own job.
+    jobs that a job waits for. A tail runs to the end of the operation's own job. Like
+    `option_time`, they are for parts with the fewest pieces; `work` gives a plan's true times.
     """
 
     checking_cost = 25e-6
     asked_horizon = 0  # until which a user wants models to hold plans
 
     def __init__(self, instance: FlexibleJobShop) -> None:
-        self.calendars = Calendars(instance)
+        self.calendars, jobs = Calendars(instance), instance.jobs
+        self.steps = [
+            Step(job, sublot, position, each)
+            for job in jobs
+            for sublot in range(1, job.most_parts + 1)
+            for position, each in enumerate(job.long_operations, 1)
+        ]
+        self.has_parts = "sublots" in instance.features
+        self.splittable = np.array([isinstance(j.sublots, int) and j.most_parts > 1 for j in jobs])
+        self.splits = bool(self.splittable.any())
         super().__init__(instance)
 
     def _options(self) -> Sequence[Mapping[str, Number]]:
@@ -43,24 +77,26 @@ class RealShop(ScaledShop):
         instance, options = self.instance, list[Mapping[str, Number]]()
         stretches = self.calendars.longest[self.calendars.calendar].tolist()
         longest = dict(zip(instance.machines, stretches, strict=True))
-        for each in (each for job in instance.jobs for each in job.long_operations):
-            if each.fixed:
-                options.append({each.fixed.machine: each[each.fixed.machine]})
-            else:
-                fitting = (m for m in each if exact(each[m]) * self.scale <= longest[m])
-                options.append({m: each[m] for m in (each if each.pauses else fitting)})
+        for step in self.steps:
+            times = step.least_times
+            if fixed := step.operation.fixed_for(step.sublot):
+                times = {fixed.machine: times[fixed.machine]}
+            elif not step.operation.pauses:
+                times = {m: t for m, t in times.items() if exact(t) * self.scale <= longest[m]}
+            options.append(times)
         return options
 
     def _measure(self) -> None:
         del self.last_operation
         self._read_jobs()
+        self._read_parts()
         self._read_operations()
         self._read_changeovers()
         self._read_resources()
         self.serial_horizon = self._serial_horizon()
         self.stretches = self.calendars.until(self.serial_horizon)
         self.topological = self._topological()
-        self.head, self.earliest_end = Timetable(self).heads()
+        self.head, self.earliest_end = Timetable(self, np.ones_like(self.even_pieces)).heads()
         self.tail = self._tails()
         # A plan to stay close to, if there is one: each operation's machine and rank in it
         self.old_machine, self.old_rank = np.full((2, self.size), -1)
@@ -80,22 +116,41 @@ class RealShop(ScaledShop):
         self.any_order = np.array([job.order == "any" for job in jobs])
         self.first_awaited, self.awaited = _flat([[number[a] for a in job.after] for job in jobs])
 
+    def _read_parts(self) -> None:
+        """An option takes `option_base`, and `option_each` for every piece that a plan gives it."""
+        jobs, opens = self.instance.jobs, [step.position == 1 for step in self.steps]
+        self.part, self.first_of_part = np.cumsum(opens) - 1, np.flatnonzero([*opens, True])
+        self.first_part = np.cumsum([0, *(job.most_parts for job in jobs)])
+        self.option_each = np.zeros_like(self.option_time)
+        self.quantity = np.zeros(self.job_count, np.int64)  # of those that are `splittable`
+        self.even_pieces = np.ones(self.size, np.int64)
+        for j in np.flatnonzero(self.splittable).tolist():
+            own = slice(*self.first_operation[j : j + 2])
+            self.quantity[j] = jobs[j].quantity
+            self.even_pieces[own] = np.repeat(jobs[j].even_sizes, len(jobs[j].operations))
+            for option in range(self.first_option[own.start], self.first_option[own.stop]):
+                each = self.steps[self.option_operation[option]].operation.unit_times
+                time = each.get(self.instance.machines[self.option_machine[option]], 0)
+                self.option_each[option] = exact(time) * self.scale
+        self.option_base = self.option_time - self.option_each
+        whole = self.quantity[self.job[self.option_operation]].clip(1)
+        self.option_most = self.option_base + self.option_each * whole
+        self.longest = np.maximum.reduceat(self.option_most, self.first_option[:-1])
+
     def _read_operations(self) -> None:
-        jobs = self.instance.jobs
-        operations = [each for job in jobs for each in job.long_operations]
+        operations = [step.operation for step in self.steps]
         self.first_link, self.link_source = _flat(
             [
-                [first + position - 1 for position in job.predecessors(k + 1)]
-                for job, first in zip(jobs, self.first_operation.tolist(), strict=False)
-                for k in range(len(job.operations))
+                [o + other - position for other in job.predecessors(position)]
+                for o, (job, _, position, _) in enumerate(self.steps)
             ]
         )
         self.link_target = np.repeat(np.arange(self.size), np.diff(self.first_link))
         self.lag = self._ticks([each.lag for each in operations], 0)
         self.max_lag = self._ticks([each.max_lag for each in operations], NEVER)
         self.pauses = np.array([each.pauses for each in operations])
-        starts = [each.fixed.start if each.fixed else None for each in operations]
-        self.fixed_start = self._ticks(starts, NOT_FIXED)
+        pins = (step.operation.fixed_for(step.sublot) for step in self.steps)
+        self.fixed_start = self._ticks([pin.start if pin else None for pin in pins], NOT_FIXED)
         is_fixed = self.fixed_start != NOT_FIXED
         # No start is earlier. A fixed one that this passes cannot be kept.
         self.ready = np.maximum(
@@ -106,7 +161,7 @@ class RealShop(ScaledShop):
 
     def _read_changeovers(self) -> None:
         instance = self.instance
-        names = [job.family_of(k + 1) for job in instance.jobs for k in range(len(job.operations))]
+        names = [step.job.family_of(step.position) for step in self.steps]
         kinds = kinds_of(instance.setups, [*names, *instance.initial.values()])
         self.families = list(kinds)
         self.family = np.array([kinds[name] for name in names])
@@ -120,7 +175,7 @@ class RealShop(ScaledShop):
 
     def _read_resources(self) -> None:
         """Amounts are whole, in the largest unit that makes them so."""
-        needs = [each.needs for job in self.instance.jobs for each in job.long_operations]
+        needs = [step.operation.needs for step in self.steps]
         self.resources = list(dict.fromkeys(name for each in needs for name in each))
         number = {name: r for r, name in enumerate(self.resources)}
         self.first_need, self.need_resource = _flat([[number[r] for r in each] for each in needs])
@@ -148,7 +203,7 @@ class RealShop(ScaledShop):
         setup = self.setups.table.max(axis=(1, 2))[self.setups.layer[self.option_machine]]
         elapsed = sum(
             self.calendars.most_elapsed(self.option_machine, each)
-            for each in (self.option_time, setup)
+            for each in (self.option_most, setup)
         )
         idle = self.calendars.week if self.calendars.weekly.any() else 0
         waits = np.maximum(self.lag, self.transport.table.max()) + float(idle)
@@ -187,16 +242,14 @@ class RealShop(ScaledShop):
         return np.array(tails)
 
     def ends(self, plan: Plan) -> Array:
-        return self.stretches.end_of(
-            self.option_machine[plan[0]], plan[1], self.option_time[plan[0]]
-        )
+        return self.stretches.end_of(self.option_machine[plan[0]], plan[1], self.work(plan))
 
     def job_ends(self, plan: Plan) -> Array:
         return np.maximum.reduceat(self.ends(plan), self.first_operation[:-1])
 
     def machine_predecessors(self, plan: Plan) -> Array:
         """The operation that each follows on its machine, or -1."""
-        holding = np.flatnonzero(self.option_time[plan[0]])
+        holding = np.flatnonzero(self.work(plan))
         machine = self.option_machine[plan[0]]
         queue = holding[np.lexsort((plan[1, holding], machine[holding]))]
         before = np.full(self.size, -1)
@@ -208,11 +261,30 @@ class RealShop(ScaledShop):
         before, machine = self.machine_predecessors(plan), self.option_machine[plan[0]]
         source = np.where(before < 0, self.initial[machine], self.family[before])
         times = self.setups.time(machine, source, self.family)
-        return times * (self.needs_setup & (self.option_time[plan[0]] > 0))
+        return times * (self.needs_setup & (self.work(plan) > 0))
 
     def plan_terms(self, plan: Plan) -> Terms:
         setup = int(self.setup_times(plan).sum()) if self.coefficients.total_setup else 0
-        return super().plan_terms(plan)._replace(total_setup=setup)
+        loads = np.bincount(self.option_machine[plan[0]], self.work(plan), self.machine_count)
+        return self.terms(self.job_ends(plan), loads.astype(np.int64))._replace(total_setup=setup)
+
+    @cached_property
+    def least_work(self) -> Array:
+        """What each operation adds at least to the total workload. Of a job that may be split, the
+        first part stands for all pieces, and the others count nothing."""
+        if not self.splits:
+            return self.shortest
+        # The cost of a split is concave in the sizes, so no split is cheaper than the best whole.
+        whole = np.minimum.reduceat(self.option_most, self.first_option[:-1])
+        is_first = self.part == self.first_part[self.job]
+        return np.where(self.splittable[self.job], is_first * whole, self.shortest)
+
+    @cached_property
+    def least_terms(self) -> Terms:
+        total = int(self.least_work.sum())
+        largest = max(-(-total // self.machine_count), int(self.shortest.max()))
+        terms = self.terms(self.earliest_end, self.least_work)
+        return terms._replace(max_workload=largest, weighted_earliness=0)
 
     def latest_ends(self, cutoff: int | None) -> Array:
         """When each job has ended, in every plan of value `cutoff` or less within the horizon."""
@@ -281,7 +353,15 @@ class RealShop(ScaledShop):
         return self.topological[np.argsort(np.array(keys)[self.topological], kind="stable")]
 
     def work(self, plan: Plan) -> Array:
-        return self.option_time[plan[0]]
+        if not self.splits:
+            return self.option_time[plan[0]]
+        return (self.option_base[plan[0]] + self.option_each[plan[0]] * plan[2]) * (plan[2] > 0)
+
+    def pieces(self, plan: Plan) -> Array:
+        return plan[2] if self.splits else self.even_pieces
+
+    def plan_of(self, options: Array, starts: Array, pieces: Array) -> Plan:
+        return np.array([options, starts, pieces][: 2 + self.splits], np.int64)
 
     def holds(self, plan: Plan) -> Array:
         """The ends that must not come sooner: where earliness costs, those of jobs that are not
@@ -292,16 +372,73 @@ class RealShop(ScaledShop):
         last = (ends == self.job_ends(plan)[self.job]) & (self.due < NO_DUE_DATE)[self.job]
         return last * np.minimum(ends, self.due[self.job]).clip(0)
 
-    def timed(self, order: Array, options: Array, holds: Array | None = None) -> Plan | None:
-        """The earliest plan with operations in this order, unless a hard limit fails."""
-        return Timetable(self).plan(order, options, holds)
+    def timed(self, order: Array, like: Plan, holds: Array | None = None) -> Plan | None:
+        """The earliest plan with operations in this order, and with the machines and sizes of
+        another, unless a hard limit fails."""
+        return Timetable(self, self.pieces(like)).plan(order, like[0], holds)
 
     def compact(self, plan: Plan) -> Plan:
-        earlier = self.timed(self.in_order_of(plan[1]), plan[0], self.holds(plan))
+        earlier = self.timed(self.in_order_of(plan[1]), plan, self.holds(plan))
         return plan if earlier is None else earlier
 
     def from_schedule(self, schedule: Schedule) -> Plan:
         return self.compact(self.plan_as_given(schedule))
+
+    @cached_property
+    def keys(self) -> list[tuple[str, int]]:
+        """Each operation's job and number, which in later parts goes on counting."""
+        return [
+            (s.job.name, s.position + (s.sublot - 1) * len(s.job.operations)) for s in self.steps
+        ]
+
+    def rows_in(self, schedule: Schedule) -> list[Operation | None]:
+        """Each operation's row. Where sizes are chosen, a job's sublots fill its first parts."""
+        numbers: dict[str, set[int]] = {job.name: set() for job in self.instance.jobs}
+        for row in schedule if self.splits else ():
+            numbers.get(row.job, set()).add(row.sublot or 1)
+        by_key = {(row.job, row.sublot or 1, row.operation): row for row in schedule}
+        rows = []
+        for job, sublot, position, _ in self.steps:
+            if numbers[job.name] and isinstance(job.sublots, int):
+                sublot = [*sorted(numbers[job.name]), *[0] * sublot][sublot - 1]
+            rows.append(by_key.get((job.name, sublot, position)))
+        return rows
+
+    def plan_as_given(self, schedule: Schedule) -> Plan:
+        """It may lack operations, or have them on machines that they cannot take. Those get their
+        first option, and the start -1."""
+        options, pieces = self.first_option[:-1].copy(), self.even_pieces.copy()
+        rows, given = self.rows_in(schedule), []
+        for o, (row, times) in enumerate(zip(rows, self._options(), strict=True)):
+            usable = row is not None and row.machine in times
+            options[o] += list(times).index(row.machine) if row and usable else 0
+            given.append(row.start if row and usable else None)
+        for j in np.flatnonzero(self.splittable).tolist():
+            own = slice(*self.first_operation[j : j + 2])
+            leaders = (
+                rows[o] for o in self.first_of_part[self.first_part[j] : self.first_part[j + 1]]
+            )
+            sizes = [row.quantity or self.quantity[j] if row else 0 for row in leaders]
+            if sum(sizes) == self.quantity[j]:
+                pieces[own] = np.repeat(sizes, len(self.instance.jobs[j].operations))
+        return self.plan_of(options, self._ticks(given, -1), pieces)
+
+    def to_schedule(self, plan: Plan) -> Schedule:
+        if not self.has_parts:
+            return super().to_schedule(plan)
+        machines = [self.instance.machines[m] for m in self.option_machine[plan[0]].tolist()]
+        times = self.times(plan[1]), self.times(self.ends(plan))
+        rows, numbers = [], dict[str, dict[int, int]]()
+        for step, pieces, machine, start, end in zip(
+            self.steps, self.pieces(plan).tolist(), machines, *times, strict=True
+        ):
+            job, row = step.job, Operation(step.job.name, step.position, machine, start, end)
+            if job.most_parts > 1 and pieces:
+                own = numbers.setdefault(job.name, {})
+                size = job.sublots[step.sublot - 1] if isinstance(job.sublots, tuple) else pieces
+                row = row.having(sublot=own.setdefault(step.sublot, len(own) + 1), quantity=size)
+            rows += [row] * (pieces > 0)
+        return Schedule(labelled(self.instance, rows))
 
 
 def _flat(lists: Sequence[Sequence[int]]) -> tuple[Array, Array]:

@@ -54,25 +54,27 @@ class _Undo(NamedTuple):
     free: int
     family: int
     job_end: int
-    job_free: int
+    part_free: int
     stocks: list[tuple[int, Stock]]
 
 
 class Timetable:
-    def __init__(self, shop: "RealShop") -> None:
+    def __init__(self, shop: "RealShop", pieces: Array | None = None) -> None:
         self.shop, table = shop, shop.stretches
+        self.pieces = shop.even_pieces if pieces is None else pieces
+        each = self.pieces[shop.option_operation]
+        time = (shop.option_base + shop.option_each * each) * (each > 0)
         spans = map(slice, table.first[:-1], table.first[1:])
         hours = [_Hours(table.opens[at], table.closes[at], table.before[at]) for at in spans]
         self.hours = [hours[calendar] for calendar in table.calendar]
-        self.job, self.machine, self.time = map(
-            _numbers, (shop.job, shop.option_machine, shop.option_time)
-        )
+        self.job, self.machine, self.time = map(_numbers, (shop.job, shop.option_machine, time))
         self.options = _ranges(shop.first_option)
         self.links, self.awaited = _ranges(shop.first_link), _ranges(shop.first_awaited)
         self.needs = _ranges(shop.first_need)
         self.source, self.ready = shop.link_source.tolist(), shop.ready.tolist()
         self.chosen, self.start, self.end = ([0] * shop.size for _ in range(3))
-        self.job_end, self.job_free = [0] * shop.job_count, [0] * shop.job_count
+        self.part, self.job_end = _numbers(shop.part), [0] * shop.job_count
+        self.part_free = [0] * len(shop.first_of_part)  # where operations run in any order
         self.free, self.family = [0] * shop.machine_count, shop.initial.tolist()
         self.stocks: list[Stock] = [[(0, capacity)] for capacity in shop.capacity.tolist()]
         self.has_setups, self.has_transport = shop.setups.table.any(), shop.transport.table.any()
@@ -89,8 +91,8 @@ class Timetable:
             spans = [self._alone(o, option, ready) for option in self.options[o]]
             self.start[o], self.end[o] = map(min, zip(*spans, strict=True))
             self.job_end[job] = max(self.job_end[job], self.end[o])
-            if shop.any_order[job] and o == shop.first_operation[job + 1] - 1:
-                own = slice(shop.first_operation[job], o + 1)
+            if shop.any_order[job] and o == shop.first_of_part[self.part[o] + 1] - 1:
+                own = slice(shop.first_of_part[self.part[o]], o + 1)
                 in_turn = min(self.start[own]) + int(shop.shortest[own].sum())
                 self.job_end[job] = max(self.job_end[job], in_turn)
         return np.array(self.start), np.array(self.job_end)
@@ -108,17 +110,27 @@ class Timetable:
         )
 
     def plan(
-        self, order: Array, options: Array | None = None, floors: Array | None = None
+        self,
+        order: Array,
+        options: Array | None = None,
+        floors: Array | None = None,
+        *,
+        strict: bool = True,
     ) -> Plan | None:
-        """None if a hard limit fails. Without `options`, each goes where it ends first. No
-        operation ends before its floor."""
+        """None if a hard limit fails, unless it is not `strict` and ignores them.
+
+        An operation with no option, or -1, goes where it ends first. None ends before its floor.
+        """
         shop, turns = self.shop, order.tolist()
         floor = [0] * shop.size if floors is None else floors.tolist()
         rank, retries, done = np.argsort(order).tolist(), [0] * shop.size, list[_Undo]()
         while len(done) < len(turns):
             o = turns[len(done)]
-            choices = self.options[o] if options is None else (int(options[o]),)
+            choices = self.options[o] if options is None or options[o] < 0 else (int(options[o]),)
             end, start, option = min((*self._try(o, k, floor[o])[::-1], k) for k in choices)
+            if not strict:
+                done.append(self._place(o, option, start, end))
+                continue
             if 0 <= shop.fixed_start[o] != start or end > shop.deadline[self.job[o]]:
                 return None
             if end > shop.stretches.reach:
@@ -134,7 +146,7 @@ class Timetable:
                     self._undo(turns[len(done) - 1], done.pop())
             else:
                 done.append(self._place(o, option, start, end))
-        return np.array([self.chosen, self.start])
+        return shop.plan_of(np.array(self.chosen), np.array(self.start), self.pieces)
 
     def _try(self, o: int, option: int, floor: int) -> tuple[int, int]:
         shop, machine, work = self.shop, self.machine[option], self.time[option]
@@ -144,7 +156,7 @@ class Timetable:
             if self.has_transport:
                 places = shop.place[[self.machine[self.chosen[source]], machine]]
                 gap = max(gap, shop.transport.time(0, *places))
-            ready = max(ready, self.end[source] + int(gap))
+            ready = max(ready, self.end[source] + int(gap) * bool(self.pieces[o]))
         if not work:
             return (max(ready, floor),) * 2
         for need in self.needs[o]:
@@ -152,7 +164,7 @@ class Timetable:
                 ready, _in_stock(self.stocks[shop.need_resource[need]], shop.need_amount[need])
             )
         hours, free = self.hours[machine], self.free[machine]
-        worked = hours.worked(max(ready, free, self.job_free[self.job[o]]))
+        worked = hours.worked(max(ready, free, self.part_free[self.part[o]]))
         if self.has_setups and shop.needs_setup[o]:
             setup = self._setup(machine, self.family[machine], int(shop.family[o]))
             worked = max(worked, hours.worked(max(free, int(shop.setup_from[o]))) + setup)
@@ -174,7 +186,7 @@ class Timetable:
             self.free[machine],
             self.family[machine],
             self.job_end[job],
-            self.job_free[job],
+            self.part_free[self.part[o]],
             [],
         )
         self.chosen[o], self.start[o], self.end[o] = option, start, end
@@ -182,7 +194,7 @@ class Timetable:
         if end > start:
             self.free[machine], self.family[machine] = end, int(shop.family[o])
             if shop.any_order[job]:
-                self.job_free[job] = end
+                self.part_free[self.part[o]] = end
             for need in self.needs[o]:
                 resource, amount = shop.need_resource[need], int(shop.need_amount[need])
                 undo.stocks.append((resource, self.stocks[resource]))
@@ -191,7 +203,7 @@ class Timetable:
 
     def _undo(self, o: int, undo: _Undo) -> None:
         self.free[undo.machine], self.family[undo.machine] = undo.free, undo.family
-        self.job_end[self.job[o]], self.job_free[self.job[o]] = undo.job_end, undo.job_free
+        self.job_end[self.job[o]], self.part_free[self.part[o]] = undo.job_end, undo.part_free
         for resource, stock in undo.stocks:
             self.stocks[resource] = stock
 

@@ -1,0 +1,164 @@
+"""One list of operations, with all that its annealing needs."""
+
+import numpy as np
+
+from shopsched.heuristics.real_shop import costing, moves
+from shopsched.heuristics.real_shop.annealing import Heat, anneal
+from shopsched.heuristics.real_shop.insertion import lanes_of
+from shopsched.heuristics.real_shop.listing import Shop, new_floor, new_listing, plan_in
+from shopsched.heuristics.real_shop.moves import Walk
+from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
+from shopsched.instances.real_shop.replanning import moved
+from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.instances.real_shop.stretches import NEVER
+from shopsched.instances.scaled import Array, Plan
+from shopsched.runtime.run import Run
+
+_JOBS_DELAYED = 4  # by a typical delay to one operation
+_THRIFT, _THRIFT_OF_SUMS = (
+    0.5,
+    0.3,
+)  # how much work and setups count, where the objective omits them
+_ENDS = 0.0
+_DOUBT = 0.1  # of a typical operation's cost
+_MOST_OUT = 4
+_SETTLING = 100
+_SETTLING_SUMS = 8
+_SETTLING_HEAT = 0.1
+_ANY = 0.1
+_REINSERT = 0.8
+_EXCHANGE = 0.25
+_DRAG = 0.2
+_FIT = 0.5
+_RESIZE = 0.15
+_UNFIT = 3
+NO_RECORD = (2**62,)
+
+
+class Walker:
+    """One list, with all that its annealing needs."""
+
+    def __init__(self, shop: RealShop, packed: Shop, rng: Array, stop: Array) -> None:
+        self.shop, self.packed, self._stop = shop, packed, stop
+        self.floor, self.listing, self.goal = (
+            new_floor(shop),
+            new_listing(shop),
+            costing.goal_of(shop),
+        )
+        alpha, weight = shop.coefficients, float(shop.weight.mean())
+        self.typical = self.goal.typical
+        per_job = alpha.tardy_jobs / self.typical / 4
+        per_job += alpha.weighted_tardiness + alpha.weighted_completion + alpha.weighted_earliness
+        peaks = alpha.makespan + alpha.max_tardiness + alpha.max_workload
+        # What a tick of an operation's time typically costs
+        self.rate = (
+            per_job * weight * _JOBS_DELAYED + peaks + alpha.total_workload + alpha.total_setup
+        )
+        self.rate = max(self.rate, 1e-3)
+        self._tied = float((shop.max_lag < NEVER).mean())
+        prices = self.goal.prices
+        prices[costing.VIOLATION] = 3 * self.rate
+        prices[costing.WORK] = (
+            _THRIFT * peaks / shop.machine_count + _THRIFT_OF_SUMS * per_job * weight
+        )
+        prices[costing.ENDS] = _ENDS * self.rate / shop.job_count
+        prices[costing.DOUBT] = _DOUBT * self.rate * self.typical
+        mix = np.zeros(8)
+        mix[moves.HOLD] = 0.25 * (alpha.weighted_earliness > 0)
+        mix[moves.FIT] = _FIT * min(1.0, 3 * self._tied)
+        mix[moves.RESIZE] = _RESIZE * shop.splittable.mean()
+        mix[moves.RETURN] = 0.02 * (shop.old_rank >= 0).any()
+        mix[moves.ANY] = min(0.7, _ANY + 3 / shop.size)
+        mix[moves.REINSERT], mix[moves.EXCHANGE] = max(0.5, _REINSERT - 3 / shop.size), _EXCHANGE
+        mix[moves.DRAG] = _DRAG
+        self._lanes = lanes_of(shop, self.goal.flows)
+        self.walk = Walk(
+            mix,
+            np.zeros(len(self.listing.timing), np.bool_),
+            np.zeros(1, moves.CHANGE),
+            np.zeros(1, moves.RECORD),
+            self.listing.timing.copy(),
+            self.listing.timing.copy(),
+            np.zeros(int(_MOST_OUT), np.int64),
+            rng,
+        )
+        self.forget_record()
+
+    def forget_record(self) -> None:
+        self.walk.record["violation"] = NO_RECORD[0]
+
+    def reprice_violations(self) -> None:
+        """Dearer while the list breaks a hard limit, and cheaper again while it keeps them."""
+        prices, score = self.goal.prices, self.score
+        price = prices[costing.VIOLATION] * (1.3 if score["violation"] else 0.97)
+        price = min(max(price, self.rate / 2), self.rate * 1e3)
+        score["cost"] += (price - prices[costing.VIOLATION]) * score["violation"]
+        prices[costing.VIOLATION] = price
+
+    @property
+    def worth(self) -> float:
+        """The kept list's cost, with violations dear enough to compare lists by."""
+        return float(self.score["cost"] + _UNFIT * self.rate * self.score["violation"])
+
+    @property
+    def record(self) -> tuple[int, ...]:
+        return self.walk.record[0].item()[:4]
+
+    @property
+    def score(self) -> np.void:
+        return self.goal.scores[costing.KEPT]
+
+    @property
+    def can_rebuild(self) -> bool:
+        return self._lanes.width > 0
+
+    def anneal(self, count: int, heat: float, rebuild: bool = False) -> int:
+        """`heat` is in what a typical operation's time costs."""
+        heat *= self.rate * self.typical * (1 + 2 * self._tied)  # tied operations move together
+        settling = int(_SETTLING_SUMS if self.goal.flows else _SETTLING)
+        heats = Heat(_SETTLING_HEAT * heat, heat, settling) if rebuild else Heat(heat, 0.0, 0)
+        rare = bool(self.walk.mix[: moves.ANY].any()) or None
+        state = self.packed, self.goal, self.floor, self.listing, self._lanes, self.walk
+        return anneal(*state, rare, count, heats, self._stop)
+
+    def missed(self) -> Array:
+        """By how much each job breaks its deadline or a fixed start."""
+        shop, size = self.shop, self.shop.size
+        if not self.score["violation"]:
+            return np.zeros(shop.job_count)
+        timing, steps = self.listing.kept[:size], self.packed.steps[:size]
+        late = np.maximum(timing["end"] - steps["deadline"], timing["start"] - steps["fixed_start"])
+        return np.maximum.reduceat(late.clip(0), shop.first_operation[:-1])
+
+    def clear(self) -> None:
+        """Ready for a dispatch: lots in equal parts, and no job to end before it is due."""
+        self.listing.timing["pieces"][: self.shop.size] = self.shop.even_pieces
+        shop, steps = self.shop, self.packed.steps[: self.shop.size]
+        due = np.where(shop.due < NO_DUE_DATE, shop.due.clip(0), 0)[shop.job]
+        waits = (
+            steps["is_only_last"]
+            * (shop.fixed_start < 0)
+            * (shop.coefficients.weighted_earliness > 0)
+        )
+        self.listing.timing["hold"][: shop.size] = np.minimum(due, steps["deadline"]) * waits
+
+    def start_from(self, plan: Plan) -> None:
+        shop, timing = self.shop, self.listing.timing[: self.shop.size]
+        self.listing.order[:] = order = shop.in_order_of(plan[1])
+        timing["rank"][order], timing["option"] = np.arange(shop.size), plan[0]
+        timing["machine"], timing["work"] = shop.option_machine[plan[0]], shop.work(plan)
+        timing["pieces"] = shop.pieces(plan)
+        timing["hold"] = timing["floor"] = shop.holds(plan)
+        self.anneal(0, 0.0)
+
+    def best_plan(self) -> Plan:
+        return plan_in(self.shop, self.walk.best)
+
+    def offer_to(self, run: Run) -> bool:
+        """Among equals it prefers the plan that moves least, and then the shortest."""
+        if self.record[0]:
+            return False
+        shop, plan = self.shop, self.best_plan()
+        if self.record[1] == run.value:
+            run.break_tie(plan, lambda each: (moved(shop, each) << 52) + int(shop.ends(each).max()))
+        return run.offer(plan, "search")

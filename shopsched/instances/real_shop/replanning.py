@@ -1,0 +1,197 @@
+"""From a shop and a plan that is under way to the shop that is left to plan."""
+
+import dataclasses
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from shopsched.instances.errors import InputError, notice, quietly
+from shopsched.instances.flexible_job_shop.jobs import Fixed, FlexibleJob
+from shopsched.instances.flexible_job_shop.real_checker import setups_in
+from shopsched.instances.flexible_job_shop.rules import Calendar, calendar_of
+from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.numbers import Number, exact
+from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.instances.real_shop.timetable import Timetable
+from shopsched.instances.scaled import Plan
+from shopsched.instances.schedule import Operation, Schedule
+
+Key = tuple[str, int, int]  # job, sublot and operation
+Down = Sequence[tuple[str, object, object]]  # machine, from and to
+
+
+def _key(row: Operation) -> Key:
+    return row.job, row.sublot or 1, row.operation
+
+
+def with_sizes(
+    shop: FlexibleJobShop, schedule: Schedule, jobs: set[str] | None = None
+) -> FlexibleJobShop:
+    """The shop in which jobs that may be split, or those among `jobs`, have a schedule's sizes."""
+    sizes: dict[str, dict[int, int | None]] = defaultdict(dict)
+    for row in schedule:
+        sizes[row.job][row.sublot or 1] = row.quantity
+
+    def sized(job: FlexibleJob) -> FlexibleJob:
+        if job.most_parts == 1 or job.name not in (sizes if jobs is None else jobs):
+            return job
+        own = [size or int(job.quantity) for _, size in sorted(sizes[job.name].items())]
+        return dataclasses.replace(job, sublots=tuple(own))
+
+    return shop.replace(jobs=map(sized, shop.jobs)) if "sublots" in shop.features else shop
+
+
+def replanned(shop: FlexibleJobShop, plan: Schedule, now: Number, down: Down) -> FlexibleJobShop:
+    """What has begun is fixed, and so is what has had its setup begin, if it can still be kept."""
+    if now < shop.now:
+        raise InputError(f"--now lies before the instance's own, {shop.clock.text(shop.now)}")
+    rows = _known_rows(shop, plan, now)
+    closures = [
+        calendar_of({"machines": [machine], "closed": [[first, last]]}, shop.machines, shop.clock)
+        for machine, first, last in down
+    ]
+    is_down = {
+        each.machines[0]
+        for each in closures
+        if each.machines and each.closed[0][0] <= now < each.closed[0][1]
+    }
+    begun = {_key(row): row for row in rows if row.start < now}
+    setting_up = {
+        _key(row): row for row in _setting_up(shop, rows, now) if row.machine not in is_down
+    }
+    with quietly():
+        shop = with_sizes(shop, rows, {job for job, _, _ in (*begun, *setting_up)})
+        shop_now = _fixing(shop, begun | setting_up, now, closures)
+        backdated = any(each.closed[0][0] < now for each in closures)
+        doubtful = (begun if backdated else {}) | setting_up
+        lost = _unkeepable(shop_now, rows) & doubtful.keys() if doubtful else set()
+        if lost:
+            kept = {key: row for key, row in (begun | setting_up).items() if key not in lost}
+            shop_now = _fixing(shop, kept, now, closures)
+    if count := len(lost & begun.keys()):
+        notice(f"{count} operations cannot have started as planned, so they are planned again.")
+    return shop_now
+
+
+def _known_rows(shop: FlexibleJobShop, plan: Schedule, now: Number) -> Schedule:
+    """The rows that the shop still has an operation for."""
+    jobs, rows, gone = {job.name: job for job in shop.jobs}, dict[Key, Operation](), set[str]()
+    for row in plan:
+        job, place = jobs.get(row.job), f"job {row.job}, operation {row.operation}"
+        if isinstance(row.start, tuple):
+            raise InputError(f"the plan's {place} must have plain numbers as its start and end")
+        if _key(row) in rows:
+            raise InputError(f"the plan has {place} more than once; keep one")
+        if job is None:
+            gone.add(row.job)
+        elif (
+            1 <= row.operation <= len(job.operations)
+            and row.machine in job.operations[row.operation - 1]
+        ):
+            rows[_key(row)] = row
+        elif row.start < now:
+            raise InputError(
+                f"the plan started {place} on {row.machine}, which the instance does not allow; "
+                "put it back there, or mend the plan"
+            )
+    if not rows:
+        raise InputError(
+            "the plan has no operation of this instance; give the plan that was made for it"
+        )
+    if gone:
+        notice(
+            f"{len(gone)} of the plan's jobs are no longer in the instance, such as {min(gone)}."
+        )
+    return Schedule(rows.values())
+
+
+def _setting_up(shop: FlexibleJobShop, rows: Schedule, now: Number) -> list[Operation]:
+    """Those that start from now on, but too soon for a setup that begins now."""
+    return [
+        row
+        for row, _, _, time, _ in setups_in(shop, rows)
+        if row.start >= now
+        and shop.open_hours[row.machine].between(exact(now), exact(row.start)) < time
+    ]
+
+
+def _fixing(
+    shop: FlexibleJobShop, rows: Mapping[Key, Operation], now: Number, closures: Sequence[Calendar]
+) -> FlexibleJobShop:
+    def is_hit(row: Operation) -> bool:
+        periods = (each.closed[0] for each in closures if each.machines == (row.machine,))
+        return row.start < now and any(
+            row.start < last and first < row.end for first, last in periods
+        )
+
+    def pinned(job: FlexibleJob) -> FlexibleJob:
+        operations, parts = list(job.operations), range(1, job.most_parts + 1)
+        for position, each in enumerate(job.long_operations, 1):
+            found = {
+                part: rows[key] for part in parts if (key := (job.name, part, position)) in rows
+            }
+            if not found:
+                continue
+            pins = {pin.sublot: pin for pin in each.fixed_sublots}
+            for part, row in found.items():
+                pin = each.fixed_for(part)
+                if pin is None or pin.start is None or row.start < now:
+                    pins[part] = Fixed(row.machine, row.start, part)
+            each = dataclasses.replace(each, pauses=each.pauses or any(map(is_hit, found.values())))
+            if len(parts) > 1:
+                each = dataclasses.replace(each, fixed_sublots=tuple(pins.values()))
+            elif pins:
+                pin = dataclasses.replace(pins[1], sublot=None)
+                each = dataclasses.replace(each, fixed=pin, fixed_sublots=())
+            operations[position - 1] = each
+        return dataclasses.replace(job, operations=tuple(operations))
+
+    return shop.replace(
+        jobs=map(pinned, shop.jobs), now=now, calendars=[*shop.calendars, *closures]
+    )
+
+
+def _unkeepable(instance: FlexibleJobShop, rows: Schedule) -> set[Key]:
+    shop = RealShop(instance)
+    late = (carried_over(shop, rows)[1] > shop.fixed_start) & (shop.fixed_start >= 0)
+    steps = (shop.steps[o] for o in np.flatnonzero(late))
+    return {(step.job.name, step.sublot, step.position) for step in steps}
+
+
+def carried_over(shop: RealShop, schedule: Schedule) -> Plan:
+    """An old plan's machines and order, timed anew, with new work after it. It may break hard
+    limits."""
+    old = shop.plan_as_given(schedule)
+    known = old[1] >= 0
+    keys = np.where(known, old[1], np.where(shop.pieces(old) > 0, old[1].max() + 1 + shop.head, 0))
+    keys = np.where(shop.fixed_start < 0, keys, shop.fixed_start)
+    holds = known * shop.holds(shop.plan_of(old[0], old[1].clip(0), shop.pieces(old)))
+    timetable = Timetable(shop, shop.pieces(old))
+    plan = timetable.plan(shop.in_order_of(keys), np.where(known, old[0], -1), holds, strict=False)
+    assert plan is not None
+    return plan
+
+
+def remember(shop: RealShop, schedule: Schedule) -> None:
+    """Give the shop an old plan to stay close to."""
+    options, starts = shop.plan_as_given(schedule)[:2]
+    known = starts >= 0
+    shop.old_machine = np.where(known, shop.option_machine[options], -1)
+    shop.old_rank = np.where(known, np.argsort(np.argsort(starts, kind="stable")), -1)
+
+
+def moved(shop: RealShop, plan: Plan) -> int:
+    """The fewest operations that must be picked up and put elsewhere to make the old plan this."""
+    machine, known = shop.option_machine[plan[0]], (shop.old_rank >= 0) & (shop.pieces(plan) > 0)
+    stayed = np.flatnonzero(known & (machine == shop.old_machine) & (shop.work(plan) > 0))
+    in_order: dict[int, list[int]] = defaultdict(
+        list
+    )  # the longest rising run, by patience sorting
+    for o in stayed[np.argsort(plan[1, stayed], kind="stable")].tolist():
+        piles, rank = in_order[machine[o]], int(shop.old_rank[o])
+        at = bisect_left(piles, rank)
+        piles[at : at + 1] = [rank]
+    elsewhere = int((known & (machine != shop.old_machine)).sum())
+    return elsewhere + len(stayed) - sum(map(len, in_order.values()))
