@@ -4,7 +4,7 @@ makespans."""
 from itertools import product
 from statistics import mean
 
-from common import above, against_best_known, main, public
+from common import above, against_best_known, main, public, solve_and_print
 
 import shopsched
 
@@ -72,10 +72,28 @@ def quality(options):
     report("auto", time_limit=options.time_limit)
 
 
+def large(options):
+    for jobs in (500, 5000):
+        sizes = {"stages": 5, "machines": 3, "max_time": 1000, "max_wait": 500}
+        solve_and_print(shopsched.generate("hybrid-flow-shop", jobs=jobs, **sizes), options)
+
+
+def no_wait(options):
+    gaps = []
+    for seed, (stages, machines) in enumerate(product((3, 4, 5), (2, 3, 4))):
+        sizes = {"stages": stages, "machines": machines, "max_time": 100, "max_wait": 0}
+        shop = shopsched.generate("hybrid-flow-shop", jobs=40, seed=seed, **sizes)
+        gaps.append(solve_and_print(shop, options).gap)
+    print(f"mean proven gap {100 * mean(gaps):.2f}%")
+
+
 def files(options):
     names = sorted(path.stem for path in (options.data / "hybrid-flow-shop").glob("*.txt"))
     against_best_known([public(options, name) for name in names], options)
 
 
 if __name__ == "__main__":
-    main(__doc__, {part.__name__: part for part in (lagrangian, quality, files, dual)})
+    main(
+        __doc__,
+        {part.__name__: part for part in (lagrangian, quality, large, no_wait, files, dual)},
+    )

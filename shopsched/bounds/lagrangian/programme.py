@@ -26,6 +26,14 @@ def add_window_minima(values: Array, first: int, width: int, into: Array, space:
                 least = min(least, values[unsigned(first + width - 1 + offset)])
             into[offset] += least
         return
+    if width == 1:
+        low, high = min(max(0, -first), len(into)), max(0, min(len(into), count - first))
+        fill(into[:low], np.inf)
+        fill(into[high:], np.inf)
+        sums, shifted = into[low:high], values[max(0, first) :]
+        for offset in range(len(sums)):
+            sums[offset] += shifted[offset]
+        return
     for block in range(0, count, width):
         last = min(block + width, count) - 1
         ahead = behind = np.inf

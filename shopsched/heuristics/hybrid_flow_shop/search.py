@@ -1,6 +1,7 @@
-"""`search`: cycles of annealing that grow longer. Each orders whole jobs, then lets them overtake.
+"""`search`: passes of a beam, and cycles of annealing that grow longer.
 
-A cycle begins from the best plan, or from start times that the Lagrangian dual suggests.
+A cycle orders whole jobs, then lets them overtake. It begins from the best plan, or from start
+times that the Lagrangian dual suggests. After a pass of the beam it only lets jobs overtake.
 """
 
 from collections.abc import Callable
@@ -9,6 +10,7 @@ import numpy as np
 
 from shopsched.heuristics.cooling import Cycles, between
 from shopsched.heuristics.hybrid_flow_shop.annealing import Annealer, anneal
+from shopsched.heuristics.hybrid_flow_shop.passes import MANY_JOBS, Passes, suits
 from shopsched.heuristics.hybrid_flow_shop.timetable import job_by_job, line_of, load, new_timetable
 from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array, Plan
@@ -20,6 +22,7 @@ from shopsched.runtime.team import Searcher
 _WHOLE_JOBS, _OVERTAKING = (1.0, 0.15), (0.2, 0.03)
 _TOLERANCE = 1.5
 _SWITCH = 0.45  # of a cycle
+_CHANCES = 2  # passes in a row that may fail before a small shop is left to annealing
 
 
 class Cooler:
@@ -36,8 +39,11 @@ class Cooler:
             rng=new_state(run.seed, lane),
         )
         speed = 4e8 / (size + 30) / (4 + shop.machines.mean())
-        self._cycles = Cycles(run, speed, 30 * size, 25 * size**2)
+        self._whole = self._cycles = Cycles(run, speed, 30 * size, 25 * size**2)
+        self._polishing = Cycles(run, speed / 3, 30 * size, 25 * size**2)
         self.pace = self._cycles.pace
+        self._passes = Passes(shop, run, lane) if suits(shop) else None
+        self._sweeping, self._failures = self._passes is not None, 0
 
     def share(self, progress: float) -> None:
         shop, run, annealer = self._shop, self._run, self._annealer
@@ -46,14 +52,20 @@ class Cooler:
         assert run.plan is not None and run.value is not None
         if annealer.best[0] < run.value:
             run.offer(self._tightened(self._plan(annealer.best_end)), "search")
+            self._failures *= self._cycles is self._whole
         annealer.best[0] = run.value
-        if self._cycles.stage == 1 or (run.suggestions and self._cycles.stage < 0.25):
+        if self._passes and (self._sweeping or self._is_time_to_sweep()):
+            self._sweep(self._passes, progress)
+        elif self._cycles.stage == 1 or (run.suggestions and self._cycles.stage < 0.25):
             self._begin(run.suggestions.pop() if run.suggestions else run.plan)
             run.suggestions.clear()
         elif self._cycles.stage >= _SWITCH:  # in order of time, neighbours are near
             self._load(self._by_start(self._plan(annealer.current.end[:-1])))
 
     def work(self, iterations: int) -> int:
+        if self._passes and self._sweeping:
+            self._passes.work(iterations / self.pace)
+            return iterations
         stage, iterations = self._cycles.stage, self._cycles.spend(iterations)
         whole_jobs = stage < _SWITCH
         hot, cold = _WHOLE_JOBS if whole_jobs else _OVERTAKING
@@ -62,12 +74,32 @@ class Cooler:
         anneal(self._line, self._annealer, iterations, temperature, whole_jobs, self._run.stop)
         return iterations
 
+    def _is_time_to_sweep(self) -> bool:
+        """Among many jobs the beam takes the place of whole cycles. Among few they take turns."""
+        its_turn = self._cycles is self._whole and self._failures < _CHANCES
+        return self._cycles.stage == 1 and (its_turn or self._shop.job_count >= MANY_JOBS)
+
+    def _sweep(self, passes: Passes, progress: float) -> None:
+        run = self._run
+        if run.suggestions and self._shop.job_count >= MANY_JOBS:
+            passes.propose(self._job_order(run.suggestions.pop()))
+            run.suggestions.clear()
+        plan = passes.share(progress)
+        self._sweeping = plan is None
+        if plan is not None:
+            plan = self._tightened(plan)
+            self._failures = 0 if run.offer(plan, "search") else self._failures + 1
+            self._cycles = self._polishing
+            self._cycles.begin(_SWITCH + 0.01)
+            self._load(self._by_start(plan))
+
+    def _job_order(self, starts: Array) -> Array:
+        return np.argsort((starts + self._shop.time / 2).sum(axis=1), kind="stable")
+
     def _begin(self, starts: Array) -> None:
-        shop = self._shop
+        self._cycles = self._whole
         self._cycles.begin()
-        self._load(
-            job_by_job(shop, np.argsort((starts + shop.time / 2).sum(axis=1), kind="stable"))
-        )
+        self._load(job_by_job(self._shop, self._job_order(starts)))
 
     def _load(self, order: Array) -> None:
         """A list that runs job by job takes the place of one that does not settle."""
