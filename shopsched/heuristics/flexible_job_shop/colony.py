@@ -10,15 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.heuristics.flexible_job_shop.builder import (
-    NO_VALUE,
-    Builder,
-    builder_of,
-    clear,
-    partial_value,
-)
+from shopsched.heuristics.flexible_job_shop.builder import NO_VALUE, Builder, builder_of, clear
 from shopsched.heuristics.flexible_job_shop.objective import sums_over_jobs
-from shopsched.heuristics.flexible_job_shop.partial import append, start_of
+from shopsched.heuristics.flexible_job_shop.partial import append, partial_value, start_of
 from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array, Plan

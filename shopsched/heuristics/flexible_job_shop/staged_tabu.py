@@ -7,14 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.heuristics.flexible_job_shop.builder import (
-    NO_VALUE,
-    Builder,
-    builder_of,
-    clear,
-    partial_value,
-)
-from shopsched.heuristics.flexible_job_shop.partial import append
+from shopsched.heuristics.flexible_job_shop.builder import NO_VALUE, Builder, builder_of, clear
+from shopsched.heuristics.flexible_job_shop.partial import append, partial_value
 from shopsched.heuristics.parameters import Count
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array, Plan
