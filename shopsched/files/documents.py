@@ -1,11 +1,13 @@
 """Our JSON files."""
 
+import contextlib
 import dataclasses
 import inspect
 import json
 from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from shopsched.files.layout import Problems
@@ -15,9 +17,12 @@ from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.fields import keys_of, record_of
 
 FORMAT = 1
+_LONG_TEXT, _MANY_ROWS = 200_000, 10_000  # from which on msgspec reads and writes
 
 
 def parse_json(text: str, *, exact: bool = True) -> Any:
+    if len(text) >= _LONG_TEXT and (document := _parsed_quickly(text, exact)) is not None:
+        return document
     try:
         return json.loads(text, parse_float=_float if exact else float, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
@@ -30,6 +35,19 @@ def parse_json(text: str, *, exact: bool = True) -> Any:
         raise InputError("its JSON is nested too deeply or holds an enormous number") from None
 
 
+def _parsed_quickly(text: str, exact: bool) -> Any:
+    """None if anything is amiss. Where a key stands twice, a colon is lost in writing it back."""
+    import msgspec
+
+    try:
+        document = msgspec.json.Decoder(float_hook=_float if exact else float).decode(text)
+        colons = msgspec.json.encode(document).count(b":")
+    except (msgspec.MsgspecError, RecursionError, ValueError, ArithmeticError):
+        return None
+    return document if colons == text.count(":") and "\\u003" not in text else None
+
+
+@lru_cache(maxsize=2**16)
 def _float(text: str) -> float | Decimal:
     """A float where that loses nothing, so that digits that it cannot hold are refused later."""
     nearest = float(text)
@@ -101,14 +119,29 @@ def _plain(value: object) -> Any:
 
 def format_json(document: Document) -> str:
     """JSON with a line for each key, and for each object of a list."""
-
-    def dumps(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    def entry(key: str, value: object) -> str:
+    pieces = ["{"]
+    for key, value in document.items():
+        pieces.append(f"{',' if pieces[1:] else ''}\n  {_dumps(key)}: ")
         if isinstance(value, list) and value and isinstance(value[0], Mapping):
-            rows = ",\n".join(f"    {dumps(row)}" for row in value)
-            return f"  {dumps(key)}: [\n{rows}\n  ]"
-        return f"  {dumps(key)}: {dumps(value)}"
+            for first in range(0, len(value), _MANY_ROWS):
+                pieces += (
+                    ",\n    " if first else "[\n    ",
+                    _lines(value[first : first + _MANY_ROWS]),
+                )
+            pieces.append("\n  ]")
+        else:
+            pieces.append(_dumps(value))
+    return "".join([*pieces, "\n}\n"])
 
-    return "{\n" + ",\n".join(entry(key, value) for key, value in document.items()) + "\n}\n"
+
+_dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def _lines(rows: list[object]) -> str:
+    if len(rows) == _MANY_ROWS:
+        import msgspec
+
+        with contextlib.suppress(TypeError):  # it takes no subclass of float or str
+            lines = msgspec.json.Encoder().encode_lines(rows).splitlines()
+            return b",\n    ".join([msgspec.json.format(row, indent=0) for row in lines]).decode()
+    return ",\n    ".join(map(_dumps, rows))

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Generic
+from typing import Any, Generic
+
+import numpy as np
+from numpy.typing import NDArray
 
 from shopsched.instances.base import Document, I
 from shopsched.instances.errors import InputError
@@ -16,6 +19,26 @@ _NAMED = re.compile(r"\s*instance\s+(\S+)\s*$", re.IGNORECASE)
 _TAILLARD = re.compile(r"\s*(number|nb) of jobs", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
+_WHOLES = re.compile(r"[0-9 \t]++(?:(?<=[ \t])-1[ \t]*+)*+")  # with the marks that end a job
+_DECIMALS = re.compile(r"[ \t]*+(?:[0-9]{1,8}+(?:\.[0-9]{1,7}+)?+(?:[ \t]++|$))++")
+
+
+class Words(Sequence[tuple[int, list[str]]]):
+    """Each line's number in the file and its words, which are split off only when asked for."""
+
+    def __init__(self) -> None:
+        self.numbers: list[int] = []
+        self.texts: list[str] = []
+
+    def add(self, number: int, text: str) -> None:
+        self.numbers.append(number)
+        self.texts.append(text)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __getitem__(self, line: Any) -> Any:
+        return self.numbers[line], self.texts[line].split()
 
 
 @dataclass
@@ -23,13 +46,16 @@ class Section:
     """The lines of numbers of one instance, each with its number in the file."""
 
     name: str | None = None
-    lines: list[tuple[int, list[str]]] = field(default_factory=list)
+    lines: Words = field(default_factory=Words)
     legend: str = ""  # the last line of words above them, in lower case
 
 
 def sections_of(text: str) -> list[Section]:
     sections = [Section()]
     for number, line in enumerate(text.split("\n"), 1):
+        if line.strip() and _WHOLES.fullmatch(line):
+            sections[-1].lines.add(number, line)
+            continue
         line = _COMMENT.sub("", line)
         if named := _NAMED.match(line):
             sections.append(Section(named[1]))
@@ -39,7 +65,7 @@ def sections_of(text: str) -> list[Section]:
             words = _words(line.replace("|", " "))
             prose = not _NUMBER.match(words[0]) or sum(word.isalpha() for word in words) > 1
             if sections[-1].lines or not prose:
-                sections[-1].lines.append((number, words))
+                sections[-1].lines.add(number, " ".join(words))
                 continue
         if not sections[-1].lines and re.search("[a-zA-Z]", line):
             sections[-1].legend = line.lower()
@@ -63,12 +89,17 @@ class Cursor:
         self.lines, self.legend = section.lines, section.legend
         self.wrapped = False  # whether a row has ended in the middle of a line, or run over one
         self.rows_read = 0
-        self._line = self._word = self._row_line = 0
+        self._row_line = 0
+        self._go_to(0)
+
+    def _go_to(self, line: int) -> None:
+        self._line, self._word = line, 0
+        self._words = self.lines[line][1] if line < len(self.lines) else []
 
     @property
     def place(self) -> str:
         line = self._line if self._word else max(0, self._line - 1)
-        return f"line {self.lines[line][0]}"
+        return f"line {self.lines.numbers[line]}"
 
     @property
     def progress(self) -> tuple[int, int, bool]:
@@ -76,32 +107,31 @@ class Cursor:
         return self._line, self.rows_read, not self.wrapped
 
     def left(self) -> int:
-        return sum(len(words) for _, words in self.lines[self._line :]) - self._word
+        return sum(len(text.split()) for text in self.lines.texts[self._line :]) - self._word
 
     def left_on_line(self) -> int:
-        return len(self.lines[self._line][1]) - self._word if self._line < len(self.lines) else 0
+        return len(self._words) - self._word
 
     def number(self, what: str) -> Number:
-        if self._line == len(self.lines):
+        if not self._words:
             raise InputError(f"the file is cut short after {self.place}, before {what}")
-        line, words = self.lines[self._line]
-        word = words[self._word]
+        line, word = self._line, self._words[self._word]
         self._advance()
         if len(word) < 15 and word.isdecimal():
             return int(word)
-        return parse_number(word, f"line {line}: {what}")
+        return parse_number(word, f"line {self.lines.numbers[line]}: {what}")
 
     def skip(self, word: str) -> bool:
         """Pass the next word, if it is this one."""
-        found = self._line < len(self.lines) and self.lines[self._line][1][self._word] == word
+        found = self._words[self._word : self._word + 1] == [word]
         if found:
             self._advance()
         return found
 
     def _advance(self) -> None:
         self._word += 1
-        if self._word == len(self.lines[self._line][1]):
-            self._line, self._word = self._line + 1, 0
+        if self._word == len(self._words):
+            self._go_to(self._line + 1)
 
     def whole(self, what: str, least: int = 0, most: int | None = None) -> int:
         value = self.number(what)
@@ -128,14 +158,38 @@ class Cursor:
         for word in self.lines[0][1][2:]:  # a mean, a seed or a bound, none of which is data
             if not _NUMBER.match(word):
                 raise InputError(f"{self.place}: {word!r} in the header must be a number")
-        self._line, self._word = 1, 0
+        self._go_to(1)
         self.end_row()
         return jobs, count
 
     def row(self, count: int, what: str) -> list[Number]:
-        numbers = [self.number(what) for _ in range(count)]
+        words, numbers = self._words, list[Number]()
+        whole_line = not self._word and 0 < count == len(words)
+        if whole_line and "".join(words).isdecimal() and max(map(len, words)) < 15:
+            numbers += map(int, words)
+            self._go_to(self._line + 1)
+        else:
+            numbers += (self.number(what) for _ in range(count))
         self.end_row()
         return numbers
+
+    def peek_rows(self, count: int) -> list[NDArray[Any]] | None:
+        """All that is left, if it is so many lines of plain numbers. `pass_rows` takes them."""
+        texts = self.lines.texts[self._line :]
+        if self._word or len(texts) != count:
+            return None
+        rows = []
+        for text in texts:
+            decimal = "." in text
+            if not (_DECIMALS if decimal else _WHOLES).fullmatch(text):
+                return None
+            rows.append(np.fromstring(text, np.float64 if decimal else np.int64, sep=" "))
+        return rows
+
+    def pass_rows(self) -> None:
+        self.rows_read += len(self.lines) - self._line
+        self._row_line = len(self.lines)
+        self._go_to(len(self.lines))
 
     def end_row(self) -> None:
         self.wrapped |= self._word > 0 or self._line != self._row_line + 1

@@ -30,7 +30,12 @@ class Scaled(ABC):
     magnitude: int  # the largest coefficient or time that a model may hold
     checker: Callable[..., Verdict]
     has_hard_limits = False  # whether it could have no plan at all
-    checking_cost = 8e-6  # seconds an operation, kept back from a limit; decimals cost four times
+    checking_cost = 8e-6  # seconds an operation, row by row; decimals cost four times that
+
+    @property
+    def checking_time(self) -> float:
+        """The seconds that are kept back from a time limit."""
+        return self.instance.operation_count * self.checking_cost * (1 if self.scale == 1 else 4)
 
     @abstractmethod
     def value(self, plan: Plan) -> int: ...
@@ -92,7 +97,8 @@ def narrowest_type(largest: int) -> type[np.integer]:
 
 def tick_array(values: Iterable[object], scale: int) -> Array:
     # Below 10**15 the product is within a quarter of the whole number that it stands for.
-    return np.rint(np.array(list(values), np.float64) * scale).astype(np.int64)
+    listed = values if isinstance(values, np.ndarray) else list(values)
+    return np.rint(np.asarray(listed, np.float64) * scale).astype(np.int64)
 
 
 def whole_coefficients(

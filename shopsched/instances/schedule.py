@@ -1,5 +1,6 @@
 """A schedule: one row for each operation, in the user's names and units."""
 
+from abc import ABCMeta
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self
 
@@ -55,8 +56,8 @@ class Operation(_Row):
         return super()._replace(**changes).having(**kept)
 
 
-class Schedule(tuple[Operation, ...]):
-    """An immutable sequence of operations."""
+class Schedule(tuple[Operation, ...], metaclass=ABCMeta):
+    """An immutable sequence of operations. A very large one may be kept in arrays, not a tuple."""
 
     __slots__ = ()
 

@@ -1,5 +1,6 @@
 """The job shop's benchmark layouts."""
 
+from shopsched.files.flexible_job_shop.packed_text import packed_fjs, packed_routes
 from shopsched.files.flexible_job_shop.real_text import assembled, with_setups
 from shopsched.files.text import Cursor, Lines, TextFormat
 from shopsched.instances.base import Document, Instance
@@ -18,6 +19,8 @@ def _read_fjs(cursor: Cursor) -> Document:
     Matrices of setups may follow.
     """
     jobs, machines = cursor.header("machines", MAX_OPERATIONS, MAX_MACHINES, extras=(0, 1))
+    if arguments := packed_fjs(cursor, jobs, machines):
+        return arguments
     chains: Chains = []
     for job in range(1, jobs + 1):
         with located(f"job {job}"):
@@ -61,6 +64,8 @@ def read_routes(cursor: Cursor) -> Document:
     """Each job: pairs of machine and time. Their lengths may differ, with a line for each job or
     with -1 -1 after each."""
     jobs, machines = cursor.header("machines", MAX_OPERATIONS, MAX_MACHINES, extras=(0,))
+    if arguments := packed_routes(cursor, jobs, machines):
+        return arguments
     by_line = len(cursor.lines) == jobs + 1
     marked = any("-1" in words[-2:] for _, words in cursor.lines)
     chains: Chains = []

@@ -1,7 +1,7 @@
 """The checker of flexible job shop schedules."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from shopsched.instances.checking import (
     Verdict,
@@ -10,6 +10,7 @@ from shopsched.instances.checking import (
     overlap_violations,
     rows_by_job,
 )
+from shopsched.instances.flexible_job_shop.packed_checker import passed
 from shopsched.instances.flexible_job_shop.real_checker import (
     Part,
     job_ends,
@@ -17,11 +18,14 @@ from shopsched.instances.flexible_job_shop.real_checker import (
     setups_in,
 )
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
-from shopsched.instances.numbers import Exact, exact
+from shopsched.instances.numbers import Exact, Number, exact
+from shopsched.instances.packed import PackedSchedule
 from shopsched.instances.schedule import Operation, Schedule
 
 
 def check(shop: FlexibleJobShop, schedule: Schedule) -> Verdict:
+    if isinstance(schedule, PackedSchedule) and (found := passed(shop, schedule)):
+        return Verdict([], _metrics(shop, *found))
     parts, violations = parts_of(shop, schedule)
     if violations:
         return Verdict(violations)
@@ -31,7 +35,10 @@ def check(shop: FlexibleJobShop, schedule: Schedule) -> Verdict:
         for job, _, rows in parts:
             violations += chain_violations(rows, job.operations, job.release)
         violations += overlap_violations(schedule)
-    return Verdict(violations) if violations else Verdict([], _metrics(shop, parts))
+    if violations:
+        return Verdict(violations)
+    everything = (row for part in parts for row in part.rows)
+    return Verdict([], _metrics(shop, job_ends(parts), _workloads(parts), everything))
 
 
 def parts_of(shop: FlexibleJobShop, schedule: Schedule) -> tuple[list[Part], list[str]]:
@@ -70,17 +77,25 @@ def parts_of(shop: FlexibleJobShop, schedule: Schedule) -> tuple[list[Part], lis
     return parts, violations
 
 
-def _metrics(shop: FlexibleJobShop, parts: Sequence[Part]) -> dict[str, Exact]:
+def _workloads(parts: Sequence[Part]) -> Collection[Exact]:
     workloads: dict[str, Exact] = defaultdict(int)
     for part in parts:
         for row in part.rows:
             workloads[row.machine] += part.work(row)
-    last = job_ends(parts)
+    return workloads.values()
+
+
+def _metrics(
+    shop: FlexibleJobShop,
+    last: Mapping[str, Number],
+    workloads: Collection[Exact],
+    rows: Iterable[Operation] = (),
+) -> dict[str, Exact]:
     ends = [(exact(job.weight), exact(last[job.name]), job.due) for job in shop.jobs]
     metrics = {
         "makespan": max(end for _, end, _ in ends),
-        "total_workload": sum(workloads.values()),
-        "max_workload": max(workloads.values()),
+        "total_workload": sum(workloads),
+        "max_workload": max(workloads),
     }
     lateness = [(weight, end - exact(due)) for weight, end, due in ends if due is not None]
     if lateness:
@@ -91,6 +106,5 @@ def _metrics(shop: FlexibleJobShop, parts: Sequence[Part]) -> dict[str, Exact]:
         metrics["max_tardiness"] = max(0, *(late for _, late in lateness))
         metrics["weighted_earliness"] = sum(weight * max(0, -late) for weight, late in lateness)
     if "setups" in shop.features or "total_setup" in shop.objective:
-        setups = setups_in(shop, (row for part in parts for row in part.rows))
-        metrics["total_setup"] = sum(setup.time for setup in setups)
+        metrics["total_setup"] = sum(setup.time for setup in setups_in(shop, rows))
     return metrics

@@ -4,9 +4,13 @@ import numpy as np
 
 from shopsched.instances import fields, limits
 from shopsched.instances.errors import InputError
+from shopsched.instances.flexible_job_shop.routes import Routes, firsts
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.flexible_job_shop.works import generate_works
 from shopsched.instances.numbers import exact, number, plain, whole
+from shopsched.instances.scaled import Array
+
+_WIDEST_AT_ONCE = 32  # drawing all at once takes time with the square of this
 
 
 def generate(
@@ -47,19 +51,42 @@ def generate(
         raise InputError("due_factor is 0; it must be more")
 
     rng = np.random.default_rng(seed)
-    counts = rng.integers(1, widest + 1, (jobs, length)).tolist()
-    times = rng.integers(1, whole(max_time, "max_time", 1) + 1, (jobs, length, widest)).tolist()
+    counts = rng.integers(1, widest + 1, jobs * length)
+    times = rng.integers(1, whole(max_time, "max_time", 1) + 1, (jobs * length, widest))
     releases = rng.integers(0, whole(max_release, "max_release") + 1, jobs).tolist()
     weights = rng.integers(1, whole(max_weight, "max_weight", 1) + 1, jobs).tolist()
-    records = []
-    for job in range(jobs):
-        chain = []
-        for count, row in zip(counts[job], times[job], strict=True):
-            eligible = sorted(rng.choice(machines, count, replace=False).tolist())
-            chain.append({names[m]: time for m, time in zip(eligible, row, strict=False)})
-        record = {"operations": chain, "release": releases[job], "weight": weights[job]}
-        if due_factor is not None:
-            work = sum(min(options.values()) for options in chain)
-            record["due"] = plain(releases[job] + exact(due_factor) * work)
-        records.append(record)
+    taken = np.arange(widest) < counts[:, None]
+    routes = Routes(
+        tuple(names),
+        np.arange(jobs + 1) * length,
+        firsts(counts),
+        _subsets(rng, machines, counts),
+        times[taken].astype(np.float64),
+    )
+    records = [
+        {"operations": route, "release": release, "weight": weight}
+        for route, release, weight in zip(routes.by_job(), releases, weights, strict=True)
+    ]
+    if due_factor is not None:
+        shortest = times.min(axis=1, where=taken, initial=times.max()).reshape(jobs, length)
+        for record, release, row in zip(records, releases, shortest.tolist(), strict=True):
+            record["due"] = plain(release + exact(due_factor) * sum(row))
     return FlexibleJobShop(records, names, name=f"flexible-{jobs}x{machines}-{seed}")
+
+
+def _subsets(rng: np.random.Generator, machines: int, counts: Array) -> Array:
+    """For each count, so many machines in rising order, just as `rng.choice` would draw them.
+
+    That is Floyd's sampling, followed by the draws of a shuffle, which the order makes idle.
+    """
+    if (widest := counts.max()) > _WIDEST_AT_ONCE:
+        return np.concatenate([np.sort(rng.choice(machines, n, replace=False)) for n in counts])
+    turn, count = np.arange(2 * widest - 1, dtype=np.int32), counts[:, None].astype(np.int32)
+    highest = np.where(turn < count, machines - count + turn, 2 * count - 1 - turn)
+    chosen, drawn = np.zeros_like(highest), turn < 2 * count - 1
+    chosen[drawn] = rng.integers(0, highest[drawn], endpoint=True)
+    for k in range(1, widest):
+        again = (chosen[:, :k] == chosen[:, k, None]).any(axis=1)
+        chosen[again, k] = highest[again, k]
+    ordered = np.sort(np.where(turn < count, chosen, machines)[:, :widest])
+    return ordered[ordered < machines].astype(np.int64)

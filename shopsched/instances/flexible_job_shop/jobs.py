@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from immutabledict import immutabledict
 
@@ -13,9 +13,9 @@ from shopsched.instances import fields
 from shopsched.instances.base import Document
 from shopsched.instances.clock import Clock
 from shopsched.instances.errors import InputError, located, unknown
+from shopsched.instances.flexible_job_shop.routes import Route, Routes, Times
 from shopsched.instances.numbers import Number, exact, number, whole
 
-Times = Mapping[str, Number]
 NOTHING: immutabledict = immutabledict()
 _ORDERS = ("given", "any")
 _TABLES = dict, Mapping  # the first is much the quicker to test for
@@ -124,6 +124,18 @@ class FlexibleJob:
     sublots: int | tuple[int, ...] = 1
 
     @property
+    def route(self) -> Sequence[Times]:
+        """Its operations, which can be counted here without being made from the shop's arrays."""
+        return self.__dict__.get("_route") or self.operations
+
+    if not TYPE_CHECKING:  # which would take any name for an attribute
+
+        def __getattr__(self, key: str) -> object:
+            if key != "operations" or "_route" not in self.__dict__:
+                raise AttributeError(f"'FlexibleJob' object has no attribute {key!r}")
+            return self.__dict__.setdefault(key, tuple(self._route))
+
+    @property
     def most_parts(self) -> int:
         if isinstance(self.sublots, tuple):
             return len(self.sublots)
@@ -157,14 +169,31 @@ class FlexibleJob:
 
     def __eq__(self, other: object) -> bool:
         """Two mappings are equal if their times are, so the operations' forms are compared too."""
-        return (
-            isinstance(other, FlexibleJob)
-            and all(getattr(self, key) == getattr(other, key) for key in _JOB_KEYS)
+        if not isinstance(other, FlexibleJob) or _particulars(self) != _particulars(other):
+            return False
+        return (isinstance(self.route, Route) and self.route.is_copy_of(other.route)) or (
+            self.operations == other.operations
             and [*map(type, self.operations)] == [*map(type, other.operations)]
         )
 
 
 _JOB_KEYS = tuple(fields.keys_of(FlexibleJob))
+
+
+def _particulars(job: FlexibleJob) -> dict[str, object]:
+    return {key: getattr(job, key) for key in _JOB_KEYS if key != "operations"}
+
+
+def route_in(record: object) -> object:
+    """The operations of a job that is not yet validated."""
+    if type(record) is FlexibleJob:
+        return record.route
+    return record.get("operations") if type(record) is dict else record
+
+
+def with_route(record: object, route: Route) -> Document:
+    rest = _particulars(record) if type(record) is FlexibleJob else record
+    return (rest if type(rest) is dict else {}) | {"operations": route}
 
 
 class Known(NamedTuple):
@@ -173,6 +202,7 @@ class Known(NamedTuple):
     machines: Collection[str] | None
     resources: Mapping[str, Number]
     clock: Clock
+    routes: Routes | None = None  # all operations, if they are valid already
 
 
 def job_of(name: str, value: object, known: Known) -> FlexibleJob:
@@ -182,20 +212,16 @@ def job_of(name: str, value: object, known: Known) -> FlexibleJob:
         raise InputError("the quantity is 0; give more, or take the job out")
     if (order := record.get("order", "given")) not in _ORDERS:
         raise unknown("order", order, _ORDERS)
-    operations = []
-    for position, each in enumerate(fields.items_of(record["operations"], "operations"), 1):
-        usual = (position - 1,) if position > 1 and order != "any" else ()
-        try:
-            operations.append(_operation(each, quantity, known, usual))
-        except InputError as error:
-            raise InputError(f"operation {position}: {error}") from None
+    operations = record["operations"]
+    if type(operations) is not Route or operations.routes is not known.routes:
+        operations = tuple(_operations(operations, quantity, order, known))
 
     def closing(key: str, what: str) -> Number | None:
         return clock.moment(record[key], what, closing=True) if key in record else None
 
     job = FlexibleJob(
         name,
-        tuple(operations),
+        operations,
         max(0, clock.moment(record.get("release", 0), "the release")),
         closing("due", "the due date"),
         number(record.get("weight", 1), "the weight"),
@@ -206,9 +232,20 @@ def job_of(name: str, value: object, known: Known) -> FlexibleJob:
         quantity,
         _sublots(record.get("sublots", 1), quantity),
     )
-    if any(type(each) is FlexibleOperation for each in operations):
+    if type(operations) is Route:
+        job.__dict__["_route"] = job.__dict__.pop("operations")
+    elif FlexibleOperation in map(type, operations):
         _check_links(job)
     return job
+
+
+def _operations(values: object, quantity: Number, order: str, known: Known) -> Iterator[Times]:
+    for position, each in enumerate(fields.items_of(values, "operations"), 1):
+        usual = (position - 1,) if position > 1 and order != "any" else ()
+        try:
+            yield _operation(each, quantity, known, usual)
+        except InputError as error:
+            raise InputError(f"operation {position}: {error}") from None
 
 
 def _sublots(value: object, quantity: Number) -> int | tuple[int, ...]:

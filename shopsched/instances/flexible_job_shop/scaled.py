@@ -7,17 +7,20 @@ plan has two rows: each operation's option, and its start.
 import copy
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 
 from shopsched.instances.flexible_job_shop.checker import check
+from shopsched.instances.flexible_job_shop.routes import Routes, firsts
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, scale_of
+from shopsched.instances.packed import LEAST_PACKED, PackedSchedule
 from shopsched.instances.scaled import Array, Plan, ScaledJobShop, tick_array, whole_coefficients
 from shopsched.instances.schedule import Operation, Schedule
 
 NO_DUE_DATE = 2**61
+_PACKED_COST, _JOB_COST = 5e-7, 5e-6  # seconds to check an operation in arrays, and a job
 
 
 class Terms(NamedTuple):
@@ -41,18 +44,15 @@ class ScaledShop(ScaledJobShop):
     def __init__(self, instance: FlexibleJobShop) -> None:
         self.instance = instance
         self.scale = scale = instance.time_scale
-        jobs = instance.jobs
-        operations = self._options()
-        index = {name: machine for machine, name in enumerate(instance.machines)}
-        self.size, self.machine_count = len(operations), len(index)
+        jobs, routes = instance.jobs, self._routes()
+        self.size, self.machine_count = len(routes.first_option) - 1, len(instance.machines)
 
-        self.first_operation = np.cumsum([0, *(len(j.operations) * j.most_parts for j in jobs)])
+        self.first_operation = firsts(np.array([len(job.route) * job.most_parts for job in jobs]))
         self.last_operation = self.first_operation[1:] - 1
         self.job = np.repeat(np.arange(len(jobs)), np.diff(self.first_operation))
-        self.first_option = np.cumsum([0, *map(len, operations)])
+        self.first_option, self.option_machine = routes.first_option, routes.machine
         self.option_operation = np.repeat(np.arange(self.size), np.diff(self.first_option))
-        self.option_machine = np.array([index[name] for times in operations for name in times])
-        self.option_time = tick_array((t for times in operations for t in times.values()), scale)
+        self.option_time = tick_array(routes.time, scale)
 
         self.release = tick_array((job.release for job in jobs), scale)
         self.due = tick_array((job.due or 0 for job in jobs), scale)
@@ -69,6 +69,23 @@ class ScaledShop(ScaledJobShop):
         self._measure()
         heaviest = max(self.coefficients[3:]) * int(self.weight.max())
         self.magnitude = max(self.serial_horizon, *self.coefficients, heaviest)
+
+    @property
+    def _packs(self) -> bool:
+        """Whether its schedules are large, and have nothing but the usual columns."""
+        shop = self.instance
+        return self.size >= LEAST_PACKED and not (
+            shop.features or shop.start or shop.has_long_operations
+        )
+
+    @property
+    def checking_time(self) -> float:
+        if self._packs and self.scale % 3:
+            return _PACKED_COST * self.size + _JOB_COST * len(self.release)
+        return super().checking_time
+
+    def _routes(self) -> Routes:
+        return self.instance.routes
 
     def _options(self) -> Sequence[Mapping[str, Number]]:
         """Each operation's time on the machines that it may take."""
@@ -168,8 +185,8 @@ class ScaledShop(ScaledJobShop):
         return self._timetable(np.argsort(middle, kind="stable"), plan[0].tolist())
 
     def _timetable(self, order: Array, fixed: list[int] | None) -> Plan:
-        job, first = self.job.tolist(), self.first_option.tolist()
-        machine, time = self.option_machine.tolist(), self.option_time.tolist()
+        job, first = self.job.data, self.first_option.data  # views that give Python's integers
+        machine, time = self.option_machine.data, self.option_time.data
         ready, free = self.release.tolist(), [0] * self.machine_count
         options, starts = [0] * self.size, [0] * self.size
         for operation in order.tolist():
@@ -186,12 +203,25 @@ class ScaledShop(ScaledJobShop):
         return np.array([options, starts])
 
     def to_schedule(self, plan: Plan) -> Schedule:
+        if self._packs:
+            return cast(Schedule, self.to_columns(plan))
         machines = [self.instance.machines[m] for m in self.option_machine[plan[0]].tolist()]
         columns = zip(
             self.keys, machines, self.times(plan[1]), self.times(self.ends(plan)), strict=True
         )
         rows = (Operation(*key, machine, start, end) for key, machine, start, end in columns)
         return Schedule(labelled(self.instance, rows))
+
+    def to_columns(self, plan: Plan) -> PackedSchedule:
+        return PackedSchedule(
+            tuple(job.name for job in self.instance.jobs),
+            self.instance.machines,
+            self.job,
+            np.arange(self.size) - self.first_operation[self.job] + 1,
+            self.option_machine[plan[0]],
+            plan[1] / self.scale,
+            self.ends(plan) / self.scale,
+        )
 
     def from_schedule(self, schedule: Schedule) -> Plan:
         options, starts = self.plan_as_given(schedule)

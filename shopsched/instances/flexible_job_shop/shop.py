@@ -7,6 +7,7 @@ from datetime import date, datetime
 from fractions import Fraction
 from functools import cached_property, partial
 
+import numpy as np
 from immutabledict import immutabledict
 
 from shopsched.instances import fields, limits
@@ -22,7 +23,10 @@ from shopsched.instances.flexible_job_shop.jobs import (
     Known,
     check_acyclic,
     job_of,
+    route_in,
+    with_route,
 )
+from shopsched.instances.flexible_job_shop.routes import Routes, packed
 from shopsched.instances.flexible_job_shop.rules import Calendar, Changeover
 from shopsched.instances.numbers import Number, exact, number, plain, scale_of
 from shopsched.instances.uncertainty import Uncertainty, uncertainty_of
@@ -84,9 +88,14 @@ class FlexibleJobShop(Instance):
         clock = Clock.of(start, unit)
         listed = None if machines is None else dict.fromkeys(fields.machine_names(machines))
         known = Known(listed, _capacities(resources), clock)
-        built = fields.named_records(jobs, "job", "operations", partial(job_of, known=known))
+        records = fields.items_of(jobs, "jobs")
+        if routes := packed(list(map(route_in, records)), listed, clock):
+            records = list(map(with_route, records, routes.by_job()))
+            known, listed = known._replace(routes=routes), dict.fromkeys(routes.machines)
+            vars(self).update(routes=routes, has_long_operations=False)
+        built = fields.named_records(records, "job", "operations", partial(job_of, known=known))
         used = (machine for job in built for times in job.operations for machine in times)
-        names = dict.fromkeys(fields.machine_names(list(listed or dict.fromkeys(used))))
+        names = listed or dict.fromkeys(fields.machine_names(list(dict.fromkeys(used))))
 
         def rows(values: object, key: str, build: Callable[..., object]) -> tuple[object, ...]:
             return fields.rows_of(values, key, lambda row: build(row, names, clock))
@@ -119,7 +128,12 @@ class FlexibleJobShop(Instance):
 
     @cached_property
     def operation_count(self) -> int:
-        return sum(len(job.operations) for job in self.jobs)
+        return sum(len(job.route) for job in self.jobs)
+
+    @cached_property
+    def routes(self) -> Routes:
+        """Every operation's machines and times, in arrays."""
+        return Routes.of([job.operations for job in self.jobs], self.machines)
 
     @property
     def machine_names(self) -> tuple[str, ...]:
@@ -167,8 +181,7 @@ class FlexibleJobShop(Instance):
 
     @cached_property
     def time_scale(self) -> int:
-        times = (time for job in self.jobs for times in job.operations for time in times.values())
-        return math.lcm(scale_of(times), scale_of(self._moments()), scale_of(self._spans()))
+        return math.lcm(*map(scale_of, (self.routes.decimals(), self._moments(), self._spans())))
 
     @cached_property
     def has_long_operations(self) -> bool:
@@ -209,13 +222,15 @@ class FlexibleJobShop(Instance):
             check_acyclic(waiting, "jobs")
 
     def _check_limits(self) -> None:
-        count = sum(len(job.operations) * job.most_parts for job in self.jobs)
+        count = sum(len(job.route) * job.most_parts for job in self.jobs)
         limits.check_count(count, limits.MAX_OPERATIONS, "operations")
-        operations = [times for job in self.jobs for times in job.operations * job.most_parts]
-        limits.check_count(sum(map(len, operations)), limits.MAX_OPTIONS, "machine options")
-        work = sum(max(times.values()) for times in operations)
+        routes = self.routes
+        parts = np.repeat([job.most_parts for job in self.jobs], np.diff(routes.first_operation))
+        options = int(parts @ np.diff(routes.first_option))
+        limits.check_count(options, limits.MAX_OPTIONS, "machine options")
+        work = float((parts * np.maximum.reduceat(routes.time, routes.first_option[:-1])).sum())
         for rows in (self.setups, self.transport):
-            work += len(operations) * max((row.time for row in rows), default=0)
+            work += count * max((row.time for row in rows), default=0)
         work += sum(each.lag for _, _, each in self._long_operations())
         if self.calendars:
             work /= min(hours.share for hours in self.open_hours.values())

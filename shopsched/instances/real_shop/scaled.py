@@ -18,6 +18,7 @@ import numpy as np
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.jobs import FlexibleJob, FlexibleOperation
+from shopsched.instances.flexible_job_shop.routes import Routes
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop, Terms, labelled
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact, scale_of
@@ -71,6 +72,9 @@ class RealShop(ScaledShop):
         self.splittable = np.array([isinstance(j.sublots, int) and j.most_parts > 1 for j in jobs])
         self.splits = bool(self.splittable.any())
         super().__init__(instance)
+
+    def _routes(self) -> Routes:
+        return Routes.of([self._options()], self.instance.machines)
 
     def _options(self) -> Sequence[Mapping[str, Number]]:
         """A fixed operation has one machine; one that may not pause, those where it can fit."""
