@@ -6,8 +6,12 @@ import os
 import sys
 import threading
 
+from shopsched.runtime.lean import QuickExit, collect_seldom
+
 
 def main() -> None:
+    collect_seldom()
+    quick_exit = QuickExit()
     # No matrix is multiplied here, and BLAS would start a thread on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
@@ -32,4 +36,5 @@ def main() -> None:
         with contextlib.suppress(OSError):
             sys.stdout.flush()
         os._exit(status if isinstance(status, int) else 1)
+    quick_exit.status = status if isinstance(status, int) else None
     sys.exit(status)

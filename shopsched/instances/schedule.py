@@ -45,8 +45,7 @@ class Operation(_Row):
     def having(self, **attributes: object) -> Self:
         """A copy with some of the attributes set."""
         row = tuple.__new__(type(self), self)
-        vars(row).update(vars(self))
-        vars(row).update((k, v) for k, v in attributes.items() if v is not None)
+        row.__dict__ = vars(self) | {k: v for k, v in attributes.items() if v is not None}
         return row
 
     def _replace(self, **changes: Any) -> Self:

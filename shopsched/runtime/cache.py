@@ -7,6 +7,7 @@ carries a checksum, and appears whole or not at all. Whatever goes wrong costs o
 
 import contextlib
 import hashlib
+import io
 import os
 import pickle
 import re
@@ -17,7 +18,7 @@ from functools import cache
 from pathlib import Path
 
 import numba
-from numba.core import serialize
+from numba.core import environment, serialize
 from numba.core.base import BaseContext
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
@@ -40,7 +41,9 @@ class KernelCache(NullCache):
                 content = path.read_bytes()
                 if hashlib.sha256(content[32:]).digest() == content[:32]:
                     rtsys.initialize(context)
-                    return CompileResult._rebuild(context, *pickle.loads(content[32:]))
+                    return CompileResult._rebuild(
+                        context, *_Reader(io.BytesIO(content[32:])).load()
+                    )
         return None
 
     def save_overload(self, signature: object, compiled: CompileResult) -> None:
@@ -62,6 +65,17 @@ class KernelCache(NullCache):
         key = repr((signature, machine, numba.config.BOUNDSCHECK, _sources(self._module)))
         name = f"{self._function}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
         return (folder := _folder()) and folder / self._module / name
+
+
+class _Reader(pickle.Unpickler):
+    def find_class(self, module: str, name: str) -> object:
+        found = super().find_class(module, name)
+        return _environment if found is getattr(environment, "_rebuild_env", None) else found
+
+
+def _environment(module: str, *rest: object) -> object:
+    """numba's array functions are slow to import, and once compiled use none of their globals."""
+    return environment._rebuild_env("numba" if module == "numba.np.arrayobj" else module, *rest)
 
 
 @cache

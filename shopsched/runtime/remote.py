@@ -11,6 +11,7 @@ from collections.abc import Callable
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Plan, Scaled
+from shopsched.runtime.lean import become_engines_process
 from shopsched.runtime.sidecar import LOADED, State
 
 
@@ -67,6 +68,7 @@ def _listen(calls: "queue.SimpleQueue[tuple[str, bytes, threading.Event]]") -> N
 
 
 def main() -> None:
+    become_engines_process()
     # Engines print to standard output, so the messages take a copy of it and they get none.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -16,6 +16,7 @@ from shopsched.instances.flexible_job_shop.checker import check
 from shopsched.instances.flexible_job_shop.generator import _subsets
 from shopsched.instances.flexible_job_shop.packed_checker import passed
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
+from shopsched.instances.flexible_job_shop.waves import plan_in_waves
 
 
 def random_shop(rng, unit=1):
@@ -168,3 +169,14 @@ def test_text_read_at_once_is_what_it_is_number_by_number(name, text, tmp_path, 
             patch.setattr(Cursor, "peek_rows", lambda self, count: None)
             expected = outcome()
         assert outcome() == expected
+
+
+def test_a_plan_made_in_waves_is_valid_and_near_the_one_made_in_turn():
+    rng = np.random.default_rng(6)
+    tiny = [ScaledShop(random_shop(rng)) for _ in range(100)]
+    crowded = ScaledShop(
+        shopsched.generate("flexible-job-shop", jobs=1400, machines=70, operations=10)
+    )
+    for shop in (*tiny, crowded):
+        assert shop.is_feasible(plan_in_waves(shop))
+    assert crowded.value(plan_in_waves(crowded)) < 1.2 * crowded.value(crowded.first_plan())

@@ -73,8 +73,10 @@ class OpenHours:
         """The time within shifts from time 0 to a moment."""
         weeks, within = divmod(moment, self._week)
         begun = bisect_right(self._shift_starts, within)
-        to_come = max(0, self._shifts[begun - 1][1] - within) if begun else 0
-        return weeks * self._before_shift[-1] + self._before_shift[begun] - to_come
+        worked = weeks * self._before_shift[-1] + self._before_shift[begun]
+        if begun and within < (closes := self._shifts[begun - 1][1]):
+            return worked - (closes - within)
+        return worked
 
     def _open_by(self, moment: Exact) -> Exact:
         begun = bisect_right(self._closed_starts, moment)

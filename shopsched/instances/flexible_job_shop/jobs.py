@@ -14,6 +14,7 @@ from shopsched.instances.base import Document
 from shopsched.instances.clock import Clock
 from shopsched.instances.errors import InputError, located, unknown
 from shopsched.instances.flexible_job_shop.routes import Route, Routes, Times
+from shopsched.instances.limits import MAX_MAGNITUDE
 from shopsched.instances.numbers import Number, exact, number, whole
 
 NOTHING: immutabledict = immutabledict()
@@ -64,10 +65,12 @@ class FlexibleOperation(Times):
                 return each
         return self.fixed
 
-    @cached_property
+    @property
     def _totals(self) -> Times:
-        if not self.unit_times:
-            return self.times
+        return self._sums if self.unit_times is not NOTHING and self.unit_times else self.times
+
+    @cached_property
+    def _sums(self) -> Times:
         return {m: self.time_on(m, self._quantity) for m in {**self.times, **self.unit_times}}
 
     def __getitem__(self, machine: str) -> Number:
@@ -100,6 +103,13 @@ def _total(time: Number, each: Number, pieces: Number) -> Number:
 
 
 _LONG_FORM = tuple(fields.keys_of(FlexibleOperation))
+
+
+def _long(**given: object) -> FlexibleOperation:
+    """Several times as quick as the constructor, since the other fields stay with the class."""
+    operation = object.__new__(FlexibleOperation)
+    operation.__dict__.update(given)
+    return operation
 
 
 @dataclass(frozen=True)
@@ -137,6 +147,8 @@ class FlexibleJob:
 
     @property
     def most_parts(self) -> int:
+        if self.sublots == 1:
+            return 1
         if isinstance(self.sublots, tuple):
             return len(self.sublots)
         return max(1, min(self.sublots, int(self.quantity)))
@@ -153,7 +165,7 @@ class FlexibleJob:
     def long_operations(self) -> tuple[FlexibleOperation, ...]:
         """Every operation in the long form."""
         return tuple(
-            each if type(each) is FlexibleOperation else FlexibleOperation(each)
+            each if type(each) is FlexibleOperation else _long(times=each)
             for each in self.operations
         )
 
@@ -165,7 +177,8 @@ class FlexibleJob:
         return (position - 1,) if position > 1 and self.order != "any" else ()
 
     def family_of(self, position: int) -> str:
-        return self.long_operations[position - 1].family or self.family or self.name
+        each = self.operations[position - 1]
+        return (type(each) is FlexibleOperation and each.family) or self.family or self.name
 
     def __eq__(self, other: object) -> bool:
         """Two mappings are equal if their times are, so the operations' forms are compared too."""
@@ -275,6 +288,10 @@ def _operation(value: object, quantity: Number, known: Known, usual: tuple[int, 
     if not long:
         return _some_machine(_times(value, known))
     record, clock = fields.record_of(value, [], _LONG_FORM), known.clock
+    if record.keys() == {"times", "needs"}:  # the commonest case, without the others' cost
+        times = _some_machine(_times(record["times"], known))
+        needs = _needs(record["needs"], known.resources)
+        return _long(times=times, needs=needs, _quantity=quantity) if needs else times
     times, unit_times = _both_times(record, known)
     if not isinstance(pauses := record.get("pauses", True), bool):
         raise InputError(f"pauses is {pauses!r:.60}; it must be true or false")
@@ -299,12 +316,18 @@ def _operation(value: object, quantity: Number, known: Known, usual: tuple[int, 
     object.__setattr__(operation, "_quantity", quantity)
     for machine in unit_times:
         clock.span(operation[machine], f"the time on {machine} for the whole quantity")
-    said = unit_times or operation.name or operation.family
+    said = unit_times or operation.name or operation.family or operation.needs
     return operation if said or operation != FlexibleOperation(times) else times
 
 
 def _times(value: object, known: Known) -> Times:
     machines = known.machines
+    if type(value) is dict and machines is not None:
+        for machine, time in value.items():
+            if type(time) is not int or not 0 <= time < MAX_MAGNITUDE or machine not in machines:
+                break
+        else:
+            return immutabledict(value)
     if not isinstance(value, _TABLES):
         row = fields.items_of(value, "times")
         if machines is not None and len(row) != len(machines):
@@ -329,6 +352,8 @@ def _some_machine(times: Times) -> Times:
 
 def _both_times(record: Document, known: Known) -> tuple[Times, Times]:
     """One of the two may be a number, which holds on all machines of the other."""
+    if "unit_times" not in record:
+        return _some_machine(_times(record["times"], known)), NOTHING
     given = [record.get(key, NOTHING) for key in ("times", "unit_times")]
     tables = [_times(each, known) if isinstance(each, _TABLES) else None for each in given]
     machines = _some_machine({m: 0 for table in tables if table for m in table})
@@ -385,7 +410,8 @@ def _check_fixed(job: FlexibleJob, operation: FlexibleOperation) -> None:
 
 def _check_links(job: FlexibleJob) -> None:
     count = len(job.operations)
-    for position, operation in enumerate(job.long_operations, 1):
+    long = [(k, o) for k, o in enumerate(job.operations, 1) if type(o) is FlexibleOperation]
+    for position, operation in long:
         if job.order == "any" and (
             operation.after or operation.lag or operation.max_lag is not None
         ):
@@ -401,7 +427,7 @@ def _check_links(job: FlexibleJob) -> None:
                 f"operation {position}: it comes after operation {operation.after[-1]}, and the "
                 f"job has {count}; give positions from 1"
             )
-    if any(operation.after for operation in job.long_operations):
+    if any(operation.after for _, operation in long):
         links = {str(k): [*map(str, job.predecessors(k))] for k in range(1, count + 1)}
         check_acyclic(links, "operations")
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,8 +46,9 @@ class Changeovers:
             for position, row in enumerate(rows)
             for machine in row.machines or (None,)
         }
+        self.time = cache(self._time)
 
-    def time(self, source: str | None, target: str, machine: str | None = None) -> Exact:
+    def _time(self, source: str | None, target: str, machine: str | None = None) -> Exact:
         pairs: list[tuple[str | None, str | None]] = [(source, target)]
         if source != target:
             pairs += (source, None), (None, target), (None, None)
@@ -74,11 +76,11 @@ def setups_in(shop: FlexibleJobShop, rows: Iterable[Operation]) -> Iterator[Setu
             continue
         job = jobs[row.job]
         source, target = family.get(row.machine), job.family_of(row.operation)
-        is_fixed = _fixed_start(job.long_operations[row.operation - 1], row) is not None
-        time = table.time(source, target, row.machine)
-        if time and not (is_fixed and row.start < shop.now):
-            earliest = max(free.get(row.machine, 0), 0 if is_fixed else exact(shop.now))
-            yield Setup(row, source, target, time, earliest)
+        if time := table.time(source, target, row.machine):
+            is_fixed = _fixed_start(job.long_operations[row.operation - 1], row) is not None
+            if not (is_fixed and row.start < shop.now):
+                earliest = max(free.get(row.machine, 0), 0 if is_fixed else exact(shop.now))
+                yield Setup(row, source, target, time, earliest)
         family[row.machine], free[row.machine] = target, exact(row.end)
 
 

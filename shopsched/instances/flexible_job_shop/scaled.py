@@ -11,6 +11,7 @@ from typing import NamedTuple, Self, cast
 
 import numpy as np
 
+from shopsched.instances.flexible_job_shop import waves
 from shopsched.instances.flexible_job_shop.checker import check
 from shopsched.instances.flexible_job_shop.routes import Routes, firsts
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
@@ -175,6 +176,8 @@ class ScaledShop(ScaledJobShop):
 
     def first_plan(self) -> Plan:
         """Take operations by earliest start, each to the machine where it ends first."""
+        if waves.suits(self):
+            return waves.plan_in_waves(self)
         return self._timetable(np.argsort(self.head, kind="stable"), None)
 
     def compact(self, plan: Plan) -> Plan:

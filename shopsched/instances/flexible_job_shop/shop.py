@@ -146,7 +146,7 @@ class FlexibleJobShop(Instance):
     @cached_property
     def features(self) -> tuple[str, ...]:
         """The keys and terms in use that the textbook's shop does not have."""
-        long = [each for _, _, each in self._long_operations()]
+        long = [each for _, _, each in self._long_operations]
         used = {
             "calendars": any(row.shifts or row.closed for row in self.calendars),
             "setups": any(row.time for row in self.setups),
@@ -187,22 +187,25 @@ class FlexibleJobShop(Instance):
     def has_long_operations(self) -> bool:
         return any(FlexibleOperation in map(type, job.operations) for job in self.jobs)
 
-    def _long_operations(self) -> Iterator[tuple[FlexibleJob, int, FlexibleOperation]]:
-        for job in self.jobs if self.has_long_operations else ():
-            for position, each in enumerate(job.operations, 1):
-                if type(each) is FlexibleOperation:
-                    yield job, position, each
+    @cached_property
+    def _long_operations(self) -> list[tuple[FlexibleJob, int, FlexibleOperation]]:
+        return [
+            (job, position, each)
+            for job in (self.jobs if self.has_long_operations else ())
+            for position, each in enumerate(job.operations, 1)
+            if type(each) is FlexibleOperation
+        ]
 
     def _moments(self) -> Iterator[Number]:
         yield self.now
         for job in self.jobs:
             yield from (job.release, job.due or 0, job.deadline or 0)
-        yield from (f.start or 0 for _, _, each in self._long_operations() for f in each.all_fixed)
+        yield from (f.start or 0 for _, _, each in self._long_operations for f in each.all_fixed)
         yield from (end for row in self.calendars for period in row.closed for end in period)
 
     def _spans(self) -> Iterator[Number]:
         yield from (row.time for row in (*self.setups, *self.transport))
-        for job, _, each in self._long_operations():
+        for job, _, each in self._long_operations:
             yield from (each.lag, each.max_lag or 0)
             if job.sublots != 1:
                 yield from (*each.times.values(), *each.unit_times.values())
@@ -231,7 +234,7 @@ class FlexibleJobShop(Instance):
         work = float((parts * np.maximum.reduceat(routes.time, routes.first_option[:-1])).sum())
         for rows in (self.setups, self.transport):
             work += count * max((row.time for row in rows), default=0)
-        work += sum(each.lag for _, _, each in self._long_operations())
+        work += sum(each.lag for _, _, each in self._long_operations)
         if self.calendars:
             work /= min(hours.share for hours in self.open_hours.values())
         horizon = max(map(abs, self._moments())) + work
@@ -239,7 +242,7 @@ class FlexibleJobShop(Instance):
         limits.check_magnitude(max(self._spans(), default=0) * self.time_scale, "a lag")
 
     def _check_fits(self) -> None:
-        for job, position, each in self._long_operations() if self.calendars else ():
+        for job, position, each in self._long_operations if self.calendars else ():
             for sublot, pieces in enumerate(() if each.pauses else job.even_sizes, 1):
                 fixed = each.fixed_for(sublot)
                 times = {m: each.time_on(m, pieces) for m in ([fixed.machine] if fixed else each)}

@@ -57,7 +57,7 @@ class RealShop(ScaledShop):
     `option_time`, they are for parts with the fewest pieces; `work` gives a plan's true times.
     """
 
-    checking_cost = 25e-6
+    checking_cost = 35e-6
     asked_horizon = 0  # until which a user wants models to hold plans
 
     def __init__(self, instance: FlexibleJobShop) -> None:

@@ -82,20 +82,30 @@ class Timetable:
     def heads(self) -> tuple[Array, Array]:
         """Each operation's earliest start and each job's earliest end, if each had the shop to
         itself and needed no setup."""
-        shop, gap = self.shop, self.shop.least_gap.tolist()
+        shop, gap, quickest = self.shop, self.shop.least_gap.tolist(), self._quickest()
+        any_order, end = shop.any_order.tolist(), self.end
         for o in shop.topological.tolist():
-            job = self.job[o]
-            ready = max(
-                [self._released(o), *(self.end[self.source[k]] + gap[k] for k in self.links[o])]
-            )
-            spans = [self._alone(o, option, ready) for option in self.options[o]]
-            self.start[o], self.end[o] = map(min, zip(*spans, strict=True))
-            self.job_end[job] = max(self.job_end[job], self.end[o])
-            if shop.any_order[job] and o == shop.first_of_part[self.part[o] + 1] - 1:
+            job, ready = self.job[o], self._released(o)
+            for link in self.links[o]:
+                ready = max(ready, end[self.source[link]] + gap[link])
+            if quickest[o] >= 0:
+                self.start[o], end[o] = self._alone(o, quickest[o], ready)
+            else:
+                spans = [self._alone(o, option, ready) for option in self.options[o]]
+                self.start[o], end[o] = map(min, zip(*spans, strict=True))
+            self.job_end[job] = max(self.job_end[job], end[o])
+            if any_order[job] and o == shop.first_of_part[self.part[o] + 1] - 1:
                 own = slice(shop.first_of_part[self.part[o]], o + 1)
                 in_turn = min(self.start[own]) + int(shop.shortest[own].sum())
                 self.job_end[job] = max(self.job_end[job], in_turn)
         return np.array(self.start), np.array(self.job_end)
+
+    def _quickest(self) -> list[int]:
+        """The shortest option, where all have one calendar, so that it starts and ends first."""
+        shop, first = self.shop, self.shop.first_option[:-1]
+        calendar = shop.stretches.calendar[shop.option_machine]
+        alike = np.minimum.reduceat(calendar, first) == np.maximum.reduceat(calendar, first)
+        return np.where(alike, np.lexsort((self.time, shop.option_operation))[first], -1).tolist()
 
     def _released(self, o: int) -> int:
         ready = self.ready[o]
