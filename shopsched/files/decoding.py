@@ -40,8 +40,11 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         raise InputError(f"it is not {encoding} text; name its encoding with --encoding") from None
     if "\x00" in text:
         raise InputError("it is not a text file; save it as CSV, xlsx, JSON or plain text")
-    text = re.sub("\r*\n|\r", "\n", text.lstrip("\ufeff")).rstrip("\x1a")
-    text = re.sub(r"(?m)^```\w*$", "", text)  # around what is copied from a page of Markdown
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = re.sub("\r\r*\n", "\n", text).replace("\r", "\n")
+    if "```" in text:  # around what is copied from a page of Markdown
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if not text.strip():
         raise InputError("the file is empty")
     return text

@@ -5,13 +5,15 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from ortools.sat.python import cp_model, cp_model_helper
-
 from shopsched.instances.scaled import INFEASIBLE, Scaled
 from shopsched.models.formulation import SOLUTION, Formulation, Parameters
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Term, Value
+from shopsched.runtime.lean import without_pandas
 from shopsched.runtime.run import Job
+
+with without_pandas():
+    from ortools.sat.python import cp_model, cp_model_helper
 
 
 class Model(cp_model.CpModel):

@@ -17,6 +17,7 @@ from shopsched.instances.flexible_job_shop.generator import _subsets
 from shopsched.instances.flexible_job_shop.packed_checker import passed
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.flexible_job_shop.waves import plan_in_waves
+from shopsched.views.flexible_job_shop.view import FlexibleView
 
 
 def random_shop(rng, unit=1):
@@ -180,3 +181,11 @@ def test_a_plan_made_in_waves_is_valid_and_near_the_one_made_in_turn():
     for shop in (*tiny, crowded):
         assert shop.is_feasible(plan_in_waves(shop))
     assert crowded.value(plan_in_waves(crowded)) < 1.2 * crowded.value(crowded.first_plan())
+
+
+def test_the_summary_of_a_schedule_in_columns_is_that_of_its_rows():
+    shop = ScaledShop(random_shop(np.random.default_rng(7), 0.5).replace(unit="hour"))
+    columns, view = shop.to_columns(shop.first_plan()), FlexibleView()
+    facts = view.plan_facts(shop.instance, columns)
+    assert "_rows" not in vars(columns)
+    assert facts == view.plan_facts(shop.instance, Schedule(columns))

@@ -33,15 +33,16 @@ def _lacks_header(cursor: Cursor) -> bool:
 def _read_routes(cursor: Cursor) -> Document:
     """The OR-Library and VRF layout: a job shop's, in which all jobs have one route."""
     shop = read_routes(cursor)
-    routes = [[machine for times in job for machine in times] for job in shop["jobs"]]
-    for number, route in enumerate(routes, 1):
-        if route != routes[0] or sorted(route) != sorted(shop["machines"]):
+    first = [machine for times in shop["jobs"][0] for machine in times]
+    for number, job in enumerate(shop["jobs"], 1):
+        route = [machine for times in job for machine in times]
+        if route != first or sorted(route) != sorted(shop["machines"]):
             raise InputError(
                 f"job {number} does not visit each machine once, in the order of job 1, so it is "
                 "no flow shop; use --problem flexible-job-shop"
             )
     times = [[time for times in job for time in times.values()] for job in shop["jobs"]]
-    return {"jobs": times, "machines": routes[0]}
+    return {"jobs": times, "machines": first}
 
 
 def _write_matrix(shop: FlowShop, by_job: bool, extras: int = 0) -> Lines:

@@ -105,7 +105,8 @@ class Timetable:
         shop, first = self.shop, self.shop.first_option[:-1]
         calendar = shop.stretches.calendar[shop.option_machine]
         alike = np.minimum.reduceat(calendar, first) == np.maximum.reduceat(calendar, first)
-        return np.where(alike, np.lexsort((self.time, shop.option_operation))[first], -1).tolist()
+        by_time = np.lexsort((np.asarray(self.time), shop.option_operation))
+        return np.where(alike, by_time[first], -1).tolist()
 
     def _released(self, o: int) -> int:
         ready = self.ready[o]

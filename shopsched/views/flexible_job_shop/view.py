@@ -6,6 +6,7 @@ from shopsched.files.workbook_writing import Form
 from shopsched.instances.flexible_job_shop.real_checker import setups_in
 from shopsched.instances.flexible_job_shop.shop import DUE_TERMS, FlexibleJobShop
 from shopsched.instances.numbers import exact
+from shopsched.instances.packed import PackedSchedule
 from shopsched.instances.schedule import Schedule
 from shopsched.views.flexible_job_shop import chart
 from shopsched.views.flexible_job_shop.causes import Causes
@@ -75,6 +76,9 @@ class FlexibleView(View[FlexibleJobShop]):
 
     def machine_use(self, shop: FlexibleJobShop, schedule: Schedule) -> dict[str, float]:
         """Work and setups, as a share of the time that the machine is open."""
+        if isinstance(schedule, PackedSchedule):
+            makespan = float(schedule.end.max()) or 1
+            return {machine: time / makespan for machine, time in schedule.busy_times().items()}
         jobs, busy = {job.name: job for job in shop.jobs}, defaultdict[str, float](float)
         for row in schedule:
             busy[row.machine] += work_of(jobs[row.job], row)
@@ -85,12 +89,13 @@ class FlexibleView(View[FlexibleJobShop]):
 
     def plan_facts(self, shop: FlexibleJobShop, schedule: Schedule) -> list[tuple[str, str]]:
         clock, facts = shop.clock, []
+        rows = schedule.outer_rows() if isinstance(schedule, PackedSchedule) else schedule
         if shop.unit:
-            first, last = min(row.start for row in schedule), max(row.end for row in schedule)
+            first, last = min(row.start for row in rows), max(row.end for row in rows)
             span = f"{moment(clock, first)} to {moment(clock, last)}; " if shop.start else ""
             facts.append(("plan", f"{span}figures are in {shop.unit}s"))
         if any(job.due is not None for job in shop.jobs):
-            facts += _lateness(shop, _late(endings_of(shop, schedule)))
+            facts += _lateness(shop, _late(endings_of(shop, rows)))
         machine, share = max(self.machine_use(shop, schedule).items(), key=lambda pair: pair[1])
         return [
             *facts,
