@@ -44,7 +44,7 @@ def anneal_window(instance, first, last):
     options[annealing.nodes], order[first:last] = annealing.best
     load_graph(graph, options, order)
     after = layout.plan_of(graph)
-    assert shopsched.check(instance, shop.to_schedule(after)).valid
+    assert shopsched.check(instance, shop.to_schedule(after), time_limit=0).valid
     longer = layout.makespan(after) - layout.makespan(before)
     return annealing.best_cost - cost, shop.value(after) - shop.value(before) + tie * longer
 
@@ -102,3 +102,9 @@ def test_a_large_shop_repeats_and_ends_well_below_the_dispatch_rules():
     assert one.objective < 0.75 * best
     again = shopsched.solve(shop, "search", iterations=300, workers=1, warm_start=one.schedule)
     assert again.objective <= one.objective
+
+
+def test_two_workers_repeat_their_result():
+    shop = dated(jobs=15, machines=8)
+    one, two = (shopsched.solve(shop, "search", iterations=4000, workers=2) for _ in range(2))
+    assert one.schedule == two.schedule

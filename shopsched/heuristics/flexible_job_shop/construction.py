@@ -8,6 +8,8 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import allocating_kernel, signed
 from shopsched.runtime.random import shuffle
 
+_MOST_SHUFFLED = 50_000  # beyond that, a random order spends its time waiting for memory
+
 
 @allocating_kernel
 def balanced_options(graph: Graph, price: Array, idle: Array, rng: Array) -> Array:
@@ -20,7 +22,7 @@ def balanced_options(graph: Graph, price: Array, idle: Array, rng: Array) -> Arr
         load[machine] = idle[machine]
     for position in range(graph.size):
         nodes[position] = position
-    shuffle(rng, nodes, graph.size)
+    shuffle(rng, nodes, min(graph.size, _MOST_SHUFFLED))
     for sweep in range(6):
         for node in nodes:
             if sweep:

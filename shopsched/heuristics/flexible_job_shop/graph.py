@@ -5,6 +5,7 @@ After the `size` operations come a node for "none" and one node for each job's r
 loop has to ask whether a neighbour exists.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -56,19 +57,32 @@ class Layout:
         counts = np.diff(shop.first_option)[self.operations]
         self.first_option = np.concatenate([[0], np.cumsum(counts)]).astype(np.uint32)
         self.tail = (shop.tail + shop.shortest)[self.operations]
-        self.job = shop.job[self.operations]
+        self.job = self._kept(shop.job, self.operations)
+
+    @staticmethod
+    def _kept(values: Array, indices: Array) -> Array:
+        return values if len(indices) == len(values) else values[indices]
 
     def new_graph(self) -> Graph:
+        """All graphs share the arrays of the instance."""
+        shared = Graph._fields.index("option")
+        own = (np.zeros(len(array), array.dtype) for array in map(np.asarray, self._blank[shared:]))
+        graph = Graph._make((*self._blank[:shared], *own))
+        graph.end[self.size + 1 :] = self.shop.release
+        return graph
+
+    @cached_property
+    def _blank(self) -> Graph:
         shop, size = self.shop, self.size
-        job, nodes = shop.job[self.operations], np.arange(size)
+        job, nodes = self.job, np.arange(size)
         is_first, is_last = np.diff(job, prepend=-1) != 0, np.diff(job, append=-1) != 0
         job_last = size + 1 + np.arange(len(shop.release))
         job_last[job[is_last]] = nodes[is_last]
-        machine = shop.option_machine[self.options]
+        machine = self._kept(shop.option_machine, self.options)
         room = np.bincount(machine, minlength=shop.machine_count) + 2
-        end = np.concatenate([np.zeros(size + 1, np.int64), shop.release])
+        rows = size + 1 + len(shop.release)
 
-        def indices(count: int = len(end)) -> Array:
+        def indices(count: int = rows) -> Array:
             return np.zeros(count, np.uint32)
 
         return Graph(
@@ -78,11 +92,11 @@ class Layout:
             job_last=job_last.astype(np.uint32),
             first_option=self.first_option,
             option_machine=machine.astype(np.uint32),
-            option_time=shop.option_time[self.options],
+            option_time=self._kept(shop.option_time, self.options),
             queue_start=(np.cumsum(room) - room + 1).astype(np.uint32),
             option=indices(size),
             machine=indices(),
-            time=np.zeros_like(end),
+            time=np.zeros(rows, np.int64),
             queue=indices(room.sum()),
             queue_end=indices(len(room)),
             slot=indices(),
@@ -91,14 +105,16 @@ class Layout:
             load=np.zeros(len(room), np.int64),
             order=indices(size),
             rank=indices(),
-            end=end,
-            tail=np.zeros_like(end),
-            marked=np.zeros(len(end), np.bool_),
+            end=np.zeros(rows, np.int64),
+            tail=np.zeros(rows, np.int64),
+            marked=np.zeros(rows, np.bool_),
             spare=indices(),
         )
 
     def graph_options(self, options: Array) -> Array:
-        return np.searchsorted(self.options, options[self.operations]).astype(np.uint32)
+        if len(self.options) < len(self.shop.option_time):
+            options = np.searchsorted(self.options, options[self.operations])
+        return options.astype(np.uint32)
 
     def quickest_options(self) -> Array:
         shop = self.shop
@@ -121,7 +137,7 @@ class Layout:
         """The shop's plan for a graph's options and starts."""
         shop = self.shop
         plan = np.zeros((2, shop.size), np.int64)
-        plan[:, self.operations] = self.options[options], starts
+        plan[0, self.operations], plan[1, self.operations] = self.options[options], starts
         if self.size < shop.size:
             free = np.flatnonzero(shop.option_time == 0)
             plan[0, shop.option_operation[free]] = free
@@ -249,3 +265,27 @@ def _carry_past(
         graph.marked[node] = False
         graph.order[unsigned(free)], graph.rank[node] = node, free
         free += way
+
+
+@step
+def sort_nearly(order: Array, end: Array, spare: Array) -> None:
+    """Sort by end into as many buckets as nodes. It is stable, so the order stays topological.
+
+    `spare` is twice as long as `order`.
+    """
+    size = len(order)
+    unsorted, counts = spare[:size], spare[size:]
+    first = last = end[0]
+    for node in range(size):
+        unsorted[node], counts[node] = order[node], 0
+        first, last = min(first, end[node]), max(last, end[node])
+    scale = (size - 1) / (last - first + 1)
+    for node in range(size):
+        counts[unsigned((end[node] - first) * scale)] += 1
+    rank = 0
+    for bucket in range(size):
+        rank, counts[bucket] = rank + counts[bucket], rank
+    for node in unsorted:
+        bucket = unsigned((end[node] - first) * scale)
+        order[counts[bucket]] = node
+        counts[bucket] += 1

@@ -4,6 +4,8 @@ After Peng, Lü and Cheng's tabu search with path relinking. A child must keep a
 members that shrinks to nothing as the time runs out, so the population converges just in time.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -53,7 +55,7 @@ class Member(NamedTuple):
 
 class Population:
     def __init__(self, layout: Layout, iterations: float, capacity: float) -> None:
-        self.layout = layout
+        self.layout, self.graph = layout, layout.new_graph()  # for whoever is sharing
         self.members: list[Member] = []
         self.known_value: int | None = None  # the best that the search has found or been given
         self._spread = 0.0  # the mean distance among the first members
@@ -81,9 +83,9 @@ class Explorer:
     def __init__(self, population: Population, run: Run, lane: int, local: LocalSearch) -> None:
         self._population, self._run, self._layout = population, run, population.layout
         self._local, self.pace = local, local.pace
-        self._graph = self._layout.new_graph()
         self._random = np.random.default_rng([run.seed, lane, 1])
-        self._searching = self._has_result = False
+        self._searching = self._has_result = self._resumes = False
+        self._begin: Callable[[], None] | None = None
 
     def share(self, progress: float) -> None:
         run, population = self._run, self._population
@@ -99,32 +101,44 @@ class Explorer:
             if not self._searching:
                 population.admit(child, progress)
         if not self._searching and not run.over:
-            self._local.begin(*self._next_start())
+            self._begin = self._next_start()
             self._searching, self._has_result = True, False
 
     def work(self, iterations: int) -> int:
+        if self._begin:
+            self._begin()
+            self._begin = None
         done = self._local.advance(iterations)
         self._searching, self._has_result = done == iterations, True
         return done
 
+    def take_up_best(self) -> None:
+        """Leave the present start for the run's best plan, unless that is where it has led."""
+        if self._has_result and self._run.value is not None:
+            self._searching &= self._local.best_value <= self._run.value
+            self._resumes = not self._searching
+
     def _best(self) -> Member:
-        graph, size = self._graph, self._layout.size
+        graph, size = self._population.graph, self._layout.size
         load_graph(graph, *self._local.best)
-        starts, slots = (graph.end - graph.time)[:size], graph.slot[:size].astype(np.int64)
+        starts, slots = (graph.end - graph.time)[:size], graph.slot[:size].astype(np.int32)
         return Member(self._local.best_value, graph.option.copy(), starts, slots)
 
-    def _next_start(self) -> tuple[Decisions, bool]:
+    def _next_start(self) -> Callable[[], None]:
+        """It is built later, when the other threads need not wait."""
         run, population, layout = self._run, self._population, self._layout
-        if run.plan is not None and run.value != population.known_value:
-            population.known_value = run.value
-            return layout.decisions(run.plan), False
+        local, plan = self._local, run.plan
+        if plan is not None and (self._resumes or run.value != population.known_value):
+            population.known_value, self._resumes = run.value, False
+            return lambda: local.begin(layout.decisions(plan), False)
         options = None
         if run.suggestions:
             options = layout.graph_options(run.suggestions.pop())
             run.suggestions.clear()
         elif len(population.members) == population.capacity:
-            return self._relink(), False
-        return self._local.construct(not population.members, options), True
+            return partial(local.begin, self._relink(), False)
+        first = not population.members
+        return lambda: local.begin(local.construct(first, options), True)
 
     def _relink(self) -> Decisions:
         """A point on the path between two members. Blending their start times keeps every order

@@ -16,7 +16,7 @@ from shopsched.heuristics.flexible_job_shop.objective import job_rates
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, unsigned
 
-_LOOKS = 100_000_000  # at waiting operations, in one pass at most
+_LOOKS = 30_000_000  # at waiting operations, in one pass at most
 
 
 class Weights(NamedTuple):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from shopsched.heuristics.flexible_job_shop.graph import Layout
+from shopsched.heuristics.flexible_job_shop.large.relay import Relay
 from shopsched.heuristics.flexible_job_shop.objective import sums_over_jobs
 from shopsched.heuristics.flexible_job_shop.population import Explorer, Population, iterations_of
 from shopsched.heuristics.flexible_job_shop.sums.annealing import annealing_speed
@@ -14,6 +15,7 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
 
+_LARGE = 1200  # operations
 _LEAST_PRICE = 0.3  # even on a machine with time to spare, a long option delays its job
 
 
@@ -29,9 +31,13 @@ def _for_makespan(layout: Layout, run: Run, prices: Array) -> Callable[[int], Se
     iterations = iterations_of(run, tabu_speed(layout.size))
     population = Population(layout, iterations, 0.1 * (iterations / (layout.size + 1)) ** 0.5)
     patience = min(max(1000, population.effort // 2), 300 * layout.size + 100)
-    return lambda lane: Explorer(
-        population, run, lane, TabuSearch(layout, run, lane, prices, patience)
-    )
+
+    def explorer(lane: int) -> Explorer:
+        return Explorer(population, run, lane, TabuSearch(layout, run, lane, prices, patience))
+
+    if layout.size >= _LARGE and layout.shop.makespan_only:
+        return lambda lane: Relay(explorer(lane), layout, population.graph, prices, run, lane)
+    return explorer
 
 
 def _for_sums(layout: Layout, run: Run, prices: Array) -> Callable[[int], Searcher]:

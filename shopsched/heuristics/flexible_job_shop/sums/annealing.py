@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.heuristics.flexible_job_shop.graph import Decisions, Graph, Layout
+from shopsched.heuristics.flexible_job_shop.graph import Decisions, Graph, Layout, sort_nearly
 from shopsched.heuristics.flexible_job_shop.objective import job_rates
 from shopsched.heuristics.flexible_job_shop.sums.insertion import Routes, insert_job, new_routes
 from shopsched.heuristics.flexible_job_shop.sums.lanes import Lanes, vectors
@@ -13,7 +13,6 @@ from shopsched.heuristics.flexible_job_shop.sums.sequence import (
     assign,
     finish_cost,
     new_sequence,
-    sort_by_end,
     update_heads,
     update_loads,
 )
@@ -131,7 +130,7 @@ def _anneal(
             cost - state.heat * np.log(uniform(walk.rng)),
         )
         if new_cost != cost and new_cost < allowed + _WITHIN_REACH * state.heat:
-            sort_by_end(window, sequence)
+            sort_nearly(sequence.order, sequence.end, sequence.spare)
             for _ in range(_SWEEPS):
                 change = sweep(
                     window, lanes, sequence, walk.trial, _SWEEP_HEAT * state.heat, walk.rng

@@ -154,24 +154,3 @@ def finish_cost(window: Window, lanes: Lanes, sequence: Sequence) -> float:
     for lane in range(0, window.width, LANES):
         cost += total(lane_costs(lanes, lane, load(sequence.finish, lane)))
     return cost
-
-
-@step
-def sort_by_end(window: Window, sequence: Sequence) -> None:
-    """Nearly: a stable count into as many buckets as nodes, which keeps the order topological."""
-    size, order, end = window.size, sequence.order, sequence.end
-    unsorted, counts = sequence.spare[:size], sequence.spare[size:]
-    first, last = NEVER, -NEVER
-    for node in range(size):
-        unsorted[node], counts[node] = order[node], 0
-        first, last = min(first, end[node]), max(last, end[node])
-    scale = (size - 1) / (last - first + 1)
-    for node in range(size):
-        counts[unsigned((end[node] - first) * scale)] += 1
-    rank = 0
-    for bucket in range(size):
-        rank, counts[bucket] = rank + counts[bucket], rank
-    for node in unsorted:
-        bucket = unsigned((end[node] - first) * scale)
-        order[counts[bucket]] = node
-        counts[bucket] += 1

@@ -32,6 +32,8 @@ class Timeline:
 
     def __init__(self, layout: Layout, run: Run, prices: Array) -> None:
         self.layout, self._run, self.rule = layout, run, Rule(layout, prices)
+        order = level_order(layout, self.rule.urgent_rate)
+        self.rule.place = np.argsort(order) / layout.shop.machine_count
         self.graph, self._trial = layout.new_graph(), layout.new_graph()
         self.value: int | None = None
         self._known_value: int | None = None
@@ -49,9 +51,6 @@ class Timeline:
         if tuned >= 1 and self.value is not None:
             return None
         self._tries += 1
-        if self._tries == 2:
-            order = level_order(self.layout, self.rule.urgent_rate)
-            self.rule.place = np.argsort(order) / self.layout.shop.machine_count
         if self._tries <= len(_FIRST_WEIGHTS):
             return _FIRST_WEIGHTS[self._tries - 1]
         return self._weights.varied(random, 1.2 - 0.9 * min(tuned, 1))

@@ -28,6 +28,7 @@ class Reinsertion:
         self._random, self._rng = np.random.default_rng([run.seed, lane]), new_state(run.seed, lane)
         self._speed = annealing_speed(layout.size, len(layout.shop.release))
         self._cost, self._value = np.inf, 0  # of the best in the graph: as judged, and exactly
+        self._record = 1 << 62  # this thread's own, since another's would make runs differ
         self.pace, self._unit = 1 + int(self._speed / 200), unit_heat(layout)
 
     def construct(self, first: bool, options: Array | None) -> Decisions:
@@ -52,7 +53,9 @@ class Reinsertion:
             self._polish(length, 0)
             self._walk(length)
             return 0
-        if done < iterations and not self._polishing and self._near_record():
+        self._record = min(self._record, self._value)
+        near_record = self._value <= self._record + 2 * self._unit
+        if done < iterations and not self._polishing and near_record:
             self._polish(1 + self._length // 10, _COLD * self._unit)
             return iterations
         return done
@@ -72,9 +75,6 @@ class Reinsertion:
             load_graph(self._graph, *self._annealing.best)
             self._value = self._layout.value(self._graph)
         return done
-
-    def _near_record(self) -> bool:
-        return self._run.value is None or self._value <= self._run.value + 2 * self._unit
 
     def _polish(self, length: int, hot: float) -> None:
         shop = self._layout.shop
