@@ -8,6 +8,7 @@ from shopsched.reports.typeset import markdown
 
 DOCS = Path(__file__).parent
 EVERY_KEY = DOCS / "formulations" / "every-key.json"
+UNCERTAIN = DOCS / "formulations" / "uncertain.json"
 EXAMPLES = ("brackets", "print-line", "burn-in", "steel", "li-gu-5x5")
 
 
@@ -19,6 +20,16 @@ def formulation_pages():
     for row in PROBLEMS["flexible-job-shop"].formulations:
         page = markdown(shopsched.formulate(EVERY_KEY, row.name))
         yield DOCS / "formulations" / f"real-shop-{row.name}.md", page
+    for name in ("two-stage", "two-stage-precedence"):
+        page = markdown(shopsched.formulate(UNCERTAIN, name, risk="mean"))
+        yield DOCS / "formulations" / f"flexible-job-shop-{name}.md", page
+
+
+def simulation_picture():
+    shop = shopsched.generate("flexible-job-shop", jobs=10, due_factor=1.6, seed=1)
+    shop = shopsched.read(shop, objective="weighted_tardiness", cv=0.3)
+    plan = shopsched.solve(shop, risk="mean", time_limit=3)
+    shopsched.simulate(shop, plan, rule="spt,odd").write(DOCS / "pictures" / "simulation.svg")
 
 
 if __name__ == "__main__":
@@ -27,3 +38,4 @@ if __name__ == "__main__":
     for name in EXAMPLES:
         shopsched.solve(name).write(DOCS / "pictures" / f"{name}.svg")
     shopsched.solve("workshop").write(DOCS / "pictures" / "workshop.png")
+    simulation_picture()

@@ -33,12 +33,17 @@ from .problems.sources import convert as convert
 from .problems.sources import read as read
 from .problems.sources import template as template
 from .problems.sources import write as write
+from .reports.forecast import Arrivals as Arrivals
+from .reports.forecast import Simulation as Simulation
 from .reports.front import ParetoFront as ParetoFront
 from .reports.reading import show as show
 from .reports.result import Result as Result
 from .reports.result import read_result as read_result
 from .reports.tables import Table as Table
 from .reports.typeset import write_model as write_model
+from .simulating import arrivals as arrivals
+from .simulating import simulate as simulate
+from .simulation.rules import Waiting as Waiting
 from .solving.answer import Check as Check
 from .solving.answer import LowerBound as LowerBound
 from .solving.answer import Progress as Progress

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from shopsched.files.schedules import read_schedule
-from shopsched.instances.base import Objective
+from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.schedule import Schedule
@@ -37,6 +37,8 @@ def solve(
     formulation: str | None = None,
     params: Mapping[str, object] | None = None,
     progress: Callable[[Progress], None] | None = None,
+    risk: str | None = None,
+    cv: float | None = None,
 ) -> Result:
     """Find a schedule, check it, and prove how far from optimal it can be.
 
@@ -46,9 +48,13 @@ def solve(
     chooses that method; `params` holds the method's other parameters. `progress` is called about
     ten times a second.
 
+    With a `risk` such as "mean", "p90" or "cvar90" it minimises that figure of the objective under
+    the instance's uncertainty. `cv` stands for one row of lognormal times.
+
     Ctrl-C ends the run and returns the best so far, with `interrupted` set.
     """
-    shop = read(instance, objective=objective)
+    stated = read(instance, objective=objective, cv=cv)
+    shop = _at_risk(stated, risk)
     problem = problem_of(shop)
     if formulation is not None and method == "auto":
         method = problem.formulation(formulation).engine
@@ -57,7 +63,7 @@ def solve(
         time_limit = math.inf
     replanning, warm_start = warm_start if isinstance(warm_start, OldPlan) else (None, warm_start)
     if warm_start is not None:
-        warm_start = read_schedule(shop, problem.files, warm_start).schedule
+        warm_start = read_schedule(stated, problem_of(stated).files, warm_start).schedule
     settings = Settings.of(
         time_limit,
         seed,
@@ -68,7 +74,11 @@ def solve(
         replanning=replanning,
         progress=progress,
     )
-    return Result(**vars(lifecycle.solve(shop, row, settings)))
+    return Result(**vars(replace(lifecycle.solve(shop, row, settings), instance=stated)))
+
+
+def _at_risk(shop: Instance, risk: str | None) -> Instance:
+    return shop if risk is None else problem_of(shop).at_risk(shop, risk)
 
 
 def replan(
@@ -115,9 +125,11 @@ def lower_bound(
     seed: int = 0,
     workers: int | None = None,
     objective: Objective = None,
+    risk: str | None = None,
+    cv: float | None = None,
 ) -> LowerBound:
     """The best bound that can be proven in the time. A limit of 0 gives the instant bounds."""
-    shop = read(instance, objective=objective)
+    shop = _at_risk(read(instance, objective=objective, cv=cv), risk)
     return lifecycle.lower_bound(shop, Settings.of(time_limit, seed, workers))
 
 
@@ -147,13 +159,17 @@ def formulate(
     *,
     objective: Objective = None,
     horizon: float | None = None,
+    risk: str | None = None,
+    cv: float | None = None,
 ) -> Model:
     """A live Pyomo or CP-SAT model, whose variables are indexed by the instance's names.
 
     `formulation` is a name, or "milp" or "cpsat" for that engine's default. The model holds every
-    schedule without idle time. If your constraints force some, give a later `horizon`.
+    schedule without idle time. If your constraints force some, give a later `horizon`. With a
+    `risk`, it is a two-stage model.
     """
-    return live.build(read(instance, objective=objective), formulation, horizon)
+    shop = _at_risk(read(instance, objective=objective, cv=cv), risk)
+    return live.build(shop, formulation, horizon)
 
 
 def solve_model(

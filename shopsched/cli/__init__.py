@@ -20,7 +20,7 @@ def main() -> None:
 
     from shopsched.cli.app import app
     from shopsched.cli.console import show_notices
-    from shopsched.instances.errors import InputError
+    from shopsched.instances.errors import InputError, NoSchedule
 
     show_notices()
     status: int | str | None = 0
@@ -28,7 +28,7 @@ def main() -> None:
         app(prog_name="shopsched")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
-        status = 2
+        status = 1 if isinstance(error, NoSchedule) else 2
     except SystemExit as ending:
         status = ending.code
     if any(thread.name == "shopsched" for thread in threading.enumerate()):

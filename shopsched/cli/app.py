@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from shopsched import __version__
-from shopsched.cli import instances, solving, studies
+from shopsched.cli import instances, simulating, solving, studies
 
 app = typer.Typer(
     add_completion=False,
@@ -39,6 +39,8 @@ app.command()(solving.replan)
 app.command()(solving.check)
 app.command()(solving.bound)
 app.command()(solving.pareto)
+app.command(epilog=simulating.RULES_HELP)(simulating.simulate)
+app.command(epilog=simulating.RULES_HELP)(simulating.arrivals)
 app.command()(studies.model)
 app.command()(instances.generate)
 app.command()(instances.template)

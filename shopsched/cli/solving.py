@@ -11,6 +11,7 @@ from typer import Argument, Exit, Option
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
+from shopsched.cli.simulating import RiskName
 from shopsched.problems import PROBLEMS
 from shopsched.solving.methods import COMMON_METHODS
 
@@ -40,6 +41,7 @@ def _solve(
     as_json: options.AsJson = False,
     out: options.Outputs = None,
     convergence: Annotated[str | None, text("Plot the run as PNG, SVG or PDF.", "FILE")] = None,
+    risk: RiskName = None,
     **replanning: Any,
 ) -> None:
     from shopsched import api
@@ -64,6 +66,7 @@ def _solve(
             warm_start=warm_start,
             formulation=formulation,
             params=options.parse_params(param),
+            risk=risk,
             progress=progress,
             **replanning,
         )
@@ -141,12 +144,15 @@ def bound(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
+    risk: RiskName = None,
 ) -> None:
     """Prove a lower bound on the objective."""
     from shopsched import api
     from shopsched.reports.summary import aligned, figure
 
-    found = api.lower_bound(read(instance), time_limit=time_limit, seed=seed, workers=workers)
+    found = api.lower_bound(
+        read(instance), time_limit=time_limit, seed=seed, workers=workers, risk=risk
+    )
     if as_json:
         document = {"bound": found.value, "proved_by": found.proved_by, "bounds": found.bounds}
         reasons = {"status": "infeasible", "conflict": found.conflict} if found.conflict else {}

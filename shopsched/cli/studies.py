@@ -7,6 +7,8 @@ from typer import Argument, Exit, Option
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
+from shopsched.cli.simulating import RiskName
+from shopsched.problems import problem_of
 from shopsched.studies.papers import STUDIES
 
 _TABLE_ENDINGS = (".md", ".tex")
@@ -30,6 +32,7 @@ def model(
     compare: Annotated[bool, Option("--compare", help="Tabulate all formulations.")] = False,
     time_limit: Annotated[float, Option(metavar="S", help="For each, with --compare.")] = 10,
     workers: options.Workers = None,
+    risk: RiskName = None,
 ) -> None:
     """Show a formulation as numbered mathematics, write it for a solver, or compare them all."""
     from shopsched.files.output import check_output
@@ -39,13 +42,16 @@ def model(
 
     for path in out or ():
         check_output(path, _TABLE_ENDINGS if compare else typeset.ENDINGS, inputs=[instance])
+    shop = read(instance)
+    if risk is not None:
+        shop = problem_of(shop).at_risk(shop, risk)
     if compare:
-        table = compare_formulations(read(instance), time_limit=time_limit, workers=workers)
+        table = compare_formulations(shop, time_limit=time_limit, workers=workers)
         print(table.text())
         for path in out or ():
             tables.write_tables([table], path)
         return
-    built = live.build(read(instance), formulation, None, tight=True)
+    built = live.build(shop, formulation, None, tight=True)
     for path in out or ():
         typeset.write_model(built, path)
         print(f"wrote {path}", file=sys.stderr)

@@ -28,6 +28,10 @@ class InputError(ValueError):
     """Bad input or usage. The message names the place, the cause and the mend."""
 
 
+class NoSchedule(InputError):
+    """A command needs a schedule, and the shop has none or none was found."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place` in front of any input error raised inside."""

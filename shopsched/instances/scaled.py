@@ -30,6 +30,7 @@ class Scaled(ABC):
     magnitude: int  # the largest coefficient or time that a model may hold
     checker: Callable[..., Verdict]
     has_hard_limits = False  # whether it could have no plan at all
+    values_are_estimates = False  # so that one may lie below a true bound
     checking_cost = 8e-6  # seconds an operation, row by row; decimals cost four times that
 
     @property

@@ -9,6 +9,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
+from shopsched.instances.errors import InputError
+
 if TYPE_CHECKING:
     import threading
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from shopsched.instances.base import Document, Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
+    from shopsched.instances.numbers import Exact
     from shopsched.instances.scaled import Plan, Scaled
     from shopsched.instances.schedule import Schedule
     from shopsched.models.formulation import Engine, Formulation
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
+    from shopsched.simulation.works import Works
     from shopsched.views.view import View
 
 I = TypeVar("I", bound="Instance")  # noqa: E741
@@ -38,6 +42,24 @@ class Entry(NamedTuple):
     summary: str
     best_known: int | float | None
     load: Callable[[], Instance]
+
+
+class Prelude(NamedTuple):
+    """An easier instance that is solved first, for a share of the time."""
+
+    instance: Instance
+    share: float
+    name: str
+    bound: Callable[[Exact], int] | None  # on a plan's value, from one on its own objective
+    gives_start: bool = False
+
+
+class Appraisal(NamedTuple):
+    """The objective of a run's plan, where that is not what the checker finds."""
+
+    objective: Exact
+    checked: Exact  # what the checker must find
+    details: Document
 
 
 class Problem(ABC, Generic[I, S]):
@@ -121,6 +143,25 @@ class Problem(ABC, Generic[I, S]):
     def explore_front(self, run: Run[S], interrupt: threading.Event) -> tuple[list[Plan], bool]:
         """Plans of which none dominates another, and whether they are the whole front."""
         return [], False
+
+    # Times may be uncertain.
+
+    @property
+    def works(self) -> type[Works]:
+        """What runs a plan or a rule under random draws."""
+        raise InputError(f"a {self.name} cannot be simulated; job shops and flow shops can")
+
+    def at_risk(self, instance: I, risk: object) -> Instance:
+        """An instance with the same schedules, whose variant minimises a measure of risk."""
+        raise InputError(
+            f"--risk is for a flexible job shop or a hybrid flow shop, and this is a {self.name}"
+        )
+
+    def preludes(self, shop: S) -> Sequence[Prelude]:
+        return ()
+
+    def appraise(self, run: Run[S]) -> Appraisal | None:
+        return None
 
     # An objective may be measured against a *yardstick*, which itself has to be found.
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from shopsched.heuristics.flexible_job_shop import aco, beam, dispatch, staged_tabu, zhang_gen
     from shopsched.heuristics.real_shop import split
     from shopsched.heuristics.replanning import Replanning
+    from shopsched.heuristics.uncertain_shop import genetic
+    from shopsched.instances.base import Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.flexible_job_shop.scaled import ScaledShop
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
+    from shopsched.simulation.works import Works
     from shopsched.views.view import View
 
 
@@ -40,6 +43,16 @@ def _late_split() -> None:
 
 SPLIT: Method = Method(
     "split", _late_split, lambda: split.split, "Solve whole lots, then split the critical ones"
+)
+
+
+def _late_genetic() -> None:
+    global genetic
+    from shopsched.heuristics.uncertain_shop import genetic
+
+
+GA_SA: Method = Method(
+    "ga-sa", _late_genetic, lambda: genetic.ga_sa, "Genetic algorithm with annealing, for --risk"
 )
 
 
@@ -78,6 +91,17 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
 
         return check(instance, schedule)
 
+    @property
+    def works(self) -> type[Works]:
+        from shopsched.simulation.flexible_job_shop import FlexibleWorks
+
+        return FlexibleWorks
+
+    def at_risk(self, instance: FlexibleJobShop, risk: object) -> Instance:
+        from shopsched.instances.uncertain_shop.risk import at_risk
+
+        return at_risk(instance, risk)
+
     replans = True
 
     def replanning(self, instance: FlexibleJobShop, plan: Schedule) -> Replanning[FlexibleJobShop]:
@@ -95,6 +119,7 @@ class Flexible(FlexibleData["ScaledShop"]):
         Method("quantum-aco", _late, lambda: aco.quantum_aco, "Ants whose trails are qubits"),
         Method("staged-tabu", _late, lambda: staged_tabu.staged_tabu, "Tabu search on a list"),
         Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+        GA_SA,
         SPLIT,
     )
 
@@ -180,6 +205,10 @@ class Flexible(FlexibleData["ScaledShop"]):
         return searchers(shop, run)
 
     def variant_for(self, instance: FlexibleJobShop) -> Problem:
+        if hasattr(instance, "risk"):
+            from shopsched.problems.uncertain_shop import Uncertain
+
+            return Uncertain()
         if not instance.features:
             return self
         from shopsched.problems.lots import Lots

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
+    from shopsched.simulation.works import Works
 
 _MOST_JOBS = 2000  # the tree's memory grows with their square
 
@@ -176,6 +177,12 @@ class Flow(Problem["FlowShop", "ScaledShop"]):
         )
         tree = Prover(BranchAndBound(), patience=0.08, complete=shop.job_count <= 60)
         return [relaxation, tree] if shop.job_count <= _MOST_JOBS else []
+
+    @property
+    def works(self) -> type[Works]:
+        from shopsched.simulation.flow_shop import FlowWorks
+
+        return FlowWorks
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.flow_shop.search import searchers

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
+    from shopsched.simulation.works import Works
     from shopsched.views.view import View
 
 
@@ -103,6 +104,12 @@ class Fuzzy(Problem["FuzzyJobShop", "ScaledShop"]):
         from shopsched.problems.provers import model
 
         return [model(shop, self.formulation("precedence"), 0.08, largest=45_000)]
+
+    @property
+    def works(self) -> type[Works]:
+        from shopsched.simulation.fuzzy_job_shop import FuzzyWorks
+
+        return FuzzyWorks
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.fuzzy_job_shop.search import searchers

@@ -12,6 +12,7 @@ from shopsched.problems.method import Method
 if TYPE_CHECKING:
     from shopsched.files.layout import Layout
     from shopsched.heuristics.hybrid_flow_shop import lagrangian
+    from shopsched.instances.base import Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
     from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
+    from shopsched.simulation.works import Works
     from shopsched.views.view import View
 
 _MOST_OPERATIONS = 100_000  # for the dual
@@ -128,6 +130,18 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
             wanted=lambda job: dual.planted and not dual.exact and shop.job_count <= 12,
         )
         return [root, tree, windows, coarse_windows]
+
+    @property
+    def works(self) -> type[Works]:
+        from shopsched.simulation.hybrid_flow_shop import HybridWorks
+
+        return HybridWorks
+
+    def at_risk(self, instance: HybridFlowShop, risk: object) -> Instance:
+        from shopsched.instances.uncertain_shop.risk import at_risk
+        from shopsched.instances.uncertain_shop.stages import as_job_shop
+
+        return at_risk(as_job_shop(instance), risk)
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.hybrid_flow_shop.search import searchers

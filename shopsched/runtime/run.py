@@ -106,7 +106,7 @@ class Run(Generic[S]):
     @property
     def closed(self) -> bool:
         """Whether the plan is proven optimal, or it is proven that there is none."""
-        return self.value == self.bound or self.infeasible
+        return (self.value == self.bound and not self.shop.values_are_estimates) or self.infeasible
 
     @property
     def infeasible(self) -> bool:
@@ -160,7 +160,8 @@ class Run(Generic[S]):
         self.notes[key] = value
 
     def _record(self, source: str) -> None:
-        while self.value is not None and self.bound > self.value:
+        is_judged = self.infeasible or not self.shop.values_are_estimates
+        while is_judged and self.value is not None and self.bound > self.value:
             self._discredit(self.proved_by)
         self.history.append(Improvement(self.elapsed, self.value, self.bound, source))
         if self.infeasible or (self.closed and self.halts_when_closed):

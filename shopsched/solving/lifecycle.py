@@ -13,6 +13,7 @@ from shopsched.instances.numbers import Number, plain
 from shopsched.instances.scaled import INFEASIBLE, Plan, Scaled
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
+from shopsched.problems.description import Appraisal
 from shopsched.problems.method import Method
 from shopsched.runtime import clock
 from shopsched.runtime.run import Run
@@ -40,6 +41,8 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
             hybrid.load_engine_early(run)
         problem_of(instance).settle_yardstick(run, method.name, interrupt)
         start_warm(run, settings.warm_start)
+        if method.name in ("auto", "search"):
+            play_preludes(run, method.function, method.exact, settings, interrupt)
         with staying_close(run, settings.replanning, interrupt):
             conduct(run, partial(method.function, **arguments), settings, interrupt)
         explain(run, interrupt)
@@ -55,6 +58,7 @@ def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
         run = open_run(scaled(instance), settings, started)
         run.halts_when_closed = False
         if settings.time_limit:
+            play_preludes(run, hybrid.bound, True, settings, interrupt)
             conduct(run, hybrid.bound, settings, interrupt)
         else:
             instant_bounds(run.shop, run)
@@ -110,6 +114,32 @@ def start_warm(run: Run, schedule: Schedule | None) -> None:
         run.offer(run.shop.from_schedule(schedule), "warm start")
 
 
+def play_preludes(
+    run: Run,
+    work: Callable[[Scaled, Run], None],
+    proves: bool,
+    settings: Settings,
+    interrupt: threading.Event,
+) -> None:
+    """Unless the work `proves`, only the one that gives a start."""
+    for prelude in problem_of(run.shop.instance).preludes(run.shop):
+        if run.over or interrupt.is_set() or not (proves or prelude.gives_start):
+            continue
+        own = replace(settings, time_limit=prelude.share * run.time_limit, progress=None)
+        started = clock.now()
+        part = open_run(scaled(prelude.instance), own, started)
+        conduct(part, work, own, interrupt)
+        part.seal()
+        if part.infeasible and prelude.gives_start:
+            run.prove(INFEASIBLE, part.proved_by)
+        elif prelude.bound and not part.infeasible:
+            bound = prelude.bound(part.bound * part.shop.unit)
+            run.prove(bound, f"{part.proved_by}, at {prelude.name}")
+        if prelude.gives_start and part.plan is not None:
+            start = run.shop.from_schedule(part.shop.to_schedule(part.plan))
+            run.offer(start, f"{part.found_by}, at {prelude.name}")
+
+
 def conduct(
     run: Run, work: Callable[[Scaled, Run], None], settings: Settings, interrupt: threading.Event
 ) -> None:
@@ -140,13 +170,17 @@ def conclude(run: Run, method: str, interrupted: bool) -> Answer:
         details["unused"] = list(origin.unused)
     if run.plan is not None and run.value is not None:
         schedule, verdict = checked(shop, run.plan, run.found_by)
-        if verdict.objective(shop.instance) != run.value * shop.unit:
+        worth = run.value * shop.unit
+        appraisal = problem_of(shop.instance).appraise(run) or Appraisal(worth, worth, {})
+        if verdict.objective(shop.instance) != appraisal.checked:
             raise RuntimeError("a bug in shopsched: the checker finds another objective")
-        details |= verdict.details
+        details |= {**verdict.details, **appraisal.details}
+        # An estimate that has fallen below a proven bound is nearer the truth at the bound.
+        objective = max(appraisal.objective, run.bound * shop.unit)
         found = {
             "status": "optimal" if run.closed and run.provable else "feasible",
-            "objective": _worth(run, run.value),
-            "gap": gap_between(run.value, run.bound),
+            "objective": plain(objective),
+            "gap": gap_between(objective, run.bound * shop.unit),
             "schedule": schedule,
             "metrics": {name: plain(value) for name, value in verdict.metrics.items()},
         }
@@ -190,5 +224,5 @@ def _bounds(run: Run) -> dict[str, Number]:
 
 
 def _progress(run: Run, seconds: float, value: int | None, bound: int, source: str) -> Progress:
-    objective = None if value is None else _worth(run, value)
+    objective = None if value is None else _worth(run, max(value, bound))
     return Progress(round(seconds, 4), objective, _worth(run, bound), source)

@@ -1,6 +1,6 @@
 """The hybrid flow shop as the user states it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +9,7 @@ from shopsched.instances import fields, limits
 from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, number, scale_of, whole
+from shopsched.instances.uncertainty import Uncertainty, uncertainty_of
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class HybridFlowShop(Instance):
 
     jobs: tuple[HybridJob, ...]
     stages: tuple[Stage, ...]
+    uncertainty: Uncertainty | None = None
 
     def __init__(
         self,
@@ -54,6 +56,7 @@ class HybridFlowShop(Instance):
         *,
         name: str | None = None,
         objective: Objective = None,
+        uncertainty: Mapping[str, object] | Uncertainty | None = None,
     ) -> None:
         line = fields.named_records(stages, "stage", "machines", _stage, "S")
         limits.check_count(sum(stage.machines for stage in line), limits.MAX_MACHINES, "machines")
@@ -65,7 +68,9 @@ class HybridFlowShop(Instance):
             return HybridJob(name, times, number(record.get("weight", 1), "the weight"))
 
         built = fields.named_records(jobs, "job", "times", job)
-        self._fill(name, objective, jobs=built, stages=line)
+        machines = [machine for stage in line for machine in stage.machine_names]
+        varying = uncertainty_of(uncertainty, machines, built)
+        self._fill(name, objective, jobs=built, stages=line, uncertainty=varying)
         limits.check_count(self.operation_count, limits.MAX_OPERATIONS, "operations")
         horizon = sum(sum(job.times) for job in built) * self.time_scale
         self._check_magnitude(horizon, [job.weight for job in built])

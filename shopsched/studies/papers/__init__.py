@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from shopsched.reports.tables import Table
     from shopsched.studies.papers import (
         batch,
+        due_dates,
         flexible_job_shop,
         flow_shop,
         fuzzy_job_shop,
@@ -22,9 +23,11 @@ class Study(NamedTuple):
     summary: str
 
     def run(self, design: "Design") -> Iterator["Table"]:
+        global due_dates
         global batch, flexible_job_shop, flow_shop, fuzzy_job_shop, hybrid_flow_shop, metaheuristics
         from shopsched.studies.papers import (
             batch,
+            due_dates,
             flexible_job_shop,
             flow_shop,
             fuzzy_job_shop,
@@ -42,6 +45,7 @@ STUDIES = {
     "batch": Study(lambda: batch.aco, "Jia, Li, Wen and Li's tables 2 to 7"),
     "lagrangian": Study(lambda: hybrid_flow_shop.lagrangian, "Ding, Zhu and Liu's tables 1 to 3"),
     "fuzzy": Study(lambda: fuzzy_job_shop.ga, "Li and Gu's tables 4 and 5"),
+    "due-dates": Study(lambda: due_dates.factors, "Due-date factors for edd, mdd and odd"),
     "metaheuristics": Study(
         lambda: metaheuristics.equal_time, "Methods at equal time, with a plot"
     ),

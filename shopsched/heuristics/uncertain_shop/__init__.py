@@ -1,0 +1,1 @@
+"""Searches that judge each plan under many draws at once."""

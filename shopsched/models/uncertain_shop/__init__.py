@@ -1,0 +1,1 @@
+"""Two-stage formulations: machines and orders first, and then a timetable in each scenario."""

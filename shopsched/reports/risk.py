@@ -1,0 +1,31 @@
+"""How a result reads if its objective is a measure of risk. An estimate shows as one."""
+
+from shopsched.instances.intervals import with_interval
+from shopsched.instances.numbers import figure
+from shopsched.solving.answer import Answer
+
+
+def measured(answer: Answer, objective: str) -> str:
+    """The objective's name, with its measure if it has one."""
+    return f"{answer.details['risk']} of {objective}" if "risk" in answer.details else objective
+
+
+def objective_text(answer: Answer) -> str:
+    if answer.objective is None or answer.details.get("exact", True):
+        return figure(answer.objective)
+    return with_interval(answer.objective, answer.details["half_width"])
+
+
+def risk_rows(answer: Answer) -> list[tuple[str, str]]:
+    details = answer.details
+    if "risk" not in details:
+        return []
+    if details["exact"]:
+        basis = f"exact, over all {details['outcomes']:,} outcomes"
+    else:
+        basis = f"estimated with its 95% interval, on {details['draws']:,} fresh draws"
+    planned = figure(details["planned_objective"])
+    return [
+        ("risk", f"{details['risk']}, {basis}"),
+        ("planned", f"{planned} at planned times, which the metrics and the schedule show"),
+    ]
