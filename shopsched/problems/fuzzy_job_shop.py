@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from shopsched.heuristics.fuzzy_job_shop import ga
     from shopsched.instances.base import Document
     from shopsched.instances.checking import Verdict
+    from shopsched.instances.dice import Tiny
     from shopsched.instances.fuzzy_job_shop.scaled import ScaledShop
     from shopsched.instances.fuzzy_job_shop.shop import FuzzyJobShop
     from shopsched.instances.schedule import Schedule
@@ -47,6 +48,12 @@ class Fuzzy(Problem["FuzzyJobShop", "ScaledShop"]):
         from shopsched.instances.fuzzy_job_shop.generator import generate
 
         return generate
+
+    @property
+    def tiny(self) -> Tiny:
+        from shopsched.instances.fuzzy_job_shop.tiny import TINY
+
+        return TINY
 
     def built_in(self) -> Iterable[Entry]:
         from shopsched.problems.stored import stored, stored_document

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from shopsched.heuristics.hybrid_flow_shop import lagrangian
     from shopsched.instances.base import Instance
     from shopsched.instances.checking import Verdict
+    from shopsched.instances.dice import Tiny
     from shopsched.instances.hybrid_flow_shop.scaled import ScaledShop
     from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop
     from shopsched.instances.schedule import Schedule
@@ -52,6 +53,12 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
         from shopsched.instances.hybrid_flow_shop.generator import generate
 
         return generate
+
+    @property
+    def tiny(self) -> Tiny:
+        from shopsched.instances.hybrid_flow_shop.tiny import TINY
+
+        return TINY
 
     def built_in(self) -> Iterable[Entry]:
         from shopsched.problems.stored import stored

@@ -8,6 +8,7 @@ from shopsched.instances.clock import iso
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
 from shopsched.reports.plots import convergence, value_range
+from shopsched.reports.risk import measured, objective_text
 from shopsched.reports.summary import describe, figure, objective_name, percent, summary_rows
 from shopsched.reports.workbook import schedule_table
 from shopsched.solving.answer import Answer
@@ -50,7 +51,8 @@ def page_of(answer: Answer) -> str:
         "result.html",
         answer=answer,
         description=describe(shop),
-        minimised=objective_name(shop.objective),
+        minimised=measured(answer, objective_name(shop.objective)),
+        objective=objective_text(answer),
         facts=[
             row
             for row in summary_rows(answer)

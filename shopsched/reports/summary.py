@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from shopsched.instances.base import Instance
 from shopsched.instances.numbers import Number, figure
 from shopsched.problems import problem_of
+from shopsched.reports.risk import measured, objective_text, risk_rows
 from shopsched.solving.answer import Answer
 
 
@@ -29,11 +30,11 @@ def headline(answer: Answer) -> str:
     name, weights = answer.instance.name[:40], answer.instance.objective
     if answer.objective is None:
         return f"{name}: no schedule, bound {figure(answer.bound)}"
-    found = f"{name}: {objective_name(weights) if len(weights) == 1 else 'objective'}"
-    proof = f"bound {figure(answer.bound)}, gap {percent(answer.gap)}"
-    return (
-        f"{found} {figure(answer.objective)}, {'optimal' if answer.status == 'optimal' else proof}"
+    found = (
+        f"{name}: {measured(answer, objective_name(weights) if len(weights) == 1 else 'objective')}"
     )
+    proof = f"bound {figure(answer.bound)}, gap {percent(answer.gap)}"
+    return f"{found} {objective_text(answer)}, {'optimal' if answer.status == 'optimal' else proof}"
 
 
 def summary_rows(answer: Answer) -> list[tuple[str, str]]:
@@ -47,15 +48,15 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     if answer.schedule is None:
         rows.append(("status", f"{status}: no schedule was found in time"))
     else:
+        minimised = measured(answer, objective_name(shop.objective))
         found = f", found by {answer.found_by}" if answer.found_by else ""
         rows.append(("status", f"{status}; the checker passed the schedule"))
-        rows.append(
-            ("objective", f"{figure(answer.objective)} ({objective_name(shop.objective)}){found}")
-        )
+        rows.append(("objective", f"{objective_text(answer)} ({minimised}){found}"))
     proved = f", proved by {answer.proved_by}" if answer.proved_by else ""
     rows += [("bound", figure(answer.bound) + proved), ("gap", percent(answer.gap))]
     if len(answer.metrics) > 1:
         rows.append(("metrics", ", ".join(f"{k} {figure(v)}" for k, v in answer.metrics.items())))
+    rows += risk_rows(answer)
     view = problem_of(shop).view
     rows += view.plan_facts(shop, answer.schedule) if answer.schedule else []
     rows += view.facts(answer.details)

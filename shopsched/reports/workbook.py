@@ -9,6 +9,7 @@ from shopsched.files.workbook_writing import Form
 from shopsched.instances.numbers import exact
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
+from shopsched.reports.risk import measured
 from shopsched.reports.summary import objective_name
 from shopsched.solving.answer import Answer
 
@@ -59,8 +60,13 @@ def sheets_of(answer: Answer) -> dict[str, Rows | Form]:
     summary = [
         ["instance", shop.name],
         ["problem", shop.problem],
-        ["minimised", objective_name(shop.objective)],
+        ["minimised", measured(answer, objective_name(shop.objective))],
         *([key, getattr(answer, key)] for key in _FACTS),
+        *(
+            [key, answer.details[key]]
+            for key in ("half_width", "planned_objective")
+            if key in answer.details
+        ),
         *map(list, answer.metrics.items()),
         *own.pop("Summary", ()),
         *([["unit", shop.clock.unit]] if shop.clock.unit else []),

@@ -97,6 +97,7 @@ def test_an_estimate_covers_what_fresh_draws_show_and_is_never_optimal(risk):
     assert sum(abs(r.objective - truth) <= r.details["half_width"] for r in results) >= 16
     assert {r.status for r in results} == {"feasible"}
     assert all(r.bound <= min(truth, r.objective) for r in results)
+    assert "±" in results[0].summary()
 
 
 @pytest.mark.parametrize("method", ["search", "ga-sa", "cpsat", "milp"])
