@@ -108,6 +108,24 @@ def test_search_finds_the_optimum_of_a_no_wait_job_shop():
     assert search(exact.instance, 100_000).objective == exact.objective
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_tabu_search_reaches_what_cpsat_proves_with_setups_lags_and_assembly(seed):
+    rng = np.random.default_rng(seed)
+    plain = shopsched.generate("flexible-job-shop", jobs=4, machines=4, flexibility=2, seed=seed)
+    jobs = [
+        [
+            {"times": each, "after": [[], [], [1], [2, 3]][k], "lag": int(rng.integers(3))}
+            for k, each in enumerate(job.operations)
+        ]
+        for job in plain.jobs
+    ]
+    pairs = [(a.name, b.name) for a in plain.jobs for b in plain.jobs if seed % 2]
+    setups = [{"from": a, "to": b, "time": int(rng.integers(8))} for a, b in pairs]
+    shop = plain.replace(jobs=jobs, setups=setups, transport=[{"time": seed // 2}])
+    exact = shopsched.solve(shop, "cpsat")
+    assert (exact.status, exact.objective) == ("optimal", search(shop).objective)
+
+
 def test_search_repeats_itself():
     first, second = (shopsched.solve(works(), "search", iterations=4000, workers=2) for _ in "ab")
     assert first.schedule == second.schedule

@@ -8,13 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.heuristics.real_shop.costing import KEPT, Goal, discard, keep, retime
+from shopsched.heuristics.real_shop.costing import KEPT, Goal, discard, keep, retime, settle
 from shopsched.heuristics.real_shop.insertion import Lanes, best_route, first_free
 from shopsched.heuristics.real_shop.listing import Floor, Listing, Shop, assign
-from shopsched.heuristics.real_shop.moves import Walk, carry_to_slots, fit_in_gaps, propose
+from shopsched.heuristics.real_shop.moves import (
+    Walk,
+    carry_to_slots,
+    fit_in_gaps,
+    note_record,
+    propose,
+    sort_by_start,
+)
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
-from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
+from shopsched.runtime.jit import inline, kernel, signed
 from shopsched.runtime.random import below, uniform
 
 _SORT_EVERY = 16  # accepted moves
@@ -44,8 +51,8 @@ def anneal(
     """Try about so many moves. With none, it takes the list on trial as its start."""
     done, score = 0, goal.scores[KEPT]
     if not moves:
-        _settle(shop, goal, floor, listing, signed(0))
-        _note_record(goal, listing, walk)
+        settle(shop, goal, floor, listing, signed(0))
+        note_record(goal, listing, walk)
     while done < moves and not stop[0]:
         allowed, count = np.inf, moves - done
         if heat.rebuilding:
@@ -57,9 +64,9 @@ def anneal(
                 _put_back(
                     shop, goal, floor, listing, lanes, walk, part, _NOISE * heat.rebuilding, rare
                 )
-            _sort_by_start(listing)
-            _settle(shop, goal, floor, listing, signed(0))
-            _note_record(goal, listing, walk)
+            sort_by_start(listing)
+            settle(shop, goal, floor, listing, signed(0))
+            note_record(goal, listing, walk)
             count *= score.cost < allowed + _WITHIN_REACH * heat.rebuilding
             done += _REBUILDING * (taken + 2)
         for _ in range(count):
@@ -71,7 +78,7 @@ def anneal(
             for node in range(len(listing.order)):
                 listing.timing[node] = walk.saved[node]
                 listing.order[walk.saved[node].rank] = node
-            _settle(shop, goal, floor, listing, signed(0))
+            settle(shop, goal, floor, listing, signed(0))
     return min(done, moves)
 
 
@@ -97,22 +104,15 @@ def _try_move(
         return
     keep(shop, goal, floor, listing, first)
     record.accepted += 1
-    if record.accepted % _SORT_EVERY == 0 and _sort_by_start(listing):
-        _settle(shop, goal, floor, listing, signed(0))
-    _note_record(goal, listing, walk)
+    if record.accepted % _SORT_EVERY == 0 and sort_by_start(listing):
+        settle(shop, goal, floor, listing, signed(0))
+    note_record(goal, listing, walk)
 
 
 @inline
 def _clear_change(listing: Listing, walk: Walk) -> None:
     change = walk.change[0]
     change.first, change.last, change.settled = len(listing.order), -1, 0
-
-
-@step
-def _settle(shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int) -> None:
-    """Keep the list on trial, whatever it costs."""
-    first = retime(shop, goal, floor, listing, first, len(listing.order), np.inf)[0]
-    keep(shop, goal, floor, listing, first)
 
 
 @inline
@@ -135,7 +135,7 @@ def _take_out(shop: Shop, goal: Goal, floor: Floor, listing: Listing, walk: Walk
             first = min(first, timing[each].rank)
         walk.out[taken] = part
         taken += is_free
-    _settle(shop, goal, floor, listing, first)
+    settle(shop, goal, floor, listing, first)
     return taken
 
 
@@ -161,7 +161,7 @@ def _put_back(
         is_tied |= shop.steps[node].max_lag < NEVER
     if rare is not None and is_tied:
         fit_in_gaps(shop, goal, listing, walk, first, stop, signed(0))
-        _settle(shop, goal, floor, listing, change.first)
+        settle(shop, goal, floor, listing, change.first)
         return
     place = best_route(shop, goal, listing, lanes, part, noise, walk.rng)
     for node in range(stop - 1, first - 1, -1):
@@ -175,33 +175,4 @@ def _put_back(
         )
         place = route.parent
     carry_to_slots(shop, goal, listing, walk, first, stop)
-    _settle(shop, goal, floor, listing, change.first)
-
-
-@step
-def _note_record(goal: Goal, listing: Listing, walk: Walk) -> None:
-    now, best = goal.scores[KEPT], walk.record[0]
-    if (now.violation, now.value, now.moved, now.makespan) < (
-        best.violation,
-        best.value,
-        best.moved,
-        best.makespan,
-    ):
-        best.violation, best.value = now.violation, now.value
-        best.moved, best.makespan = now.moved, now.makespan
-        for node in range(len(listing.order)):
-            walk.best[node] = listing.kept[node]
-
-
-@step
-def _sort_by_start(listing: Listing) -> bool:
-    """Nothing starts later for it, and resources go to those that are ready first."""
-    order, timing, changed = listing.order, listing.timing, False
-    for rank in range(1, len(order)):
-        node, hole = order[rank], rank
-        while hole and timing[order[unsigned(hole - 1)]].start > timing[node].start:
-            order[unsigned(hole)] = order[unsigned(hole - 1)]
-            timing[order[unsigned(hole)]].rank = hole
-            hole, changed = hole - 1, True
-        order[unsigned(hole)], timing[node].rank = node, hole
-    return changed
+    settle(shop, goal, floor, listing, change.first)

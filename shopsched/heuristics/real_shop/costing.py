@@ -58,9 +58,9 @@ class Goal(NamedTuple):
     retries: int  # how often an operation may make its predecessors wait for a max lag
 
 
-# The prices of a tick of violation, of work or setup, of a moved operation and of a job's end; and
+# The prices of a tick of violation, of work or setup, and of a moved operation; and
 # what the rest of the cost is given credit for, before a list is given up
-VIOLATION, WORK, MOVED, ENDS, DOUBT = range(5)
+VIOLATION, WORK, MOVED, DOUBT = range(4)
 
 
 def goal_of(shop: RealShop) -> Goal:
@@ -74,7 +74,7 @@ def goal_of(shop: RealShop) -> Goal:
         np.zeros(shop.size + shop.machine_count, _SLOPE),
         np.zeros(shop.size, np.uint32),
         np.zeros(2, SCORE),
-        np.zeros(5),
+        np.zeros(4),
         any(getattr(shop.coefficients, term) for term in SUMS),
         max(1.0, float(np.minimum.reduceat(time, shop.first_option[:-1]).mean())),
         float(stretch),
@@ -184,15 +184,11 @@ def last_of(shop: Shop, timing: Array, job: int) -> int:
 @inline
 def _score(shop: Shop, goal: Goal, floor: Floor, timing: Array) -> None:
     weights, totals, score = goal.weights, floor.totals[0], goal.scores[_TRIAL]
-    value = makespan = latest = largest = ends = 0
+    value = makespan = latest = largest = 0
     for job in range(len(goal.jobs)):
         end = timing[unsigned(last_of(shop, timing, job))].end
         value += job_cost(goal, job, end)
-        makespan, latest, ends = (
-            max(makespan, end),
-            max(latest, end - goal.jobs[job].due),
-            ends + end,
-        )
+        makespan, latest = max(makespan, end), max(latest, end - goal.jobs[job].due)
     for queue in floor.queues[0]:
         largest = max(largest, queue.load)
     value += weights.makespan * makespan + weights.max_tardiness * latest
@@ -200,7 +196,7 @@ def _score(shop: Shop, goal: Goal, floor: Floor, timing: Array) -> None:
     value += weights.total_setup * totals.setup
     score.value, score.makespan, score.latest = value, makespan, latest
     score.violation, score.moved = totals.violation, totals.moved
-    score.cost = value + goal.prices[VIOLATION] * totals.violation + goal.prices[ENDS] * ends
+    score.cost = value + goal.prices[VIOLATION] * totals.violation
     score.cost += (
         goal.prices[WORK] * (totals.work + totals.setup) + goal.prices[MOVED] * totals.moved
     )
@@ -275,3 +271,10 @@ def _weigh_end(goal: Goal, job: int, end: int, last: int) -> None:
         rate + late * (weights.tardy_jobs > 0) + weights.makespan * (end == score.makespan)
     )
     slope.focus += late * weights.max_tardiness * (end - own.due == score.latest)
+
+
+@step
+def settle(shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int) -> None:
+    """Keep the list on trial, whatever it costs."""
+    first = retime(shop, goal, floor, listing, first, len(listing.order), np.inf)[0]
+    keep(shop, goal, floor, listing, first)

@@ -15,7 +15,7 @@ from shopsched.heuristics.real_shop.slots import (
 )
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.instances.scaled import Array
-from shopsched.runtime.jit import inline, signed, step
+from shopsched.runtime.jit import inline, signed, step, unsigned
 from shopsched.runtime.random import below, uniform
 
 _FITTINGS = 60  # tries for each operation, before a job is found not to fit
@@ -262,3 +262,32 @@ def _return(shop: Shop, goal: Goal, listing: Listing, walk: Walk, node: int) -> 
             carry(shop, goal, listing, walk, each, target, below(walk.rng, 2) == 0)
     walk.change[0].settled = len(order)
     return walk.change[0].last >= 0
+
+
+@step
+def note_record(goal: Goal, listing: Listing, walk: Walk) -> None:
+    now, best = goal.scores[KEPT], walk.record[0]
+    if (now.violation, now.value, now.moved, now.makespan) < (
+        best.violation,
+        best.value,
+        best.moved,
+        best.makespan,
+    ):
+        best.violation, best.value = now.violation, now.value
+        best.moved, best.makespan = now.moved, now.makespan
+        for node in range(len(listing.order)):
+            walk.best[node] = listing.kept[node]
+
+
+@step
+def sort_by_start(listing: Listing) -> bool:
+    """Nothing starts later for it, and resources go to those that are ready first."""
+    order, timing, changed = listing.order, listing.timing, False
+    for rank in range(1, len(order)):
+        node, hole = order[rank], rank
+        while hole and timing[order[unsigned(hole - 1)]].start > timing[node].start:
+            order[unsigned(hole)] = order[unsigned(hole - 1)]
+            timing[order[unsigned(hole)]].rank = hole
+            hole, changed = hole - 1, True
+        order[unsigned(hole)], timing[node].rank = node, hole
+    return changed

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.heuristics.cooling import between
+from shopsched.heuristics.real_shop import relinking, tabu
 from shopsched.heuristics.real_shop.dispatch import dispatch_all, new_board
 from shopsched.heuristics.real_shop.listing import pack
 from shopsched.heuristics.real_shop.priorities import Priorities, Setting
@@ -28,9 +29,8 @@ _SMALL_MOVES, _REBUILDING, _REBUILDING_SUMS = (0.11, 0.01), (0.15, 0.025), (0.5,
 _RECOVERY = 1000  # the effort below which a cycle cannot recover from full heat
 _CYCLE = 1e5  # the most effort of a cycle
 _POLISH = 0.2  # of the full heat
-_REBUILD = 1.0
-_REBUILD_ELSE = 0.5
-_TINY = 3000
+_TINY = 3000  # over the square of the operations: how much hotter a cycle may be
+_TINIEST = 12  # operations, up to which annealing visits every list, and tabu search may circle
 _DISPATCH = 50  # the moves that one dispatch counts as
 
 
@@ -68,7 +68,7 @@ class Explorer:
         is_chain = (np.diff(shop.first_link) == 1).sum() == shop.size - shop.first_part[-1]
         blind = len(shop.capacity) or shop.has_hard_limits or shop.splits or shop.size < 30
         blind = blind or not is_chain or shop.coefficients.weighted_earliness
-        self._rebuilding = self._walker.can_rebuild * (_REBUILD_ELSE if blind else _REBUILD)
+        self._rebuilding = self._walker.can_rebuild * (0.5 if blind else 1.0)
 
     def share(self, progress: float) -> None:
         run, shared = self._run, self._shared
@@ -142,11 +142,13 @@ class Explorer:
         walker.clear()
         priority, stop = priorities.priority(setting), self._run.stop
         if dispatch_all(walker.packed, walker.floor, walker.listing, self._board, priority, stop):
-            walker.anneal(0, 0.0)
+            walker.settle()
             self._tried = setting._replace(missed=walker.missed()), walker.worth
         return min(iterations, _DISPATCH)
 
 
 def searchers(shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
+    if tabu.suits(shop) and shop.size > _TINIEST:
+        return relinking.searchers(shop, run)
     shared = Shared(shop, run)
     return lambda lane: Explorer(shared, run, lane)

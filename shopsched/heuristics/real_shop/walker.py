@@ -15,23 +15,14 @@ from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.run import Run
 
 _JOBS_DELAYED = 4  # by a typical delay to one operation
-_THRIFT, _THRIFT_OF_SUMS = (
-    0.5,
-    0.3,
-)  # how much work and setups count, where the objective omits them
-_ENDS = 0.0
+_THRIFT, _THRIFT_OF_SUMS = 0.5, 0.3  # how much work and setups count, beside the objective
 _DOUBT = 0.1  # of a typical operation's cost
-_MOST_OUT = 4
-_SETTLING = 100
-_SETTLING_SUMS = 8
-_SETTLING_HEAT = 0.1
-_ANY = 0.1
-_REINSERT = 0.8
-_EXCHANGE = 0.25
-_DRAG = 0.2
-_FIT = 0.5
-_RESIZE = 0.15
-_UNFIT = 3
+_UNFIT = 3  # what a tick of violation counts in comparing lists, over what a tick of delay does
+_MOST_OUT = 4  # jobs, in one rebuilding
+_SETTLING, _SETTLING_SUMS = 100, 8  # the small moves that follow it
+_SETTLING_HEAT = 0.1  # theirs, over its own
+# The chance of each kind of move
+_ANY, _REINSERT, _EXCHANGE, _DRAG, _FIT, _RESIZE = 0.1, 0.8, 0.25, 0.2, 0.5, 0.15
 NO_RECORD = (2**62,)
 
 
@@ -39,7 +30,7 @@ class Walker:
     """One list, with all that its annealing needs."""
 
     def __init__(self, shop: RealShop, packed: Shop, rng: Array, stop: Array) -> None:
-        self.shop, self.packed, self._stop = shop, packed, stop
+        self.shop, self.packed, self.stop = shop, packed, stop
         self.floor, self.listing, self.goal = (
             new_floor(shop),
             new_listing(shop),
@@ -61,7 +52,6 @@ class Walker:
         prices[costing.WORK] = (
             _THRIFT * peaks / shop.machine_count + _THRIFT_OF_SUMS * per_job * weight
         )
-        prices[costing.ENDS] = _ENDS * self.rate / shop.job_count
         prices[costing.DOUBT] = _DOUBT * self.rate * self.typical
         mix = np.zeros(8)
         mix[moves.HOLD] = 0.25 * (alpha.weighted_earliness > 0)
@@ -79,7 +69,7 @@ class Walker:
             np.zeros(1, moves.RECORD),
             self.listing.timing.copy(),
             self.listing.timing.copy(),
-            np.zeros(int(_MOST_OUT), np.int64),
+            np.zeros(_MOST_OUT, np.int64),
             rng,
         )
         self.forget_record()
@@ -115,11 +105,15 @@ class Walker:
     def anneal(self, count: int, heat: float, rebuild: bool = False) -> int:
         """`heat` is in what a typical operation's time costs."""
         heat *= self.rate * self.typical * (1 + 2 * self._tied)  # tied operations move together
-        settling = int(_SETTLING_SUMS if self.goal.flows else _SETTLING)
+        settling = _SETTLING_SUMS if self.goal.flows else _SETTLING
         heats = Heat(_SETTLING_HEAT * heat, heat, settling) if rebuild else Heat(heat, 0.0, 0)
         rare = bool(self.walk.mix[: moves.ANY].any()) or None
         state = self.packed, self.goal, self.floor, self.listing, self._lanes, self.walk
-        return anneal(*state, rare, count, heats, self._stop)
+        return anneal(*state, rare, count, heats, self.stop)
+
+    def settle(self) -> None:
+        """Time the list on trial, and keep it."""
+        self.anneal(0, 0.0)
 
     def missed(self) -> Array:
         """By how much each job breaks its deadline or a fixed start."""
@@ -149,7 +143,7 @@ class Walker:
         timing["machine"], timing["work"] = shop.option_machine[plan[0]], shop.work(plan)
         timing["pieces"] = shop.pieces(plan)
         timing["hold"] = timing["floor"] = shop.holds(plan)
-        self.anneal(0, 0.0)
+        self.settle()
 
     def best_plan(self) -> Plan:
         return plan_in(self.shop, self.walk.best)
