@@ -11,9 +11,8 @@ import sys
 from collections import Counter
 from fractions import Fraction
 
-from benchmarks.hunt import LIMIT, Discards
-
 import shopsched
+from benchmarks.hunt import LIMIT, Discards
 from tests.support.real import optimum_of, real_case
 from tests.support.restated import in_hours, keeping, shop_of, stretched
 
@@ -35,7 +34,8 @@ def variants(seed):
     else:
         factor = FACTORS[seed % len(FACTORS)]
         # On a finer grid an operation can straddle a closure in new ways, to end later.
-        same = not (document["calendars"] and ("max_lag" in str(document) or "earl" in str(document)))
+        waits = "max_lag" in str(document) or "weighted_earliness" in document["objective"]
+        same = not (document["calendars"] and waits)
         yield f"times {factor}", stretched(document, factor), optimum and optimum * factor, same
 
 

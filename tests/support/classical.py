@@ -1,0 +1,29 @@
+"""Seeded small classical job shops, too large to enumerate."""
+
+import shopsched
+from shopsched.bounds.flexible_job_shop.refutation import refuter
+from tests.support import bare_run
+
+
+def classical_shop(rng, longest):
+    """With releases, zero times, second visits, and now and then over 16 on a machine."""
+    count, machines = rng.choice([(5, 5), (6, 4), (7, 5), (4, 8), (6, 2)])
+
+    def job():
+        route = rng.sample(range(machines), machines) + rng.choices(range(machines), k=2)
+        times = [rng.randint(1, longest) * (rng.random() > 0.08) for _ in route]
+        operations = [{f"M{m}": time} for m, time in zip(route, times, strict=True)]
+        return {"release": rng.choice([0, 0, rng.randint(0, longest)]), "operations": operations}
+
+    return shopsched.FlexibleJobShop([job() for _ in range(count)])
+
+
+def refuted(shop, seconds=20):
+    """The value and the highest bound that the refutation reaches alone, from a greedy plan."""
+    run, claims = bare_run(shop, time_limit=seconds), []
+    run.offer(run.shop.first_plan(), "greedy rule")
+    prove = run.prove
+    run.prove = lambda bound, source: (claims.append(bound), prove(bound, source))
+    refuter()(run.shop, run)
+    assert run.shop.is_feasible(run.plan)
+    return run.value, max(claims)
