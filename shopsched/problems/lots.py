@@ -3,30 +3,40 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopsched.problems.real_shop import Real
 
 if TYPE_CHECKING:
     from shopsched.instances.real_shop.scaled import RealShop
-    from shopsched.models.formulation import Formulation
-    from shopsched.problems.provers import Prover
+    from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
 
 
 class Lots(Real):
-    @property
-    def formulations(self) -> Sequence[Formulation[RealShop]]:
-        return ()
-
-    def instant_bounds(self, shop: RealShop, job: Job) -> None:
-        job.prove(shop.weigh(shop.least_terms), "longest job")
-
     def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
-        return ()
+        from shopsched.problems.provers import remote
+
+        if not shop.splits:
+            return [*self.relaxations(shop), *self.models(shop, largest=60_000)]
+        tried: list[int | None] = [None]
+
+        def is_new(job: Job) -> bool:
+            fresh, tried[0] = job.value != tried[0], job.value
+            return fresh and len(shop.option_time) <= 1000 * job.remaining
+
+        sizes = replace(remote(_resize, patience=0.1, wanted=is_new), repeats=True)
+        return [sizes, *self.models(shop, largest=5000)]
 
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.real_shop.lots import searchers
 
         return searchers(shop, run)
+
+
+def _resize() -> Work[RealShop]:
+    from shopsched.models.real_shop.sizing import resize
+
+    return resize

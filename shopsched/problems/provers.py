@@ -24,6 +24,7 @@ class Prover(Generic[S]):
     remote: bool = False  # whether it has to load an engine first
     in_auto: bool = True  # or only where a bound is all that is asked for
     wanted: Callable[[Job], bool] = lambda job: True
+    repeats: bool = False  # whether it may have more to give even after it has returned by itself
 
 
 def remote(

@@ -70,39 +70,39 @@ class Real(FlexibleData["RealShop"]):
 
     def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
         from shopsched.bounds.flexible_job_shop.dual import sums_over_jobs
-        from shopsched.bounds.real_shop.conflict import refute_tightest
         from shopsched.bounds.real_shop.dual import WorksDual
-        from shopsched.problems.provers import Prover, model, remote
+        from shopsched.problems.provers import Prover
 
-        provers: list[Prover[RealShop]] = []
-        if shop.has_hard_limits and shop.job_count > 4:
-            tightest = Prover(refute_tightest, 0.2, wanted=lambda job: job.plan is None)
-            provers.append(tightest)
-        if sums_over_jobs(shop):
-            provers.append(
-                Prover(WorksDual().root, patience=0.2, wanted=lambda job: job.plan is not None)
-            )
-        options, alpha = len(shop.option_time), shop.coefficients
-        if alpha.makespan or alpha.max_workload or alpha.total_setup:
-            provers.append(
-                remote(
-                    _assignment_relaxation,
-                    patience=0.07,
-                    parallel=True,
-                    wanted=lambda job: job.plan is not None and options <= 1000 * job.remaining,
-                )
-            )
-        # While there is no plan, the model has to look for one or for a proof that there is none.
+        duals = [Prover(WorksDual().root, patience=0.2, wanted=_planned)] * sums_over_jobs(shop)
+        return [*duals, *self.relaxations(shop), *self.models(shop, largest=60_000)]
+
+    def relaxations(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
+        from shopsched.problems.provers import remote
+
+        def wanted(job: Job) -> bool:
+            return _planned(job) and len(shop.option_time) <= 1000 * job.remaining
+
+        alpha = shop.coefficients
+        if not (alpha.makespan or alpha.max_workload or alpha.total_setup):
+            return []
+        return [remote(_assignment_relaxation, patience=0.07, parallel=True, wanted=wanted)]
+
+    def models(self, shop: RealShop, largest: int) -> Sequence[Prover[RealShop]]:
+        """While there is no plan, they look for one or for a proof that there is none."""
+        from shopsched.bounds.real_shop.conflict import refute_tightest
+        from shopsched.problems.provers import Prover, model
+
         interval = self.formulation("interval")
         cold = model(shop, interval, 0.2, largest=300_000)
         parameters = {"use_objective_lb_search": True, "linearization_level": 2}
-        if shop.makespan_only:  # the relaxation has done what linear reasoning can
+        if shop.makespan_only and not shop.splits:  # the relaxation has done the linear reasoning
             parameters = {"linearization_level": 0}
-        warm = model(shop, interval, 0.06, largest=60_000, parameters=parameters)
+        warm = model(shop, interval, 0.06, largest, parameters)
+        many = shop.has_hard_limits and shop.job_count > 4
         return [
-            *provers,
-            replace(cold, complete=False, wanted=lambda j: j.plan is None and cold.wanted(j)),
-            replace(warm, wanted=lambda job: job.plan is not None and warm.wanted(job)),
+            *[Prover(refute_tightest, 0.2, wanted=lambda job: not _planned(job))] * many,
+            replace(cold, complete=False, wanted=lambda j: not _planned(j) and cold.wanted(j)),
+            replace(warm, wanted=lambda job: _planned(job) and warm.wanted(job)),
         ]
 
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
@@ -115,6 +115,10 @@ class Real(FlexibleData["RealShop"]):
             f"{part} cannot honour {', '.join(instance.features)}; use the method auto, search, "
             "cpsat, milp or dispatch"
         )
+
+
+def _planned(job: Job) -> bool:
+    return job.plan is not None
 
 
 def _disjunctive() -> Definition[RealShop]:

@@ -90,4 +90,4 @@ def _take_turn(run: Run, team: Team, prover: Prover, number: int, spare_cores: i
     turn = Turn(run, prover, patience, cores, run.seed + number)
     with team.lending(cores):
         prover.work(run.shop, turn)
-    return turn.expired
+    return turn.expired or prover.repeats

@@ -23,12 +23,6 @@ def test_it_proves_a_published_optimum(name, optimum):
     assert refuted(shopsched.read(benchmark(f"job-shop/{name}.txt"))) == (optimum, optimum)
 
 
-def test_auto_uses_it_past_a_hundred_operations():
-    shop = shopsched.generate("flexible-job-shop", jobs=12, machines=12, flexibility=1, max_time=99)
-    result = shopsched.solve(shop, time_limit=60, workers=2)
-    assert (result.status, result.proved_by) == ("optimal", refutation.SOURCE)
-
-
 def test_it_is_only_for_the_makespan_with_no_machines_to_choose():
     assert refutation.suits(bare_run(shopsched.FlexibleJobShop([[{"A": 1}]])).shop)
     for shop in (

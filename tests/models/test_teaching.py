@@ -45,6 +45,8 @@ def every_model():
                 yield row, shopsched.formulate(shop, row.name)
     for row in Real().formulations:
         yield row, shopsched.formulate(EVERY_KEY, row.name)
+    for name in ("disjunctive", "interval"):
+        yield None, shopsched.formulate(EVERY_KEY.with_name("lots.json"), name)
     shared = {"calendars": [{"closed": [[3, 4]]}], "setups": [{"time": 1}]}
     yield None, shopsched.formulate(shopsched.read("brackets").replace(**shared), "interval")
     yield None, shopsched.formulate("steel", "cumulative", horizon=10**6)

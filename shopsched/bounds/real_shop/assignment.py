@@ -4,7 +4,7 @@ from shopsched.bounds.flexible_job_shop.assignment import idle_ends
 from shopsched.bounds.real_shop.setups import least_setups
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.models import cpsat
-from shopsched.models.flexible_job_shop.interval import add_operations, add_terms
+from shopsched.models.flexible_job_shop.interval import add_operations, add_terms, add_workloads
 from shopsched.models.real_shop import setups
 from shopsched.models.real_shop.data import RealData
 from shopsched.models.real_shop.formulation import setup_terms
@@ -23,6 +23,7 @@ def assignment_relaxation(shop: RealShop, job: Job) -> None:
     sheet = Sheet(data := RealData(shop, job.value))
     model, least = sheet.model, job.notes["least terms"]
     add_operations(model, data)
+    add_workloads(model, data)
     x = model.runs_on
     for o in data.operations:
         model.add(model.end[o] >= model.start[o] + work(sheet, o))

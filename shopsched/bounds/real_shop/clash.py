@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.bounds.real_shop.lots import as_whole, sure_to_run
 from shopsched.bounds.real_shop.pools import Pool, machine_groups, pools
 from shopsched.bounds.real_shop.setups import least_setups
 from shopsched.instances.real_shop.scaled import RealShop
@@ -50,7 +51,7 @@ def _no_room(shop: RealShop, late: Latest) -> Iterator[Clash]:
 def _pairs(shop: RealShop, late: Latest) -> Iterator[Clash]:
     """Two that have but one machine, and fit there in neither order; or one that does not fit
     after the machine's first setups."""
-    alone = (np.diff(shop.first_option) == 1) & (late.end < NEVER)
+    alone = (np.diff(shop.first_option) == 1) & (late.end < NEVER) & sure_to_run(shop)
     setups = shop.setups
     if setups.table.any():
         setups = with_detours(shop, np.ones(shop.size, bool), fixed_are_free=False)
@@ -78,7 +79,8 @@ def _pairs(shop: RealShop, late: Latest) -> Iterator[Clash]:
 
 
 def _overloads(shop: RealShop, late: Latest) -> Iterator[Clash]:
-    for pool in pools(shop, least_setups(shop).each, late.end < NEVER):
+    whole = as_whole(shop)
+    for pool in pools(whole, least_setups(whole).each, late.end < NEVER):
         limits = late.end[pool.operations]
         if (missed := pool.ends(-late.end) > limits).any():
             yield Clash(_crowd(pool, limits, int(limits[missed].min())), pool.name)
@@ -95,7 +97,7 @@ def _crowd(pool: Pool, limits: Array, until: int) -> Array:
 def _peaks(shop: RealShop, late: Latest) -> Iterator[Clash]:
     """From its latest start to its earliest end an operation is sure to hold what it needs."""
     ends = earliest_ends(shop)
-    sure = ((late.start < ends) & (shop.shortest > 0))[shop.need_operation]
+    sure = ((late.start < ends) & (shop.shortest > 0) & sure_to_run(shop))[shop.need_operation]
     for r, name in enumerate(shop.resources):
         needs = np.flatnonzero(sure & (shop.need_resource == r))
         users, amounts = shop.need_operation[needs], shop.need_amount[needs]

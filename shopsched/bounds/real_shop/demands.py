@@ -19,7 +19,7 @@ _KEPT_WHOLE = 40  # operations, where any of them could shorten a setup
 class Demand(NamedTuple):
     job: int
     key: Literal["deadline", "fixed", "max_lag"]
-    position: int = 0  # of the operation in its job, from 0
+    position: int = 0  # of the operation in its job, from 0 and through all the job's parts
 
 
 def demands_of(shop: RealShop, jobs: Iterable[int]) -> list[Demand]:
@@ -28,7 +28,8 @@ def demands_of(shop: RealShop, jobs: Iterable[int]) -> list[Demand]:
         for position, o in enumerate(range(*shop.first_operation[j : j + 2])):
             if shop.fixed_start[o] != NOT_FIXED:
                 demands.append(Demand(j, "fixed", position))
-            if shop.max_lag[o] < NEVER and shop.first_link[o] < shop.first_link[o + 1]:
+            linked = shop.first_link[o] < shop.first_link[o + 1]
+            if shop.max_lag[o] < NEVER and linked and shop.steps[o].sublot == 1:
                 demands.append(Demand(j, "max_lag", position))
         if shop.deadline[j] < NEVER:
             demands.append(Demand(j, "deadline"))
@@ -67,7 +68,9 @@ def relaxed(shop: RealShop, demands: Collection[Demand]) -> tuple[RealShop, Sequ
     number = {j: at for at, j in enumerate(jobs)}
     kept = {key: np.zeros(part.size, bool) for key in ("deadline", "fixed", "max_lag")}
     for job, key, position in demands:
-        kept[key][part.first_operation[number[job]] + position] = True
+        first, last = part.first_operation[number[job] : number[job] + 2]
+        in_all_parts = len(shop.instance.jobs[job].operations) if key == "max_lag" else last
+        kept[key][first + position : last : in_all_parts] = True
 
     freed = (part.fixed_start != NOT_FIXED) & ~kept["fixed"]
     unfixed = np.maximum(part.release[part.job], np.minimum(part.fixed_start, part.now))
@@ -75,7 +78,7 @@ def relaxed(shop: RealShop, demands: Collection[Demand]) -> tuple[RealShop, Sequ
     part.fixed_start = np.where(freed, NOT_FIXED, part.fixed_start)
     part.max_lag = np.where(kept["max_lag"], part.max_lag, NEVER)
     part.deadline = np.where(kept["deadline"][part.first_operation[:-1]], part.deadline, NEVER)
-    part.head, part.earliest_end = Timetable(part).heads()
+    part.head, part.earliest_end = Timetable(part, np.ones_like(part.even_pieces)).heads()
     vars(part).pop("least_terms", None)
     return part, jobs
 

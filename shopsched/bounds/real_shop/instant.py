@@ -5,6 +5,7 @@ import numpy as np
 from shopsched.bounds.flexible_job_shop.instant import Floors, pool_machines
 from shopsched.bounds.flexible_job_shop.prices import priced_load, prices_for
 from shopsched.bounds.real_shop.load import Load
+from shopsched.bounds.real_shop.lots import as_whole
 from shopsched.bounds.real_shop.pools import machine_groups, pools
 from shopsched.bounds.real_shop.setups import LeastSetups, least_setups
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
@@ -18,12 +19,13 @@ _SMALL = 3000  # operations, up to which one late job is worth proving for a sum
 
 
 def instant_bounds(shop: RealShop, job: Job) -> None:
+    tails, branching, shop = tails_to_makespan(shop), _branches(shop), as_whole(shop)
     floors, alpha = Floors(shop, job), shop.coefficients
     late = alpha.max_tardiness or (
         (alpha.weighted_tardiness or alpha.tardy_jobs) and shop.size <= _SMALL
     )
     if alpha.makespan or alpha.total_setup or late:
-        setups, tails = least_setups(shop), tails_to_makespan(shop)
+        setups = least_setups(shop)
         if alpha.makespan:
             _bound_makespan(shop, floors, setups, tails)
         if alpha.total_setup:
@@ -34,16 +36,16 @@ def instant_bounds(shop: RealShop, job: Job) -> None:
         idle = np.zeros(shop.machine_count, np.int64)
         prices = prices_for(shop, shop.option_time, idle)
         floors.improve("machine load", max_workload=priced_load(shop, prices, idle))
-    pool_machines(shop, floors, branching=_branches(shop))
+    pool_machines(shop, floors, branching=branching)
     floors.add_up()
 
 
 def _branches(shop: RealShop) -> bool:
-    """Whether some job is neither a chain nor free in its order."""
+    """Whether some job has parts, or is neither a chain nor free in its order."""
     chained = np.zeros(shop.size, bool)
     chained[shop.link_target[shop.link_target == shop.link_source + 1]] = True
     chained[shop.first_operation[:-1]] = True
-    return not (chained | shop.any_order[shop.job]).all()
+    return shop.has_parts or not (chained | shop.any_order[shop.job]).all()
 
 
 def _bound_makespan(shop: RealShop, floors: Floors, setups: LeastSetups, tails: Array) -> None:

@@ -84,7 +84,7 @@ def pools(shop: RealShop, setups: Array, among: Array) -> Iterator[Pool]:
             yield shared(name, users, amounts, capacity)
         if capacity > 1 and (large := 2 * amounts > capacity).any():  # no two of them fit at once
             yield shared(name, users[large], 1, 1)
-    for j in np.flatnonzero(shop.any_order).tolist():
-        operations = np.arange(*shop.first_operation[j : j + 2])
+    for part in np.unique(shop.part[shop.any_order[shop.job]]).tolist():
+        operations = np.arange(*shop.first_of_part[part : part + 2])
         if among[operations].sum() > 1:
             yield shared("", operations[among[operations]], 1, 1)

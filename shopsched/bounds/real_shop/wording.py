@@ -34,24 +34,21 @@ def _when(shop: RealShop, ticks: int) -> str:
 
 def _machine(shop: RealShop, demand: Demand) -> list[str]:
     """That which the demand names, if it names one."""
-    fixed = shop.instance.jobs[demand.job].long_operations[demand.position].fixed
-    return [fixed.machine] if fixed and demand.key == "fixed" else []
+    option = shop.first_option[shop.first_operation[demand.job] + demand.position]
+    return [shop.instance.machines[shop.option_machine[option]]] if demand.key == "fixed" else []
 
 
 def _stated(shop: RealShop, demand: Demand) -> str:
-    job = shop.instance.jobs[demand.job]
+    o = shop.first_operation[demand.job] + demand.position
+    job, sublot, position, each = shop.steps[o]
     if demand.key == "deadline":
         return f"job {job.name} must end by its deadline, {_when(shop, shop.deadline[demand.job])}"
-    each, o = (
-        job.long_operations[demand.position],
-        shop.first_operation[demand.job] + demand.position,
-    )
-    label = f"job {job.name}, operation {demand.position + 1}"
-    label += f" ({each.name})" if each.name else ""
+    label = f"job {job.name}, operation {position}" + (f" ({each.name})" if each.name else "")
     if demand.key == "fixed":
+        label += f" of sublot {sublot}" if job.most_parts > 1 else ""
         start = _when(shop, shop.fixed_start[o])
         return f"{label} is fixed to start on {_machine(shop, demand)[0]} at {start}"
-    before = " and ".join(map(str, job.predecessors(demand.position + 1)))
+    before = " and ".join(map(str, job.predecessors(position)))
     return (
         f"{label} must start within its max_lag, {each.max_lag}, of the end of operation {before}"
     )

@@ -8,7 +8,7 @@ import numpy as np
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.models.maths import Maths
-from shopsched.models.parts import Index
+from shopsched.models.parts import Index, Model, Term
 
 Key = tuple[str, int]  # a job's name, and the number of its operation
 
@@ -87,6 +87,18 @@ class Data:
     def elapsed(self, start: str) -> str:
         """The symbol for the time from a start to its end."""
         return "p_{om}"
+
+    def work(self, model: Model, o: Key) -> Term:
+        """What an operation takes on the machine that it is given."""
+        return sum(self.time[*o, m] * model.runs_on[*o, m] for m in self.eligible[o])
+
+    def holds(self, model: Model, o: Key, m: str) -> Term:
+        """Whether it holds a machine on which it takes time."""
+        return model.runs_on[*o, m]
+
+    def load(self, model: Model, o: Key, m: str) -> Term:
+        """What it adds to that machine's workload."""
+        return self.time[*o, m] * model.runs_on[*o, m]
 
     def may_meet(self, a: Key, b: Key) -> bool:
         """Whether nothing but their machine keeps two operations apart."""

@@ -58,23 +58,21 @@ def add_decisions(model: Model, data: Data) -> None:
 
 
 def add_ends(model: Model, data: Data) -> None:
-    p, x, s = data.time, model.runs_on, model.start
-
     @model.Expression(
         data.operations, doc=Maths(r"C_o = S_o + \sum_m p_{om} x_{om}", "The end of operation o")
     )
     def end(model: Model, *o: Index) -> Term:
-        return s[o] + sum(p[*o, m] * x[*o, m] for m in data.eligible[o])
+        return model.start[o] + data.work(model, o)
 
 
 def add_workloads(model: Model, data: Data) -> None:
-    p, x = data.time, model.runs_on
+    x = model.runs_on
 
     @model.Expression(
         data.machines, doc=Maths(r"W_m = \sum_o p_{om} x_{om}", "The workload of machine m")
     )
     def workload(model: Model, m: str) -> Term:
-        return sum(p[*o, m] * x[*o, m] for o in data.holders[m])
+        return sum(data.load(model, o, m) for o in data.holders[m])
 
     @model.Constraint(
         data.operations,
@@ -85,11 +83,12 @@ def add_workloads(model: Model, data: Data) -> None:
 
 
 def add_sequencing(model: Model, data: Data) -> None:
-    x, y, s, conflicts = model.runs_on, model.before, model.start, _conflicts(data)
+    y, s, conflicts = model.before, model.start, _conflicts(data)
 
     def follows(a: Key, b: Key, m: str, unless: Term) -> Relation:
         reach = max(0, data.latest[a] - data.head[b])
-        return s[b] >= model.end[a] - reach * (unless + 2 - x[*a, m] - x[*b, m])
+        apart = 2 - data.holds(model, a, m) - data.holds(model, b, m)
+        return s[b] >= model.end[a] - reach * (unless + apart)
 
     @model.Constraint(
         conflicts,

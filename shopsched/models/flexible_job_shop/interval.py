@@ -15,6 +15,7 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
     model = Model()
     model.data = data = Data(shop, cutoff)
     add_operations(model, data)
+    add_workloads(model, data)
     add_durations(model, data)
     with model.family(
         "job_order", Maths(r"S_{o^+} \ge C_o \quad \forall o", "A job's operations run in order")
@@ -28,8 +29,6 @@ def build(shop: ScaledShop, cutoff: int | None) -> Model:
 
 
 def add_operations(model: Model, data: Data) -> None:
-    p = data.time
-
     def start_of(o: tuple[str, int], shift: int, name: str) -> Term:
         latest = data.latest[o] - data.shortest[o]
         return model.new_int_var(data.head[o] + shift, latest + shift, f"{name}{o}")
@@ -49,11 +48,6 @@ def add_operations(model: Model, data: Data) -> None:
         Maths(r"C_o \le H - q_o", "The end of operation o"),
         {o: start_of(o, data.shortest[o], "end") for o in data.operations},
     )
-    model.declare(
-        "workload",
-        Maths(r"W_m = \sum_o p_{om} x_{om}", "The workload of machine m"),
-        {m: sum(p[*o, m] * x[*o, m] for o in data.holders[m]) for m in data.machines},
-    )
 
     with model.family(
         "one_machine",
@@ -63,14 +57,22 @@ def add_operations(model: Model, data: Data) -> None:
             model.add_exactly_one(x[*o, m] for m in data.eligible[o])
 
 
+def add_workloads(model: Model, data: Data) -> None:
+    model.declare(
+        "workload",
+        Maths(r"W_m = \sum_o p_{om} x_{om}", "The workload of machine m"),
+        {m: sum(data.load(model, o, m) for o in data.holders[m]) for m in data.machines},
+    )
+
+
 def add_durations(model: Model, data: Data) -> None:
-    p, x, start, end = data.time, model.runs_on, model.start, model.end
+    start, end = model.start, model.end
     with model.family(
         "duration",
         Maths(r"C_o = S_o + \sum_m p_{om} x_{om} \quad \forall o", "It takes its machine's time"),
     ):
         for o in data.operations:
-            model.add(end[o] == start[o] + sum(p[*o, m] * x[*o, m] for m in data.eligible[o]))
+            model.add(end[o] == start[o] + data.work(model, o))
 
 
 def add_capacity(model: Model, data: Data, start: Term, symbol: str = "S_o") -> None:

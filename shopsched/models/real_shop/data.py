@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array, Plan
 from shopsched.models.flexible_job_shop.data import Data, Key
 from shopsched.models.maths import Maths
-from shopsched.models.parts import Index
+from shopsched.models.parts import Index, Model, Term
 from shopsched.models.real_shop.closures import Closure, closures_of
 from shopsched.models.real_shop.windows import model_ends, tails_to_makespan
 
@@ -47,7 +48,11 @@ class RealData(Data):
         self.first = [o for o in keys if o not in targets]  # of their jobs
         self.final = {j: [o for o in self.own[j] if o not in sources] for j in jobs}
         self.awaited = {job.name: job.after for job in shop.instance.jobs}
-        self.any_order = [j for j, free in zip(jobs, shop.any_order, strict=True) if free]
+        self.part = {o: (o[0], step.sublot) for o, step in zip(keys, shop.steps, strict=True)}
+        self.any_order: dict[Key, list[Key]] = {}  # of each such part, those that may take time
+        for key in compress(keys, shop.any_order[shop.job] & (shop.longest > 0)):
+            self.any_order.setdefault(self.part[key], []).append(key)
+        self.quantity = _given(jobs, shop.quantity, 0)  # of the lots whose parts are to be sized
         self.deadline = _given(jobs, shop.deadline, NEVER)
         self.lag = dict(zip(keys, shop.lag.tolist(), strict=True))
         self.max_lag = _given(keys, shop.max_lag, NEVER)
@@ -66,9 +71,32 @@ class RealData(Data):
         ends = model_ends(self.shop, cutoff)
         return max(int(ends.max()), self.shop.least_terms.makespan), ends
 
-    def holds(self, plan: Plan) -> bool:
+    def contains(self, plan: Plan) -> bool:
         """Whether a plan lies within the windows, which one with needless waits may not."""
         return bool((self.shop.ends(plan) <= list(self.latest.values())).all())
+
+    def is_optional(self, o: Key) -> bool:
+        """Whether its part may stay empty."""
+        return o[0] in self.quantity and self.part[o][1] > 1
+
+    def work(self, model: Model, o: Key) -> Term:
+        return model.work_of[o] if o[0] in self.quantity else super().work(model, o)
+
+    def work_on(self, model: Model, o: Key, m: str) -> Term:
+        """The same, where its machine is known."""
+        return model.work_of[o] if o[0] in self.quantity else self.time[*o, m]
+
+    def holds(self, model: Model, o: Key, m: str) -> Term:
+        return model.holds_of[*o, m] if self.is_optional(o) else model.runs_on[*o, m]
+
+    def takes_time(self, model: Model, o: Key) -> Term:
+        return sum(self.holds(model, o, m) for m in self.holding[o])
+
+    def load(self, model: Model, o: Key, m: str) -> Term:
+        return model.load_of[*o, m] if o[0] in self.quantity else super().load(model, o, m)
+
+    def placements(self, plan: Plan) -> Iterator[tuple[Key, str, int]]:
+        return super().placements(plan[:2])
 
     @cached_property
     def calendar(self) -> dict[str, str]:

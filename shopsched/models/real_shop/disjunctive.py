@@ -7,8 +7,8 @@ from shopsched.instances.scaled import Plan
 from shopsched.models.flexible_job_shop import disjunctive as plain
 from shopsched.models.flexible_job_shop.data import Key
 from shopsched.models.maths import Maths
-from shopsched.models.parts import Assignment, Model, Term
-from shopsched.models.real_shop import calendars
+from shopsched.models.parts import Assignment, Model, Term, Value
+from shopsched.models.real_shop import calendars, lots
 from shopsched.models.real_shop import data as shared
 from shopsched.models.real_shop.data import RealData
 from shopsched.models.real_shop.linear import Sheet, assign_rest, complete
@@ -17,15 +17,17 @@ NOTATION = (
     *shared.NOTATION,
     plain.NOTATION[-1],
     *calendars.NOTATION,
+    *lots.NOTATION,
     Maths(r"X_o", "The sum of x over the machines where o takes time"),
 )
-extract = plain.extract
 
 
 def build(shop: RealShop, cutoff: int | None) -> Model:
     sheet = Sheet("disjunctive", data := RealData(shop, cutoff))
     model = sheet.model
     plain.add_decisions(model, data)
+    lots.add_sizes(sheet)
+    lots.add_part_order(sheet)
     if calendars.has_closures(data):
         sheet.variables(
             "end",
@@ -48,14 +50,14 @@ def _add_resources(sheet: Sheet) -> None:
     data, start, end = sheet.data, sheet.model.start, sheet.model.end
 
     def takes_time(o: Key) -> Term:
-        return sum(sheet.model.runs_on[*o, m] for m in data.holding[o])
+        return data.takes_time(sheet.model, o)
 
     def pairs(groups: list[list[Key]]) -> list[tuple[Key, Key]]:
         every = (pair for group in groups for pair in permutations(group, 2))
         return [pair for pair in dict.fromkeys(every) if data.may_meet(*pair)]
 
     users = [list(needs) for needs in data.needs.values()]
-    rivals = [[o for o in data.own[j] if data.holding[o]] for j in data.any_order]
+    rivals = list(data.any_order.values())
     ended = sheet.variables(
         "ended",
         Maths(r"e_{ab} \in \{0, 1\}", "Whether a, which takes time, has ended when b starts"),
@@ -128,14 +130,20 @@ def _add_resources(sheet: Sheet) -> None:
 
 def assign(model: Model, shop: RealShop, plan: Plan) -> Assignment:
     data = model.data
-    if not data.holds(plan):
+    if not data.contains(plan):
         return
+    plan, filled = lots.in_order(shop, plan)
     yield from plain.assign(model, shop, plan)
     yield from assign_rest(model, plan)
+    yield from lots.assign_sizes(model, plan, filled)
     if calendars.has_closures(data):
-        yield from calendars.assign_calendars(model, data, plan)
+        yield from calendars.assign_calendars(model, data, filled)
     start, end = (dict(zip(shop.keys, row, strict=True)) for row in (plan[1], shop.ends(plan)))
     for pair, ended in getattr(model, "ended", {}).items():
         yield ended, start[pair[:2]] < end[pair[:2]] <= start[pair[2:]]
     for pair, waiting in getattr(model, "waiting", {}).items():
         yield waiting, start[pair[2:]] < start[pair[:2]] < end[pair[:2]]
+
+
+def extract(model: Model, shop: RealShop, value: Value) -> Plan:
+    return lots.with_sizes(model, plain.extract(model, shop, value), value)

@@ -15,6 +15,11 @@ from shopsched.models.real_shop.windows import compact_horizon, model_ends
 class RealFormulation(Formulation[RealShop]):
     def obstacle(self, shop: RealShop, cutoff: int | None) -> str | None:
         """A model's numbers come from its own horizon, which can be far below the serial one."""
+        if shop.splits and self.name == "time-indexed":
+            return (
+                "the time-indexed model cannot honour sublots whose sizes are to be chosen; "
+                "use the method cpsat, or the formulation disjunctive"
+            )
         if self.engine == "milp":
             shop, dates = copy.copy(shop), shop.due[shop.due < NO_DUE_DATE]
             times = (shop.setups.table, shop.transport.table, shop.lag, np.abs(dates))
@@ -23,6 +28,8 @@ class RealFormulation(Formulation[RealShop]):
                 *(int(each.max(initial=0)) for each in times),
                 max(shop.coefficients[3:]) * int(shop.weight.max()),
                 *shop.coefficients,
+                int(shop.option_most.max()) if shop.splits else 0,
+                int(shop.quantity.max()),
                 *np.bincount(shop.need_resource, shop.need_amount).astype(np.int64).tolist(),
             )
         return super().obstacle(shop, cutoff)
@@ -53,12 +60,14 @@ def _calendar_terms(shop: RealShop, cutoff: int | None) -> int:
 
 
 def interval(shop: RealShop, cutoff: int | None) -> int:
-    own = 10 * (len(shop.option_time) + len(shop.need_amount)) + 6 * setup_terms(shop)
+    own = 10 * (
+        (1 + 2 * shop.splits) * len(shop.option_time) + len(shop.need_amount)
+    ) + 6 * setup_terms(shop)
     return own + _link_terms(shop) + _calendar_terms(shop, cutoff)
 
 
 def disjunctive(shop: RealShop, cutoff: int | None) -> int:
-    rivals = np.diff(shop.first_operation)[shop.any_order]
+    rivals = np.bincount(shop.part, shop.any_order[shop.job]).astype(np.int64)
     groups = (np.bincount(shop.option_machine), 2 * np.bincount(shop.need_resource), rivals)
     own = 5 * sum(int((each**2).sum()) for each in groups) + 8 * setup_terms(shop)
     return own + _link_terms(shop) + _calendar_terms(shop, cutoff)

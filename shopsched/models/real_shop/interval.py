@@ -10,16 +10,15 @@ from shopsched.models.cpsat import Model, optimise
 from shopsched.models.flexible_job_shop import interval as plain
 from shopsched.models.flexible_job_shop.data import Key
 from shopsched.models.maths import Maths
-from shopsched.models.parts import Assignment, Index, Relation, Term
-from shopsched.models.real_shop import calendars, setups, terms
+from shopsched.models.parts import Assignment, Index, Relation, Term, Value
+from shopsched.models.real_shop import calendars, lots, setups, terms
 from shopsched.models.real_shop import data as shared
 from shopsched.models.real_shop.data import RealData
 from shopsched.models.real_shop.detours import pairs_suffice
 from shopsched.models.real_shop.rules import add_rules, work
 from shopsched.runtime.run import Job
 
-NOTATION = (*shared.NOTATION, *calendars.NOTATION)
-extract = plain.extract
+NOTATION = (*shared.NOTATION, *calendars.NOTATION, *lots.NOTATION)
 
 
 class Sheet:
@@ -47,19 +46,14 @@ class Sheet:
 
 def build(shop: RealShop, cutoff: int | None) -> Model:
     sheet = Sheet(data := RealData(shop, cutoff))
-    model = sheet.model
-    plain.add_operations(model, data)
-    if calendars.has_closures(data):
-        worked = calendars.add_calendars(sheet)
-        calendars.add_unbroken(sheet)
-        _tighten_worked_time(sheet)
-        plain.add_capacity(model, data, worked, "V_o")
+    model, worked = sheet.model, add_work(sheet)
+    lots.add_part_order(sheet)
+    if shop.splits:
+        _add_capacity_for_parts(sheet, worked)
     else:
-        worked = model.start
-        plain.add_durations(model, data)
-        plain.add_capacity(model, data, worked)
+        plain.add_capacity(model, data, worked, "S_o" if worked is model.start else "V_o")
     job_end = add_rules(sheet)
-    _add_resources(sheet)
+    add_resources(sheet)
     model.toured, total_setup = bool(data.setups) and not pairs_suffice(shop), 0
     if data.setups and not model.toured:
         _add_pairs(sheet, worked)
@@ -73,6 +67,48 @@ def build(shop: RealShop, cutoff: int | None) -> Model:
     objective += terms.add_due_terms(sheet, job_end) + shop.coefficients.total_setup * total_setup
     model.aim(terms.OBJECTIVE, objective)
     return model
+
+
+def add_work(sheet: Sheet) -> Term:
+    """Each operation's machine, size, start and end. Returns the starts in worked time."""
+    model, data = sheet.model, sheet.data
+    plain.add_operations(model, data)
+    lots.add_sizes(sheet)
+    plain.add_workloads(model, data)
+    if not calendars.has_closures(data):
+        plain.add_durations(model, data)
+        return model.start
+    worked = calendars.add_calendars(sheet)
+    calendars.add_unbroken(sheet)
+    _tighten_worked_time(sheet)
+    return worked
+
+
+def _add_capacity_for_parts(sheet: Sheet, worked: Term) -> None:
+    data, model = sheet.data, sheet.model
+    with model.family(
+        "capacity",
+        Maths(
+            r"\mathrm{NoOverlap}\{[V_o, V_o + P_o) : x'_{om} = 1,\ p_{om} > 0\} \quad \forall m",
+            "A machine runs one operation at a time. Without calendars V is S",
+        ),
+    ):
+        spans = {}
+        for o, longest in zip(data.operations, data.shop.longest.tolist(), strict=True):
+            size = model.new_int_var(data.shortest[o], longest, "")
+            end = (
+                model.end[o] if worked is model.start else model.new_int_var(0, data.latest[o], "")
+            )
+            model.add(size == work(sheet, o))
+            model.add(end == worked[o] + size)
+            spans[o] = worked[o], size, end
+        for m, holders in data.holders.items():
+            model.add_no_overlap(
+                [
+                    model.new_optional_interval_var(*spans[o], data.holds(model, o, m), "")
+                    for o in holders
+                ]
+            )
 
 
 def _tighten_worked_time(sheet: Sheet) -> None:
@@ -114,7 +150,7 @@ def _sole_calendar(data: RealData, o: Key) -> str | None:
     return names.pop() if len(names) == 1 else None
 
 
-def _add_resources(sheet: Sheet) -> None:
+def add_resources(sheet: Sheet) -> None:
     """And the jobs whose operations run in any order, each of which is a resource of its own."""
     data, model = sheet.data, sheet.model
 
@@ -134,8 +170,8 @@ def _add_resources(sheet: Sheet) -> None:
                 "The operations of a job with any order run one at a time",
             ),
         ):
-            for j in data.any_order:
-                model.add_no_overlap(held([o for o in data.own[j] if data.holding[o]]))
+            for own in data.any_order.values():
+                model.add_no_overlap(held(own))
     if data.needs:
         with model.family(
             "resources",
@@ -153,8 +189,8 @@ def _span(sheet: Sheet, o: Key, start: Term, end: Term | None) -> Term:
     data, model = sheet.data, sheet.model
     times = [data.time[*o, m] for m in data.eligible[o]]
     present = model.new_bool_var("")
-    model.add(present == sum(model.runs_on[*o, m] for m in data.holding[o]))
-    if end is None and min(times) == max(times):
+    model.add(present == data.takes_time(model, o))
+    if end is None and min(times) == max(times) and o[0] not in data.quantity:
         return model.new_optional_fixed_size_interval_var(start, times[0], present, "")
     size = model.new_int_var(min(times), data.latest[o] - data.head[o], "")
     if end is None:
@@ -166,7 +202,7 @@ def _span(sheet: Sheet, o: Key, start: Term, end: Term | None) -> Term:
 
 def _add_pairs(sheet: Sheet, worked: Term) -> None:
     """Where no detour shortens a setup. It propagates far better than a tour."""
-    data, model, x = sheet.data, sheet.model, sheet.model.runs_on
+    data, model = sheet.data, sheet.model
     pairs = [(a, b, m) for m in data.setups for a, b in combinations(data.holders[m], 2)]
     y = sheet.variables(
         "before",
@@ -184,16 +220,16 @@ def _add_pairs(sheet: Sheet, worked: Term) -> None:
     ):
         for a, b, m in pairs:
             for first, then, order in ((a, b, y[*a, *b]), (b, a, ~y[*a, *b])):
-                both = [order, x[*a, m], x[*b, m]]
+                both = [order, data.holds(model, a, m), data.holds(model, b, m)]
                 if (time := data.setups[m].get((first, then))) is None:
                     model.add_bool_or(~each for each in both)
                 else:
-                    ready = worked[first] + data.time[*first, m] + time
+                    ready = worked[first] + data.work_on(model, first, m) + time
                     model.add(worked[then] >= ready).only_enforce_if(both)
         for m, times in data.setups.items():
             for o in data.holders[m]:
                 ready = data.setup_from(o, m) + times[None, o]
-                model.add(worked[o] >= ready).only_enforce_if(x[*o, m])
+                model.add(worked[o] >= ready).only_enforce_if(data.holds(model, o, m))
 
 
 def _add_setup_times(sheet: Sheet, worked: Term) -> None:
@@ -207,7 +243,7 @@ def _add_setup_times(sheet: Sheet, worked: Term) -> None:
     ):
         for index, a, b, m, time in setups.arcs(data):
             if a:
-                ready = worked[a] + data.time[*a, m] + time
+                ready = worked[a] + data.work_on(model, a, m) + time
                 model.add(worked[b] >= ready).only_enforce_if(z[index])
 
 
@@ -230,18 +266,24 @@ def add_tours(sheet: Sheet) -> None:
             tour.append((0, 0, unused))
             for o in data.holders[m]:
                 tour.append((node[m][o], 0, model.new_bool_var("")))
-                tour.append((node[m][o], node[m][o], ~model.runs_on[*o, m]))
-                model.add_implication(unused, ~model.runs_on[*o, m])
+                tour.append((node[m][o], node[m][o], ~data.holds(model, o, m)))
+                model.add_implication(unused, ~data.holds(model, o, m))
             model.add_circuit(tour)
 
 
 def assign(model: Model, shop: RealShop, plan: Plan) -> Assignment:
-    if model.data.holds(plan):
+    if model.data.contains(plan):
+        plan, filled = lots.in_order(shop, plan)
         yield from plain.assign(model, shop, plan)
+        yield from lots.assign_sizes(model, plan, filled)
         if model.toured:
             yield from setups.assign_neighbours(model, model.data, plan)
         if calendars.has_closures(model.data):
-            yield from calendars.assign_calendars(model, model.data, plan)
+            yield from calendars.assign_calendars(model, model.data, filled)
+
+
+def extract(model: Model, shop: RealShop, value: Value) -> Plan:
+    return lots.with_sizes(model, plain.extract(model, shop, value), value)
 
 
 def has_no_plan(shop: RealShop, job: Job) -> bool:

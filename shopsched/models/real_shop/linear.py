@@ -62,7 +62,7 @@ def complete(sheet: Sheet, worked: Term) -> Model:
 
 def _add_tours(sheet: Sheet, worked: Term) -> None:
     """Time rises along each arc, so there is no cycle to forbid."""
-    data, x, z = sheet.data, sheet.model.runs_on, sheet.model.follows
+    data, model, z = sheet.data, sheet.model, sheet.model.follows
     into, out_of, first, between = defaultdict(list), defaultdict(list), defaultdict(list), {}
     earliest = {
         o: min(int(data.worked(m, data.head[o])) for m in data.eligible[o]) for o in data.operations
@@ -73,8 +73,8 @@ def _add_tours(sheet: Sheet, worked: Term) -> None:
             first[m].append(z[index])
             continue
         out_of[*a, m].append(z[index])
-        busy = data.time[*a, m] + time
-        reach = max(0, data.latest[a] - data.shortest[a] + busy - earliest[b])
+        busy = data.work_on(model, a, m) + time
+        reach = max(0, data.latest[a] - data.shortest[a] + data.time[*a, m] + time - earliest[b])
         between[index] = worked[b] >= worked[a] + busy - reach * (1 - z[index])
     sheet.require(
         "one_before",
@@ -82,12 +82,15 @@ def _add_tours(sheet: Sheet, worked: Term) -> None:
             r"\sum_a z_{abm} = x_{bm} \quad \forall b, m",
             "On its machine an operation follows one other, or is first",
         ),
-        {option: sum(arcs) == x[option] for option, arcs in into.items()},
+        {(j, k, m): sum(arcs) == data.holds(model, (j, k), m) for (j, k, m), arcs in into.items()},
     )
     sheet.require(
         "one_after",
         Maths(r"\sum_b z_{abm} \le x_{am} \quad \forall a \ne 0, m", "At most one follows it"),
-        {option: sum(arcs) <= x[option] for option, arcs in out_of.items()},
+        {
+            (j, k, m): sum(arcs) <= data.holds(model, (j, k), m)
+            for (j, k, m), arcs in out_of.items()
+        },
     )
     sheet.require(
         "one_first",

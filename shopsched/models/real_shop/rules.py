@@ -7,7 +7,7 @@ from shopsched.models.real_shop.sheet import Sheet
 
 
 def work(sheet: Sheet, o: Key) -> Term:
-    return sum(sheet.data.time[*o, m] * sheet.model.runs_on[*o, m] for m in sheet.data.eligible[o])
+    return sheet.data.work(sheet.model, o)
 
 
 def add_rules(sheet: Sheet) -> dict[str, Term]:
@@ -99,6 +99,11 @@ def _job_ends(sheet: Sheet) -> dict[str, Term]:
         "one_last",
         Maths(r"\sum_{o \in j} \lambda_o = 1 \quad \forall j", "One operation ends a job"),
         {j: sum(last[o] for o in forked[j]) == 1 for j in early},
+    )
+    sheet.require(
+        "last_is_used",
+        Maths(r"\lambda_o \le u_{k(o)} \quad \forall o", "An empty part does not end its job"),
+        {o: last[o] <= sheet.model.used[data.part[o]] for o in last if data.is_optional(o)},
     )
     sheet.require(
         "ends_with_last",

@@ -44,7 +44,8 @@ def add_neighbours(sheet: Sheet, worked: Term) -> Term:
             "A setup begins no sooner than now, which is v in worked time; before a fixed start, 0",
         ),
         {
-            (j, k, m): worked[j, k] >= data.setup_from((j, k), m) * model.runs_on[j, k, m] + time
+            (j, k, m): worked[j, k]
+            >= data.setup_from((j, k), m) * data.holds(model, (j, k), m) + time
             for (j, k, m), time in setup.items()
         },
     )
@@ -54,7 +55,9 @@ def add_neighbours(sheet: Sheet, worked: Term) -> Term:
 def add_setup_loads(sheet: Sheet) -> None:
     data, model = sheet.data, sheet.model
     load = {
-        m: [(data.time[*o, m] + data.tail[o]) * model.runs_on[*o, m] for o in data.holders[m]]
+        m: [
+            data.load(model, o, m) + data.tail[o] * data.holds(model, o, m) for o in data.holders[m]
+        ]
         for m in data.setups
     }
     for index, a, b, m, time in arcs(data):
@@ -73,10 +76,11 @@ def add_setup_loads(sheet: Sheet) -> None:
 
 
 def assign_neighbours(model: Model, data: RealData, plan: Plan) -> Assignment:
-    before = data.shop.machine_predecessors(plan).tolist()
+    before, work = data.shop.machine_predecessors(plan).tolist(), data.shop.work(plan)
     taken = {
         (*(_NOTHING if a < 0 else data.operations[a]), *b, m)
-        for a, (b, m, _) in zip(before, data.placements(plan), strict=True)
+        for a, (b, m, _), time in zip(before, data.placements(plan), work, strict=True)
+        if time
     }
     for index, *_ in arcs(data):
         yield model.follows[index], index in taken

@@ -70,7 +70,7 @@ def assign_job_ends(model: Model, data: RealData, plan: Plan) -> Assignment:
     alpha = data.shop.coefficients
     ends = dict(zip(data.operations, data.shop.ends(plan).tolist(), strict=True))
     for j, final in data.final.items():
-        last = max(final, key=ends.__getitem__)
+        last = max(final, key=lambda o: (ends[o], -data.number[o]))
         if len(final) > 1:
             yield model.job_end[j], ends[last]
         if j in data.due and alpha.tardy_jobs:

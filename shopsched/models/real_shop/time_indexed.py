@@ -55,9 +55,9 @@ def build(shop: RealShop, cutoff: int | None) -> Model:
             "The operations of a job with any order run one at a time",
         ),
         {
-            (j, t): use <= 1
-            for j in data.any_order
-            for t, use in _use(sheet, dict.fromkeys(data.own[j], 1)).items()
+            (*part, t): use <= 1
+            for part, own in data.any_order.items()
+            for t, use in _use(sheet, dict.fromkeys(own, 1)).items()
         },
     )
     sheet.require(
@@ -98,6 +98,6 @@ def _use(sheet: Sheet, needs: Mapping[Key, int]) -> dict[int, Term]:
 
 
 def assign(model: Model, shop: RealShop, plan: Plan) -> Assignment:
-    if model.data.holds(plan):
+    if model.data.contains(plan):
         yield from plain.assign(model, shop, plan)
         yield from assign_rest(model, plan)

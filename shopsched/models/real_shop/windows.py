@@ -39,9 +39,12 @@ def tails_to_makespan(shop: RealShop) -> Array:
 
 def latest(shop: RealShop, job_ends: Array) -> Latest:
     """Of each operation, if the jobs end by then and fixed starts are kept; or `NEVER`."""
-    table, gap = Timetable(shop), shop.least_gap.tolist()
+    table, gap = Timetable(shop, np.ones_like(shop.even_pieces)), shop.least_gap.tolist()
     fixed = shop.fixed_start != NOT_FIXED
-    fixed_ends = shop.ends(np.array([shop.first_option[:-1], shop.fixed_start * fixed]))
+    only = shop.first_option[:-1]  # a fixed operation has one option
+    fixed_ends = shop.stretches.end_of(
+        shop.option_machine[only], shop.fixed_start * fixed, shop.option_time[only]
+    )
     starts = np.where(fixed, shop.fixed_start, NEVER).tolist()
     ends = np.where(fixed & (fixed_ends <= shop.stretches.reach), fixed_ends, NEVER).tolist()
     limits = job_ends.tolist()
@@ -91,7 +94,7 @@ def compact_horizon(shop: RealShop) -> int:
         dates.append(shop.due[shop.due < NO_DUE_DATE].max())
     setups = shop.setups.table.max(axis=1)
     kinds = np.minimum(shop.family, setups.shape[1] - 1)[shop.option_operation]
-    busy = shop.option_time + setups[shop.setups.layer[shop.option_machine], kinds]
+    busy = shop.option_most + setups[shop.setups.layer[shop.option_machine], kinds]
     ticks = int(np.maximum.reduceat(busy, shop.first_option[:-1]).sum())
     ticks += int(np.maximum(shop.lag, shop.transport.table.max()).sum())
     # One that may not pause waits up to a week, and again for each closed period in its way.
