@@ -19,7 +19,7 @@ from shopsched.runtime.run import Run
 _SWAP, _INSERTION, _REVERSAL, _MACHINE = range(4)
 # The shares of swaps and of insertions in each stage. The rest are reversals.
 _STAGES = ((0.2, 0.2), (0.2, 0.6), (0.6, 0.35))
-_SLICE = 2_000_000  # operations decoded between two reports
+_SLICE = 300_000  # operations decoded between two reports
 
 
 class Move(NamedTuple):
