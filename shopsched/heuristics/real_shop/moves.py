@@ -38,7 +38,7 @@ class Walk(NamedTuple):
     rng: Array
 
 
-FIT, HOLD, RETURN, RESIZE, ANY, REINSERT, EXCHANGE, DRAG = range(8)
+FIT, HOLD, RESIZE, RETURN, ANY, REINSERT, EXCHANGE, DRAG = range(8)
 
 
 @inline
@@ -52,9 +52,9 @@ def propose(
 ) -> bool:
     rng, size, count = walk.rng, len(listing.order), goal.scores[KEPT].critical
     node = below(rng, size)
+    if _chance(walk, RETURN):
+        return _return(shop, goal, listing, walk, node)
     if rare is not None:  # which spares most shops the compiling of these
-        if _chance(walk, RETURN):
-            return _return(shop, goal, listing, walk, node)
         if _chance(walk, HOLD):
             return _hold(shop, goal, listing, walk, shop.steps[node].job)
         if _chance(walk, FIT):

@@ -107,7 +107,7 @@ class Walker:
         heat *= self.rate * self.typical * (1 + 2 * self._tied)  # tied operations move together
         settling = _SETTLING_SUMS if self.goal.flows else _SETTLING
         heats = Heat(_SETTLING_HEAT * heat, heat, settling) if rebuild else Heat(heat, 0.0, 0)
-        rare = bool(self.walk.mix[: moves.ANY].any()) or None
+        rare = bool(self.walk.mix[: moves.RETURN].any()) or None
         state = self.packed, self.goal, self.floor, self.listing, self._lanes, self.walk
         return anneal(*state, rare, count, heats, self.stop)
 
