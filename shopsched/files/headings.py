@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from shopsched.files.durations import unit_of
-from shopsched.files.vocabulary import ALSO_MACHINES, FILLERS, NEVER_MACHINES, WORDS
+from shopsched.files.vocabulary import ALSO_MACHINES, FILLERS, NEVER_MACHINES, PLAIN, WORDS
 
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
 _PIECE = r"(?:(?:pieces?|pcs?|pce|units?|parts?|items?|ea|each|stk)\b|[件个只台套])"
@@ -26,6 +26,7 @@ class Heading(NamedTuple):
     pieces: int | None = None  # how many its time is for
     spelt: bool = False  # it is a thing's name, and yields to a column of its number or code
     loose: bool = False  # it could also be a machine's name
+    plain: bool = False  # it is one of the usual words for its meaning
 
 
 def squashed(text: object) -> str:
@@ -64,7 +65,8 @@ def heading_of(heading: str) -> Heading:
     if meaning is None and re.search(NEVER_MACHINES, text):
         meaning = "remark"
     bare = squashed(re.sub(FILLERS, "", whole)) or squashed(whole)
-    return Heading(meaning, unit, pieces, loose=bare in ALSO_MACHINES and not unit)
+    loose = bare in ALSO_MACHINES and not unit
+    return Heading(meaning, unit, pieces, loose=loose, plain=bare in PLAIN)
 
 
 def _plain(text: str) -> str | None:
@@ -83,7 +85,8 @@ def _composed(text: str, unit: str | None, each: bool) -> tuple[str | None, str 
     if words:
         rest, letter = text[: words[-1].start()] + text[words[-1].end() :], len(words[-1][0]) == 1
     core = squashed(re.sub(FILLERS, " ", rest.strip()))
-    meaning = WORDS.get(squashed(rest)) or WORDS.get(core)
+    numbered = squashed(re.sub(FILLERS.removesuffix("|号$"), " ", rest))
+    meaning = WORDS.get(squashed(rest)) or WORDS.get(numbered) or WORDS.get(core)
     if meaning is None and (glued := re.fullmatch(r"(\w+?)(id|no|nr|num|number|code)", core)):
         meaning = WORDS.get(glued[1]) if len(glued[1]) > 2 or glued[1] in ("op", "wo") else None
     if letter and not each and meaning not in ("time", "setup", "due", "release", "move", "lag"):

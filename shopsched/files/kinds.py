@@ -3,6 +3,7 @@
 import re
 
 from shopsched.files.dates import is_date
+from shopsched.files.doubts import Doubt, Way
 from shopsched.files.durations import folded
 from shopsched.files.headings import Heading, heading_of
 from shopsched.files.roles import JOBS, PLACES, TIMES, join_hours
@@ -31,7 +32,7 @@ _NAMED = dict.fromkeys(("name", "resource", "helper", "needs"), "resource")
 _ROLES: dict[str, dict[str, str]] = {
     "machines": {"centre": "centre", "quantity": "count", "family": "initial", **_PERIOD}
     | {role: role for role in ("machine", "count", "capacity", "initial", "calendar", "days")}
-    | {"resource": "machine", "name": "name", "from": "from", "to": "to"},
+    | {"resource": "machine", "name": "name", "release": "closed_to", "from": "from", "to": "to"},
     "resources": _NAMED | dict.fromkeys(("count", "capacity", "quantity", "release"), "capacity"),
     "shifts": {**_WHERE, **_PERIOD, "time": "hours", "name": "calendar"}
     | {
@@ -40,7 +41,11 @@ _ROLES: dict[str, dict[str, str]] = {
     },
     "closed": {**_WHERE, **_PERIOD, "days": "time"}
     | {role: role for role in ("calendar", "from", "to", "date", "time")},
-    "setups": {**_CHANGE, "family": "to", "product": "to", "time": "time"}
+    "setups": {
+        **_CHANGE,
+        **dict.fromkeys(("family", "product", "job", "order"), "to"),
+        "time": "time",
+    }
     | {"from": "from", "to": "to"},
     "transport": {**_CHANGE, "time": "time", "from": "from", "to": "to"},
     "parts": {**dict.fromkeys(JOBS, "parent"), "after_jobs": "component", "quantity": "quantity"}
@@ -101,8 +106,11 @@ def kind_of(table: Table) -> str | None:
     period = table.having("from", "start", "start_date", "date")
     dated = any(is_date(cell) for column in period for cell in table.cells(column)[:5])
     if said in ("shifts", "closed") and not keyed:
-        weekly = said == "shifts" and not dated
-        return "shifts" if weekly or (table.having("days") and not dated) else "closed"
+        if dated and said == "shifts":
+            _doubt_dated_calendar(table)
+        return "shifts" if not dated and (said == "shifts" or "days" in table) else "closed"
+    if said in ("setups", "transport") and set(table.headings[1:]) & set(table.cells(0)):
+        return said
     if said == "machines" and (placed or table.having("name")) and not keyed:
         return said
     if said == "products" and keyed and not table.having(None, *_ORDER_KEYS):
@@ -114,6 +122,17 @@ def kind_of(table: Table) -> str | None:
     if keyed or table.headings[0] == "" or (table.having("name") and said != "resources"):
         return "jobs"
     return _by_columns(table, said, dated)
+
+
+def _doubt_dated_calendar(table: Table) -> None:
+    """A list of dates under such a title could as well be the open ones."""
+    words = " ".join(map(folded, table.headings))
+    if not re.search(f"{_TITLES['closed']}|reason|原因", words):
+        raise Doubt(
+            f"{table.grid.place} lists dates, and shifts go by the days of the week",
+            [Way("column", f"{table.grid.title}=ignore")],
+            "give it the columns Days, From and To; or if those are closed periods, name it Closed",
+        )
 
 
 def _by_columns(table: Table, said: str | None, dated: bool) -> str | None:
@@ -153,6 +172,10 @@ def recast(table: Table, kind: str) -> None:
     if kind == "machines" and "machine" not in table:
         for column in (table.having("centre") or table.having("name"))[:1]:
             table.roles[column] = "machine"
+    for column in table.having("closed_to"):  # Available is a number, and Available from a moment
+        if folded(table.headings[column]) == "available":
+            numeric = all(map(_is_number, table.cells(column))) and "count" not in table
+            table.roles[column] = "count" if numeric else "remark"
     if kind == "closed":
         _date_periods(table)
     if kind in ("setups", "transport") and not any(table.having("time")):

@@ -4,9 +4,11 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
 from typing import Any
 
+from shopsched.files.dates import midnight
 from shopsched.files.doubts import Doubt, Way
 from shopsched.files.durations import folded
 from shopsched.files.grid import Row
@@ -23,6 +25,7 @@ _PRIORITIES = {
     1: "low lo l 低",
 }
 _WEIGHTS = {word: weight for weight, words in _PRIORITIES.items() for word in words.split()}
+_OUTERMOST = {"release": "for its first", "due": "for its last", "deadline": "for its last"}
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 
 
@@ -85,14 +88,23 @@ def job_rows(table: Table, *roles: str, exact: Iterable[str] = ()) -> list[JobRo
         for role, column in columns.items():
             if row[1][column] != "" and (value := job_value(table, row, column)) is not None:
                 known, first = job.values.setdefault(role, (value, row[0]))
-                if known != value:
+                if known != value and role in _OUTERMOST and table.is_forced(column):
+                    both = sorted([(known, first), (value, row[0])], key=_moment_in)
+                    job.values[role] = both[0 if role == "release" else 1]
+                elif known != value:
+                    ways = [table.way(column, role, _OUTERMOST[role])] if role in _OUTERMOST else []
                     raise Doubt(
                         f"job {name} has the {role.replace('_', ' ')} {known} on "
                         f"{table.at(first)} and {value} on line {row[0]}",
-                        [table.way(column, "ignore")],
+                        [*ways, table.way(column, "ignore")],
                         "give it one",
                     )
     return list(jobs.values())
+
+
+def _moment_in(pair: tuple[Any, int]) -> tuple[bool, Any]:
+    dated = isinstance(pair[0], date)
+    return dated, midnight(pair[0]) if dated else pair[0]
 
 
 Labelled = tuple[str, str | None, Row]  # a row with its job and operation

@@ -27,7 +27,9 @@ def _rebuilt(table: Table, headings: list[Any], rows: Iterable[Row]) -> Table:
 
 
 def reshaped(table: Table) -> Table:
-    return _upright(table) or _from_columns(table) or _from_cells(table) or table
+    return (
+        _upright(table) or _from_columns(table) or _from_cells(table) or _from_lists(table) or table
+    )
 
 
 def _upright(table: Table) -> Table | None:
@@ -80,6 +82,25 @@ def _from_cells(table: Table) -> Table | None:
         if (found := pair(cells[column]))
     )
     return _rebuilt(table, [*(table.headings[c] for c in kept), "step", "machine", "time"], rows)
+
+
+def _from_lists(table: Table) -> Table | None:
+    """A route in one cell, as Saw > Mill, and its times in another."""
+    lists = table.having("route") + table.having("time")
+    if len(lists) != 2 or "route" not in table or table.having(*PLACES, "operation"):
+        return None
+    kept, rows = [c for c in range(len(table.headings)) if c not in lists], list[Row]()
+    for line, cells in table.rows:
+        machines, times = (re.split(r" ?(?:->|[>→,;、，-]) ?", str(cells[c])) for c in lists)
+        if len(machines) != len(times):
+            raise InputError(
+                f"{table.at(line)}: its route has {len(machines)} machines and {len(times)} times; "
+                "give one for each"
+            )
+        for step, (machine, time) in enumerate(zip(machines, times, strict=True), 1):
+            rows.append((line, [*(cells[c] for c in kept), step, _machine(machine), time]))
+    headings = [*(table.headings[c] for c in kept), "step", "machine", table.headings[lists[1]]]
+    return _rebuilt(table, headings, rows)
 
 
 def _machine(cell: Any) -> Any:

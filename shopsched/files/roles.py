@@ -1,11 +1,13 @@
 """What the columns of jobs and operations mean, where that depends on the others."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
 from shopsched.files import dates
-from shopsched.files.durations import elapsed, folded, own_unit
+from shopsched.files.doubts import Doubt
+from shopsched.files.durations import elapsed, folded, own_unit, unit_of
 from shopsched.files.table import Table, truth_of
 
 JOBS = ("job", "order", "lot", "task", "name", "product")
@@ -17,6 +19,7 @@ def settle_roles(table: Table) -> None:
     for column in table.having("days"):
         table.roles[column], table.said[column] = "time", table.said[column]._replace(unit="day")
     _free_machine_names(table)
+    _drop_namesakes(table)
     _choose_job(table)
     _choose_operation(table)
     _choose_machine(table)
@@ -24,8 +27,10 @@ def settle_roles(table: Table) -> None:
     _choose_moments(table)
     for role in dict.fromkeys(table.roles):
         twins = table.having(role) if role not in (None, "helper", "machine_time") else []
-        if forced := list(filter(table.is_forced, twins)):
-            _recast(table, [column for column in twins if column not in forced], "remark")
+        plain = [column for column in twins if table.said[column].plain]
+        if first := list(filter(table.is_forced, twins)) or plain:
+            _recast(table, [column for column in twins if column not in first], "remark")
+    _doubt_product_as_job(table)
 
 
 def _recast(table: Table, columns: list[int], role: str | None) -> None:
@@ -48,11 +53,66 @@ def _free_machine_names(table: Table) -> None:
             _recast(table, [column for column in loose if _is_numeric(table, column)], None)
 
 
+def _drop_namesakes(table: Table) -> None:
+    """Columns whose headings are known, and whose cells or company show them to be about
+    something else: an order's Line, a Released that holds yes or no, a Rate in money."""
+    places = [
+        c for c in table.having(*PLACES) if not (table.said[c].loose and _is_numeric(table, c))
+    ]
+    machines = {cell for column in places for cell in table.cells(column)[:2000]}
+    for column, (role, said) in enumerate(zip(table.roles, table.said, strict=True)):
+        if role is None or said.plain or table.is_forced(column):
+            continue
+        cells = set(table.cells(column)[:2000])
+        counted = any(re.search(r"\d|#", str(cell)) for cell in cells)
+        if role == "quantity" and cells and all(map(unit_of, cells)):
+            table.roles[column] = "unit"
+        elif (
+            (role in PLACES and said.loose and places and _is_numeric(table, column))
+            or (
+                role in ("release", "due", "deadline", "quantity", "setup")
+                and cells
+                and not counted
+            )
+            or (role == "rate" and (not said.unit or table.having("time", "time_per_piece")))
+            or (
+                role == "alternative"
+                and said.loose
+                and (_is_numeric(table, column) or not cells & machines)
+            )
+        ):
+            table.roles[column] = "remark"
+
+
+def _doubt_product_as_job(table: Table) -> None:
+    """Two orders for a product, under a heading that is not known, would pass for one job."""
+    keys = table.having("job") + table.having("operation")
+    if "job" not in table or table.said[keys[0]].meaning != "product" or table.kind == "orders":
+        return
+    for column in table.having(None) if table.having(*PLACES) else ():
+        owners, seen = defaultdict(set), defaultdict(set)
+        for _, cells in table.rows:
+            if cells[column] != "" and cells[keys[0]] != "":
+                owners[cells[column]].add(cells[keys[0]])
+                seen[cells[keys[0]], cells[keys[-1]]].add(cells[column])
+        nested = all(len(each) == 1 for each in owners.values()) and len(owners) < len(table.rows)
+        steps = Counter((cells[column], cells[keys[-1]]) for _, cells in table.rows)
+        routed = len(keys) > 1 and len(steps) >= 1.5 * len(owners)
+        if nested and routed and any(len(each) > 1 for each in seen.values()):
+            raise Doubt(
+                f"{table.at(table.line)}: a product's steps come again under each "
+                f"{table.headings[column]!r}, which could be its orders",
+                [table.way(column, "job"), table.way(column, "ignore")],
+            )
+
+
 def _choose_job(table: Table) -> None:
     for column in table.having("order"):
         if set(map(folded, table.cells(column))) <= {"any", "given"} and table.having("job"):
             table.roles[column] = "any_order"
         elif "operation" not in table and _counts_within_jobs(table, column):
+            table.roles[column] = "operation"
+        elif _names_steps(table, column):
             table.roles[column] = "operation"
     if not (columns := table.having(*JOBS)):
         if table.headings[0] == "" or (
@@ -75,6 +135,16 @@ def _choose_job(table: Table) -> None:
         table.roles[column] = others.get(str(table.roles[column]), "remark")
     table.roles[job] = "job"
     _keep_one(table, "product")
+
+
+def _names_steps(table: Table, column: int) -> bool:
+    """Some systems call an operation a work order, and name it by a word."""
+
+    def numbered(column: int) -> bool:
+        return any(re.search(r"\d", str(cell)) for cell in table.cells(column)[:200])
+
+    owned = any(map(numbered, table.having("job", "order", "lot"))) and "operation" not in table
+    return owned and "work" in folded(table.headings[column]) and not numbered(column)
 
 
 def _counts_within_jobs(table: Table, column: int) -> bool:

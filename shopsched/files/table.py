@@ -32,6 +32,7 @@ SPANS += ("max_lag", "window_start", "window_end", "mean_up", "mean_repair")
 MOMENTS = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_to")
 _YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是"])
 _NO = frozenset(["no", "n", "false", "0", "nein", "否"])
+_CLOCKS = ("hour", durations.CLOCK, durations.STOPWATCH)
 _DASHES = ("", "-", "--", "–", "—", "/", "NULL")
 
 
@@ -227,6 +228,10 @@ class Table:
         else:
             usual = {durations.CLOCK: "hour", durations.STOPWATCH: "minute"}.get(str(unit), unit)
             parts = durations.parts_of(cell, stopwatch) if isinstance(cell, str) else ()
+            if parts and unit not in _CLOCKS and re.fullmatch(r"([3-9]|\d\d+)\d:\d\d", cell):
+                self.shared.say(
+                    "A time such as 45:00 is read as hours. Under (mm:ss) it is minutes."
+                )
             seconds = sum(
                 self._amount(amount, what) * durations.SECONDS[each]
                 for amount, each in parts or [(cell, usual or self.shared.usual or "")]
@@ -269,7 +274,7 @@ def is_blank(cell: Any) -> bool:
 def _is_decoration(cells: list[Any]) -> bool:
     """A comment, or a ruled line."""
     first = str(cells[0])
-    ruled = first[:3] in ("---", "===") and not any(str(cell).strip("-=+") for cell in cells)
+    ruled = first[:1] in "-=" and not any(str(cell).strip("-=+") for cell in cells)
     return ruled or (len(cells) == 1 and first.startswith("#"))
 
 

@@ -86,6 +86,7 @@ def _apply_columns_of_units(table: Table) -> None:
 def _totals(table: Table) -> Iterator[Row]:
     """A total lacks a machine, operation or product. Where other rows do too, it holds sums."""
     keys = table.having("machine", "centre", "operation", "product")
+    places = table.having("machine", "centre")
     for row in table.rows if table.kind in ("routings", "orders", "machines") else ():
         cells, last = row[1], row is table.rows[-1]
         lacking = any(cells[key] == "" for key in keys)
@@ -93,7 +94,8 @@ def _totals(table: Table) -> Iterator[Row]:
         if not isinstance(label, str) or not (found := _TOTAL.search(text := folded(label))):
             continue
         whole = found[0] == text.rstrip(":. ")
-        if lacking and all(cells[key] in ("", label) for key in keys):
+        unplaced = whole and places and all(cells[key] == "" for key in places)
+        if unplaced or (lacking and all(cells[key] in ("", label) for key in keys)):
             if whole or (label not in (cells[key] for key in keys) and _apart(found, text)):
                 yield row
         elif whole and last and len(keys) < 2 and _sums(table):

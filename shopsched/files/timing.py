@@ -84,7 +84,7 @@ def _stated(main: Table) -> list[Any]:
 
 
 def _find_numbered_dates(column: Column, main: Table) -> None:
-    """20270118 is a date. So is a spreadsheet's 46405 under a heading of dates, given a start."""
+    """20270118 is a date. So is a spreadsheet's 46405 where dates are expected."""
     cells = [cell for cell in column.cells() if not dates.is_date(cell)]
     if not cells or column.unit:
         return
@@ -92,7 +92,7 @@ def _find_numbered_dates(column: Column, main: Table) -> None:
     found: dict[Any, Any] = {}
     if given and all(map(dates.compact_date, given)):
         found = {cell: dates.compact_date(cell) or "" for cell in cells}
-    elif re.search("date|日期|交期|交货期", folded(column.heading)) and all(map(_is_serial, cells)):
+    elif all(map(_is_serial, cells)) and _expects_dates(column, main):
         found = {cell: dates.serial_date(float(str(cell).replace(",", "."))) for cell in cells}
         main.shared.say(
             f"The numbers under {column.heading!r} are read as a spreadsheet's dates: "
@@ -100,6 +100,11 @@ def _find_numbered_dates(column: Column, main: Table) -> None:
         )
     for _, row in column.table.rows if found else ():
         row[column.number] = found.get(row[column.number], row[column.number])
+
+
+def _expects_dates(column: Column, main: Table) -> bool:
+    started = main.shared.hints.start or "start" in main.settings
+    return bool(started or re.search("date|日期|交期|交货期", folded(column.heading)))
 
 
 def _is_serial(cell: Any) -> bool:
@@ -159,6 +164,11 @@ def _start(main: Table, dated: list[Column], cause: str | None) -> datetime | No
     if (now := main.settings.get("now")) and dates.is_date(now[0]):
         now[0] = dates.date_of(now[0], shared.order, "the setting now")
     if (given := shared.hints.start or own) is not None:
+        given = (
+            dates.serial_date(float(str(given)))
+            if _is_serial(given) and "," not in str(given)
+            else given
+        )
         return start_of(given, shared.order)
     firsts = [cell for c in dated if c.role == "release" for cell in c.cells()]
     firsts += now or ()

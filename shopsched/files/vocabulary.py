@@ -7,8 +7,9 @@ _WORDS = {
     "job": "job jobs jobnum 工件 工件号 作业 作业号 工令",
     "order": "order orders workorder worksorder shoporder salesorder customerorder processorder "
     "jobticket wo mo so po ord ordre auftrag fertigungsauftrag aufnr pedido orden 订单 工单 单号 "
-    "制造单 制令单 任务单 派工单 销售订单 工作令 生产单 訂單 工單 注文 製番 주문",
-    "lot": "lot heat project 炉次",
+    "制造单 制令单 任务单 派工单 销售订单 工作令 生产单 生产单号 "
+    "加工单 加工单号 派工单号 制造命令 訂單 工單 注文 製番 주문",
+    "lot": "lot heat project reference 炉次",
     "task": "task tasks 任务",
     "name": "name 名称",
     "product": "product part item sku article material model partnum itemnum artikel matnr 产品 "
@@ -33,8 +34,10 @@ _WORDS = {
     "machinegroup machinetype resourcegroup resourcegrp arbeitsplatz arbpl 工作中心 设备组 "
     "设备类型 机组",
     "resource": "resource resources 资源",
+    "route": "route routing machinesequence machineorder 工艺路线 加工路线 路线",
     "stage": "stage stages 阶段",
     "time": "time duration dur processingtime processtime proctime runtime timelikely likely "
+    "times durations processingtimes "
     "likelytime mostlikely run processing operationtime optime operationduration machinetime "
     "machiningtime worktime dauer zeit bearbeitungszeit 时间 加工时间 处理时间 工时 时长 "
     "加工时长 最可能时间 加工工时 作业时间 工序时间 运行时间 机器工时 用时 耗时 時間 工時 "
@@ -45,7 +48,8 @@ _WORDS = {
     "cycle": "cycle cycletime ct takt takttime 节拍 节拍时间 周期时间",
     "rate": "rate runrate",
     "base_quantity": "basequantity baseqty 基本数量 基数",
-    "setup": "setup setuptime changeover changeovertime preparation preparationtime preptime "
+    "setup": "set settime "
+    "setup setuptime changeover changeovertime preparation preparationtime preptime "
     "makeready rüstzeit 准备 准备时间 准备工时 准结时间 准终时间 换模时间 换型时间 换线时间 "
     "调机时间 调整时间 设置时间 切换时间 换产时间 準備時間 段取時間",
     "quantity": "quantity qty orderquantity orderqty qtyordered quantityordered orderedquantity "
@@ -169,12 +173,21 @@ MEANINGS = tuple(_WORDS)
 WORDS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 WORDS |= {meaning.replace("_", ""): meaning for meaning in MEANINGS}
 
+# Of two headings with one meaning, one of these counts before any other.
+_PLAIN = (
+    "machine machines resource workstation station equipment time duration processingtime "
+    "processtime proctime runtime release releasetime releasedate ready readytime arrival "
+    "arrivaltime earlieststart due duedate duetime deadline weight priority importance quantity "
+    "qty family setup setuptime 机器 机床 设备 时间 加工时间 处理时间 工时 时长 加工时长 释放时间 "
+    "到达时间 交货期 交期 交货时间 权重 优先级 数量"
+)
+PLAIN = frozenset(_PLAIN.split())
 # In a table with a column for each machine, these are likelier the names of machines.
 _ALSO_MACHINES = (
     "line cell center centre process activity color colour tool tooling fixture mould mold die "
     "model material assembly component mc wc mo so po wo ct alt run cycle processing preparation "
     "delivery labor labour operator worker crew break lunch to next key back cv 准备 模具 刀具 "
-    "工装 组件"
+    "工装 组件 set alternative alternatives alternate"
 )
 ALSO_MACHINES = frozenset(_ALSO_MACHINES.split())
 # A heading with one of these words is about something else than a machine's time.
@@ -185,5 +198,6 @@ NEVER_MACHINES = (
 FILLERS = (
     r"\b(std|standard|est|estimated|planned|plan|scheduled|sched|required|requested|req|target|"
     r"basic|confirmed|promised|production|prod|mfg|manufacturing|routing|route|no|nr|num|number|"
-    r"id|code|ref|of|the|in|level)\b|标准|计划|生产|额定|定额|预计|要求|需求|编号|编码|代码|代号|号$"
+    r"expected|id|code|ref|of|the|in|level)\b"
+    r"|标准|计划|生产|额定|定额|预计|要求|需求|编号|编码|代码|代号|号$"
 )

@@ -90,6 +90,11 @@ def test_headings(heading, meant):
         "Job,Task,Resource,Minutes\nA,Cut,Saw,90\nA,Face,Mill,20",
         "WO,Op,Op Name,Machine ID,Machine Name,Min\nA,10,Cut,Saw,Big,90\nA,20,Face,Mill,Old,20",
         "job,Machine 1,Time 1 (min),Machine 2,Time 2 (min),Machine3,Time3(min)\nA,Saw,90,Mill,20",
+        "Reference,Work Order,Work Center,Minutes\nA1,Cut,Saw,90\nA1,Face,Mill,20",
+        "job,Route,Times (min)\nA,Saw > Mill,90 > 20",
+        "Order,Line,Op,WC,Hours,Rate,Alt,Released\nA,1,1,Saw,1:30,45,1,Y\nA,1,2,Mill,0:20,60,2,Y",
+        "生产单号,产品编码,工序序号,设备名称,工时(分)\nA,P,1,Saw,90\nA,P,2,Mill,20\n制表人：计划科",
+        HEAD + "time\n,-,,min\nA,1,Saw,90\nA,2,Mill,20\nTotal,3,,110",
         "job,Step 1,Step 2\nA,Saw (90 min),Mill: 20 min",
         "Job,Step,Minutes on,\n,,Saw (min),Mill (min)\nA,1,90,\nA,2,,20",
         HEAD + "minutes\nA,,,\n,1,Saw,90\n,2,Mill,20\nA Total,,,110\n(2 rows affected)",
@@ -100,7 +105,7 @@ def test_one_route_in_many_dresses(table, text):
     [job] = shop.jobs
     steps = [(m[:4].strip(), t) for each in job.operations for m, t in each.items()]
     minutes = [(machine, round(time * shop.clock.seconds / 60, 9)) for machine, time in steps]
-    assert (job.name, minutes) == ("A", [("Saw", 90), ("Mill", 20)])
+    assert (job.name[0], minutes) == ("A", [("Saw", 90), ("Mill", 20)])
 
 
 @pytest.mark.parametrize(
@@ -137,6 +142,12 @@ def test_a_day_and_its_hour_may_have_a_column_each(table):
         ("Ref,Operation,Machine,Time\nA,1,Saw,3", '--column "Ref=job"'),
         ("job,Pos,Saw,Mill\nA,1,3,\nA,2,,4\nB,1,2,2", '--column "Pos=operation"'),
         ("job,Saw,Transport,Mill\nA,3,1,4", "flexible-job-shop .*Transport=machine_time"),
+        (
+            "Bon,Part,Op,Machine,Time\n"
+            + "".join(f"{o},P,{k},M{o},1\n" for o in "12" for k in "12"),
+            "Bon=job",
+        ),
+        (HEAD + "time,due\nA,1,Saw,3,5\nA,2,Saw,3,8", '--column "due=due" for its last'),
         ("job,time,size\nA,3,40", "--capacities 40"),
     ],
 )
@@ -164,6 +175,7 @@ def test_a_flag_that_would_not_help_is_not_suggested(table):
         ("time,predecessors\nA,10,Saw,3,\nA,20,Saw,3,30", "line 3: .*'30'"),
         ('time,note\nA,1,Saw,3,"6 inch\nB,1,Saw,4,8"\nC,1,Saw,5,', "line 2 has a quotation"),
         ('time,note\nA,1,"Saw,3,\nB,1,Saw,4,', "line 2 has a quotation"),
+        ("min/pc,qty\nA,1,Saw,3,2\nB,1,Saw,3,", "line 3: job B has no quantity"),
         ("time,priority\nA,1,Saw,3,soon", "high, medium or low"),
     ],
 )

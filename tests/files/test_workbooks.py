@@ -117,6 +117,7 @@ def test_each_product_may_have_its_sheet(book):
         ("Closed", "Welder 2", "Welder 3", r"sheet Closed: .*cell A2.*did you mean"),
         ("Setups", "white,black", "white,blak", r"sheet Setups: .*cell C3.*did you mean 'black'"),
         ("Shifts", "06:00", "dawn", r"sheet Shifts: .*cell C2.*time of day"),
+        ("Shifts", "From,To\n,Mon-Fri", "Date,To\n,Mon-Fri,2027-01-07\n,", "Shifts lists dates"),
         ("Machines", "Count", "Capacity", "Capacity=count"),
         ("Settings", "Start", "Begun", "nothing says when the plan starts; use --start today"),
     ],
@@ -124,6 +125,20 @@ def test_each_product_may_have_its_sheet(book):
 def test_a_fault_gives_its_sheet_and_cell(book, sheet, right, wrong, message):
     with pytest.raises(InputError, match=message):
         book(SHEETS | {sheet: SHEETS[sheet].replace(right, wrong, 1)})
+
+
+def test_a_mere_list_of_machines_leaves_a_flow_shop_one(book):
+    line = {"Times": "Job,Print,Fold\nA,1,2\nB,3,4"}
+    shop = book(line | {"Machines": "Machine,Hall\nPrint,1\nFold,2"})
+    assert (shop.problem, shop.origin.unused) == ("flow-shop", ("sheet Machines",))
+    shop = book(line | {"Machines": "Machine,Count,Available from\nPrint,2,\nFold,1,5"})
+    assert shop.jobs[0].operations == ({"Print 1": 1, "Print 2": 1}, {"Fold": 2})
+    assert shop.open_hours["Fold"].closed_within(0, 9) == [(0, 5)]
+
+
+def test_setups_may_go_by_job(book):
+    shop = book({"Jobs": ROUTES, "Setup times": "Job,A,B\nA,0,2\nB,1,0"})
+    assert setups(shop) == {(None, "A", "B", 2), (None, "B", "A", 1)}
 
 
 def test_resources_transport_and_parts(book):

@@ -52,6 +52,12 @@ def calendars_from(main: Table, floor: Floor) -> list[dict[str, Any]]:
         for row in table.rows:
             if own := row_for(table, row):
                 own["closed"].append(_period(table, row))
+    for table in main.of_kind("machines"):
+        for row in table.rows:
+            if (opens := table.optional(row, "closed_to")) and (own := row_for(table, row)):
+                moment = dates.midnight(opens) if isinstance(opens, date) else opens
+                if not isinstance(moment, date) or moment > (main.shared.start or moment):
+                    own["closed"].append([0, moment])
     defined = Names("calendar", named - {""}, main.shared)
     for text in floor.calendars:
         defined.listed(text, f"the calendar of {floor.calendars[text][0]}")
@@ -89,6 +95,8 @@ def _shifts(table: Table, row: Row) -> Iterator[dict[str, str]]:
         days = table.text(row, "days")
         if days and not spans and table.kind == "shifts":
             spans = [] if table.having("from", "hours") else [(timedelta(), _DAY)]
+        if spans and "days" not in table:
+            table.shared.say("The shifts have no column of days, so they run on weekends too.")
         with located(table.what(row, table.column("days")) if days else ""):
             days = _days(days) if days else "Mon-Sun"
         yield from (_shift(days, span) for span in spans)

@@ -35,7 +35,11 @@ class FlexibleLayout(Layout[FlexibleJobShop]):
             return Claim(Evidence.ROUTES)
         moments = table.having("release", "due")
         if (
-            any(each.kind != "uncertainty" for each in table.beside)
+            any(map(_adds_to_the_shop, table.beside))
+            or (
+                moments
+                and [table.said[c].meaning for c in table.having("machine_time")] == ["time"]
+            )
             or table.shared.hints.start
             or "start" in table.settings
             or table.having(*_REAL)
@@ -101,6 +105,14 @@ class FlexibleLayout(Layout[FlexibleJobShop]):
             return None
 
         return position
+
+
+def _adds_to_the_shop(table: Table) -> bool:
+    """More than a flow shop can hold. A mere list of machines does not."""
+    if table.kind == "machines":
+        counts = {str(cell) for c in table.having("count", "capacity") for cell in table.cells(c)}
+        return bool(counts - {"1"} or table.having("centre", "from", "closed_to"))
+    return bool(table.rows) and table.kind not in ("uncertainty", "products")
 
 
 def _done_at(hours: OpenHours, start: Exact, work: Exact) -> Exact:

@@ -15,6 +15,7 @@ from shopsched.instances.numbers import Number, exact
 
 Record = dict[str, Any]  # by heading, with None for what need not be said
 _TIMED = ("Time", "Setup", "Time per piece", "Lag", "Max lag")
+_MOMENTS = ("Release", "Due", "Deadline", "Fixed start", "From", "To")
 _ALWAYS = {"Orders": ["Job", "Release"], "Routings": ["Job", "Operation", "Machine", "Time"]}
 _ALWAYS |= {title: ["From", "To"] for title in ("Shifts", "Setups", "Transport")}
 
@@ -25,7 +26,7 @@ def to_rows(shop: FlexibleJobShop) -> Iterator[Sequence[object]]:
     if tuple(machines_in_order(used)) != shop.machines:
         yield ["# machines", *shop.machines]
     yield from ([f"# {key.lower()}", value] for key, value in _clock_settings(shop).items())
-    orders = {job.name: _order(shop, job) for job in shop.jobs}
+    orders = {order["Job"]: order for order in _orders(shop)}
     records = [step | orders[step["Job"]] | {"Family": step["Family"]} for step in _steps(shop)]
     counted = ["Time per piece"] if any(job.quantity != 1 for job in shop.jobs) else []
     headings, *rows = _table(records, [*_ALWAYS["Routings"], *counted])
@@ -39,7 +40,7 @@ def to_sheets(shop: FlexibleJobShop) -> dict[str, Form]:
     settings = {"Name": shop.name, "Objective": objective, **_clock_settings(shop)}
     calendars = list(enumerate(shop.calendars, 1))
     sheets: dict[str, list[Record]] = {
-        "Orders": [_order(shop, job) for job in shop.jobs],
+        "Orders": _orders(shop),
         "Routings": list(_steps(shop)),
         "Machines": [{"Machine": m, "Set up for": shop.initial.get(m)} for m in shop.machines],
         "Shifts": [
@@ -73,7 +74,12 @@ def to_sheets(shop: FlexibleJobShop) -> dict[str, Form]:
 
 def form_of(title: str, rows: list[list[Any]], unit: str) -> Form:
     """With the unit in the headings of times, and a note on each."""
-    headings = [heading + unit * (heading in _TIMED) for heading in rows[0]]
+
+    def is_timed(column: int, heading: str) -> bool:
+        numbers = (isinstance(row[column], int | float) for row in rows[1:] if column < len(row))
+        return heading in _TIMED or (heading in _MOMENTS and any(numbers))
+
+    headings = [heading + unit * is_timed(at, heading) for at, heading in enumerate(rows[0])]
     notes = (NOTES.get(f"{title}!{heading}") or NOTES[heading] for heading in rows[0])
     return Form([headings, *rows[1:]], dict(zip(headings, notes, strict=True)))
 
@@ -102,10 +108,15 @@ def _moment(shop: FlexibleJobShop, moment: Number | None, *, closing: bool = Fal
     return when.date() - timedelta(days=closing) if when.time() == time() else when
 
 
-def _order(shop: FlexibleJobShop, job: FlexibleJob) -> Record:
+def _orders(shop: FlexibleJobShop) -> list[Record]:
+    counted = any(job.quantity != 1 for job in shop.jobs)
+    return [_order(shop, job, counted) for job in shop.jobs]
+
+
+def _order(shop: FlexibleJobShop, job: FlexibleJob, counted: bool) -> Record:
     return {
         "Job": job.name,
-        "Quantity": None if job.quantity == 1 else job.quantity,
+        "Quantity": job.quantity if counted else None,
         "Release": _moment(shop, job.release or None),
         "Due": _moment(shop, job.due, closing=True),
         "Deadline": _moment(shop, job.deadline, closing=True),

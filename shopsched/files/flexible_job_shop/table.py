@@ -13,7 +13,7 @@ from shopsched.files.records import JobRows, job_rows, timed_columns
 from shopsched.files.table import Table
 from shopsched.files.uncertain_table import uncertainty_from
 from shopsched.instances.base import Document
-from shopsched.instances.errors import notice
+from shopsched.instances.errors import InputError, notice
 from shopsched.instances.flexible_job_shop.shop import DUE_TERMS
 
 
@@ -26,7 +26,7 @@ def from_table(table: Table, settings: Document) -> Document:
     floor = Floor(main, settings.get("machines"), steps)
     routes = _routes(grouped, floor, resources)
     jobs = orders.link(main, orders.ordered(main, routes), routes)
-    _mention_quantities(main, jobs)
+    _check_quantities(main, jobs)
 
     changes = list(changeovers.changes_in(main, "setups"))
     named = {side.name for change in changes for side in change[2:4] if side.name}
@@ -95,9 +95,12 @@ def _routes(
     return routes
 
 
-def _mention_quantities(main: Table, jobs: list[Job]) -> None:
+def _check_quantities(main: Table, jobs: list[Job]) -> None:
     counted = any("quantity" in table for table in (main, *main.of_kind("orders")))
     by_piece = any("unit_times" in keys for job in jobs for keys in job.operations)
+    for job in jobs if counted and by_piece else ():
+        if "quantity" not in job.values and any("unit_times" in keys for keys in job.operations):
+            raise InputError(f"{job.place}: job {job.name} has no quantity; add it")
     if by_piece and not counted:
         notice("There are times for a piece and no quantities, so each job is one piece.")
     elif counted and not main.having("time_per_piece", "rate", "base_quantity") and not by_piece:

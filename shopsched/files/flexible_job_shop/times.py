@@ -147,6 +147,10 @@ class Times:
             return _sum(time, setup), share / exact(rate)
         if base and time is not None:
             return setup, Fraction(exact(time), exact(base))
+        if time is None and setup is not None and len(table.shared.said) < 12:
+            table.shared.say(
+                f"{table.at(row[0])} has no time for a piece, so only its setup counts."
+            )
         return _sum(time, setup), None
 
     def _value(self, row: Row, column: int | None) -> Number | None:
