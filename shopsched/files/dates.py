@@ -7,7 +7,6 @@ from shopsched.files.durations import elapsed, folded
 from shopsched.instances.clock import DAY
 from shopsched.instances.errors import InputError
 
-ORDERS = ("dmy", "mdy", "ymd")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?:[01]\d|2[0-3]):\d\d(?::\d\d(?:\.\d{3})?)?)?")
 _NUMERIC = re.compile(r"(?<![\d:])(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})(?!\d)\.?")
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)")
@@ -89,6 +88,25 @@ def _parsed(text: str, order: str | None) -> date:
         raise ValueError("its year, month or day is missing")
     first = first.replace(microsecond=first.microsecond // 1000 * 1000) + timedelta(days=late)
     return first if _HOUR.search(text) else first.date()
+
+
+def given_date(given: object, order: str | None, what: str) -> date | None:
+    """What a flag gives, if it is a date, today or now."""
+    if folded(given) in ("today", "今天"):
+        return date.today()
+    if folded(given) == "now":
+        return datetime.now().replace(second=0, microsecond=0)
+    if not is_date(given):
+        return None
+    if (own := order_in(given)) == "either" and order is None:
+        raise InputError(
+            f"{what} {given} could have its day or month first; write it as 2027-01-31"
+        )
+    return date_of(given, order if own in (None, "either") or order == "ymd" else own, what)
+
+
+def start_of(given: object, order: str | None) -> datetime:
+    return midnight(given_date(given, order, "the start") or date_of(given, order, "the start"))
 
 
 def has_zone(cell: object) -> bool:

@@ -11,6 +11,7 @@ from shopsched.instances.errors import InputError, quietly
 from shopsched.instances.numbers import Number, parse_numbers
 
 Flags = Mapping[str, list[Number | None]]  # such as --capacities 10,25
+ORDERS = ("dmy", "mdy", "ymd")  # of a date's parts
 T = TypeVar("T")
 _MOST_TRIALS, _MOST_FLAGS = 24, 4
 

@@ -6,6 +6,7 @@ from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 
 from shopsched.instances.clock import DAY, WEEK
+from shopsched.instances.errors import InputError
 
 CLOCK, STOPWATCH = "h:mm", "m:ss"
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": DAY, "week": WEEK}
@@ -72,3 +73,9 @@ def own_unit(cell: object) -> str | None:
     if not (parts := parts_of(cell)):
         return None
     return parts[0][1] if len(parts) == 1 else CLOCK
+
+
+def unit_named(given: object) -> str:
+    if (unit := unit_of(given)) not in SECONDS or unit == "week":
+        raise InputError(f"the unit is {given!r}; choose second, minute, hour or day")
+    return str(unit)

@@ -3,10 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from shopsched.files.doubts import Flags, Hints
-from shopsched.files.headings import meaning_of
 from shopsched.files.layout import Problems
-from shopsched.files.timing import start_of, unit_named
-from shopsched.files.vocabulary import MEANINGS
 from shopsched.instances.base import Document, Instance
 from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.fields import keys_of
@@ -30,8 +27,13 @@ def check_flags(problem: str, flags: Flags, problems: Problems) -> None:
 
 def parse_columns(given: str | Iterable[str] | Mapping[str, str] | None) -> dict[str, str]:
     """Headings and their meanings, from a mapping or from texts such as "Heading=meaning"."""
+    if not given:
+        return {}
+    from shopsched.files.headings import meaning_of
+    from shopsched.files.vocabulary import MEANINGS
+
     if not isinstance(given, Mapping):
-        pairs = [given] if isinstance(given, str) else list(given or ())
+        pairs = [given] if isinstance(given, str) else list(given)
         for pair in pairs:
             if "=" not in str(pair):
                 raise InputError(f'--column {pair} has no meaning; write it as "Heading=meaning"')
@@ -44,6 +46,11 @@ def parse_columns(given: str | Iterable[str] | Mapping[str, str] | None) -> dict
 
 def clock_of(hints: Hints) -> Document:
     """The start and the unit, where the flags give them."""
+    if hints.start is None and hints.unit is None:
+        return {}
+    from shopsched.files.dates import start_of
+    from shopsched.files.durations import unit_named
+
     start = {} if hints.start is None else {"start": start_of(hints.start, hints.dates)}
     return start | ({} if hints.unit is None else {"unit": unit_named(hints.unit)})
 

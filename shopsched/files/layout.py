@@ -1,19 +1,23 @@
 """How a problem stands in files. Each problem's folder has one `Layout`, and all else is shared."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from enum import IntEnum
-from typing import Generic, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol
 
 from shopsched.files.doubts import Doubt
 from shopsched.files.doubts import Flags as Flags
-from shopsched.files.table import Table
 from shopsched.files.text import TextFormat
-from shopsched.files.workbook_writing import Form
 from shopsched.instances.base import Document, I, Instance, Objective
 from shopsched.instances.numbers import Number
 from shopsched.instances.schedule import Operation, Schedule
+
+if TYPE_CHECKING:
+    from shopsched.files.table import Table
+    from shopsched.files.workbook_writing import Form
 
 _ATTRIBUTES = ("name", "start_at", "end_at", "sublot", "quantity")
 

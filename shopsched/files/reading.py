@@ -13,9 +13,9 @@ from shopsched.files.documents import instance_from, parse_json
 from shopsched.files.doubts import Doubt, Hints, Way, settled
 from shopsched.files.finding import grid_in
 from shopsched.files.flags import amended, clock_of
+from shopsched.files.grid import Grid
 from shopsched.files.layout import Problems
 from shopsched.files.opening import TABLES, folder_files, grids_among, is_workbook, workbook_grids
-from shopsched.files.table_reading import read_tables
 from shopsched.files.text_reading import choose, read_text, text_formats
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located
@@ -55,6 +55,14 @@ def read_content(content: bytes, path: Path, hints: Hints, problems: Problems) -
     return settled(lambda given: _read_file(content, PurePath(name), given, problems), hints)
 
 
+def _read_tables(
+    grids: list[Grid], unused: list[str], name: str, hints: Hints, problems: Problems
+) -> Instance:
+    from shopsched.files.table_reading import read_tables
+
+    return read_tables(grids, unused, name, hints, problems)
+
+
 def _named(stem: str) -> str:
     return re.sub(r"[\x00-\x1f\ud800-\udfff]", "_", stem).strip() or "shop"
 
@@ -67,7 +75,7 @@ def _read_files(
     stems = {PurePath(each).stem: each for each, content in files.items() if content}
     other = str(hints.pick) in stems and all(hints.pick != grid.title for grid in grids)
     if grids and not other:
-        return read_tables(grids, unused, _named(name), hints, problems)
+        return _read_tables(grids, unused, _named(name), hints, problems)
     if not stems:
         raise InputError("it holds no tables; name one file, or add CSV or xlsx files")
     chosen = list(stems.values())[choose(list(stems), hints.pick, "files")]
@@ -80,10 +88,10 @@ def _read_file(content: bytes, path: PurePath, hints: Hints, problems: Problems)
     if tabular and is_workbook(content):
         grids, unused = workbook_grids(content)
         grids = [grids[0]._replace(place="")] if len(grids) == 1 else grids
-        return read_tables(grids, unused, name, hints, problems)
+        return _read_tables(grids, unused, name, hints, problems)
     text = decode(content, hints.encoding)
     if tabular and (grid := grid_in(text, "", hints)):
-        return read_tables([grid], [], name, hints, problems)
+        return _read_tables([grid], [], name, hints, problems)
     return amended(
         _read_plain(text, name, path.suffix.lower()[1:], hints, problems), hints, problems
     )

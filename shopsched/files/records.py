@@ -12,7 +12,7 @@ from shopsched.files.dates import midnight
 from shopsched.files.doubts import Doubt, Way
 from shopsched.files.durations import folded
 from shopsched.files.grid import Row
-from shopsched.files.names import joined
+from shopsched.files.names import joined, parts_of
 from shopsched.files.roles import TIMES
 from shopsched.files.table import Table, is_blank, truth_of
 from shopsched.instances.errors import InputError
@@ -193,9 +193,19 @@ def job_value(table: Table, row: Row, column: int) -> Any:
         return table.parsed(row, column, partial(_weight, table, column))
     if role == "any_order":
         return table.parsed(row, column, yes_or_no)
+    if role == "sublots":
+        return table.parsed(row, column, partial(_sublots, table))
     if role in ("after_jobs", "product", "family"):
         return table.text(row, role)
     return table.value(row, column)
+
+
+def _sublots(table: Table, cell: Any, what: str) -> Number | tuple[Number, ...] | None:
+    """The most parts, or a list of their sizes."""
+    if is_blank(cell):
+        return None
+    sizes = tuple(table.number(part, what) for part in parts_of(str(cell)))
+    return sizes if len(sizes) > 1 or str(cell).startswith("[") else sizes[0]
 
 
 def yes_or_no(cell: Any, what: str) -> bool | None:

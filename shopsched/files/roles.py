@@ -110,9 +110,9 @@ def _choose_job(table: Table) -> None:
     for column in table.having("order"):
         if set(map(folded, table.cells(column))) <= {"any", "given"} and table.having("job"):
             table.roles[column] = "any_order"
-        elif "operation" not in table and _counts_within_jobs(table, column):
-            table.roles[column] = "operation"
-        elif _names_steps(table, column):
+        elif ("operation" not in table and _counts_within_jobs(table, column)) or _names_steps(
+            table, column
+        ):
             table.roles[column] = "operation"
     if not (columns := table.having(*JOBS)):
         if table.headings[0] == "" or (

@@ -8,10 +8,7 @@ from typing import NamedTuple
 from shopsched.files.decoding import decode, read_bytes
 from shopsched.files.documents import check_format, parse_json
 from shopsched.files.doubts import Hints
-from shopsched.files.finding import grid_in
 from shopsched.files.layout import Layout
-from shopsched.files.opening import is_workbook, workbook_grids
-from shopsched.files.schedule_table import schedule_from
 from shopsched.instances.base import Document, I, Instance
 from shopsched.instances.errors import InputError, located, notice
 from shopsched.instances.schedule import Schedule
@@ -46,6 +43,10 @@ def read_schedule(shop: I, layout: Layout[I], source: object) -> Given:
 
 
 def _content(shop: I, layout: Layout[I], path: Path) -> object:
+    from shopsched.files.finding import grid_in
+    from shopsched.files.opening import is_workbook, workbook_grids
+    from shopsched.files.schedule_table import schedule_from
+
     if is_workbook(content := read_bytes(path)):
         return schedule_from(shop, layout, workbook_grids(content)[0])
     if (text := decode(content)).lstrip().startswith(("{", "[")):

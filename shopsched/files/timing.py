@@ -6,8 +6,8 @@ from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
 from shopsched.files import dates
-from shopsched.files.doubts import Doubt, Way
-from shopsched.files.durations import CLOCK, SECONDS, STOPWATCH, folded, own_unit, unit_of
+from shopsched.files.doubts import ORDERS, Doubt, Way
+from shopsched.files.durations import CLOCK, STOPWATCH, folded, own_unit, unit_named
 from shopsched.files.table import MOMENTS, SPANS, WORK, Shared, Table, is_blank
 from shopsched.instances.errors import InputError
 
@@ -76,7 +76,7 @@ def _stated(main: Table) -> list[Any]:
     """The dates and the order of their parts that the flags and the settings give."""
     if (order := main.settings.pop("dates", None)) and not main.shared.hints.dates:
         letters = "".join(dict.fromkeys(re.sub("[^dmy]", "", folded(order[0]))))
-        if letters not in dates.ORDERS:
+        if letters not in ORDERS:
             raise InputError(f"the setting dates is {order[0]!r}; write dmy, mdy or ymd")
         main.shared.order = letters
     cells = [*main.settings.get("start", ()), *main.settings.get("now", ())]
@@ -169,7 +169,7 @@ def _start(main: Table, dated: list[Column], cause: str | None) -> datetime | No
             if _is_serial(given) and "," not in str(given)
             else given
         )
-        return start_of(given, shared.order)
+        return dates.start_of(given, shared.order)
     firsts = [cell for c in dated if c.role == "release" for cell in c.cells()]
     firsts += now or ()
     if any(map(dates.is_date, firsts)):
@@ -182,22 +182,6 @@ def _start(main: Table, dated: list[Column], cause: str | None) -> datetime | No
         ways += [Way("start", first.isoformat(" ", "minutes"))] if first else []
         raise Doubt(f"{cause}, and nothing says when the plan starts", ways)
     return None
-
-
-def start_of(given: object, order: str | None) -> datetime:
-    if folded(given) in ("today", "今天"):
-        return dates.midnight(date.today())
-    if folded(given) == "now":
-        return datetime.now().replace(second=0, microsecond=0)
-    if order is None and dates.order_in(given) == "either":
-        raise InputError(f"the start {given} could have its day or month first; write 2027-01-31")
-    return dates.midnight(dates.date_of(given, order or dates.order_in(given), "the start"))
-
-
-def unit_named(given: object) -> str:
-    if (unit := unit_of(given)) not in SECONDS or unit == "week":
-        raise InputError(f"the unit is {given!r}; choose second, minute, hour or day")
-    return str(unit)
 
 
 def _settle_unit(main: Table, moments: list[Column], calendar: bool) -> None:

@@ -104,6 +104,7 @@ _WORDS = {
     "fixed_start": "fixedstart frozenstart lockedstart actualstart started startedat 固定开始 "
     "固定开始时间 实际开始时间 实际开工时间",
     "sublots": "sublots maxsublots splits maxsplits 子批数 分批数",
+    "fixed_sublots": "",
     "sublot": "sublot 子批",
     "size": "size volume 尺寸 大小 体积 工件尺寸",
     "window_start": "windowstart windowopens windowopen windowfrom earliestdue earliestduedate "

@@ -7,14 +7,10 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-from shopsched.files.dates import ORDERS
 from shopsched.files.documents import instance_from
-from shopsched.files.doubts import Hints
+from shopsched.files.doubts import ORDERS, Hints
 from shopsched.files.flags import amended, clock_of, parse_columns, parse_flags
 from shopsched.files.output import PathLike, check_output, write_atomically
-from shopsched.files.reading import formats_of, read_path
-from shopsched.files.workbook_writing import xlsx_bytes
-from shopsched.files.writing import ENDINGS, write_instance
 from shopsched.instances.base import Document, Instance, Objective
 from shopsched.instances.errors import InputError, located, unknown
 from shopsched.instances.uncertainty import with_cv
@@ -25,6 +21,8 @@ Source = PathLike | Document | Instance
 
 
 def formats() -> list[str]:
+    from shopsched.files.reading import formats_of
+
     return formats_of(PROBLEMS)
 
 
@@ -98,6 +96,8 @@ def _instance(source: Source, hints: Hints) -> Instance:
         raise InputError(f"expected an instance, a file or a built-in name, not {source!r:.60}")
     if not os.path.isfile(source) and str(source) in catalogue():  # noqa: PTH113 (never raises)
         return amended(catalogue()[str(source)].load(), hints, PROBLEMS)
+    from shopsched.files.reading import read_path
+
     with located(source):
         if os.path.exists(source):  # noqa: PTH110 (never raises)
             return read_path(Path(source), hints, PROBLEMS)
@@ -112,17 +112,23 @@ def write(instance: Instance, path: PathLike, *, format: str | None = None) -> N
     The file is read back first, and refused if it has lost anything. The one exception is names,
     which no text format holds.
     """
+    from shopsched.files.writing import write_instance
+
     write_instance(instance, path, format, PROBLEMS)
 
 
 def convert(source: Source, out: PathLike, *, to: str | None = None, **flags: Any) -> None:
     """Read an instance with the `flags` of `read`, and write it. `to` names a text format."""
+    from shopsched.files.writing import ENDINGS
+
     check_output(out, ENDINGS, [str(source)] if isinstance(source, str | os.PathLike) else [])
     write(read(source, **flags), out, format=to)
 
 
 def template(out: PathLike) -> None:
     """Write a small filled workbook, with a note on each heading. Its plan starts next Monday."""
+    from shopsched.files.workbook_writing import xlsx_bytes
+
     check_output(out, [".xlsx"])
     if Path(out).exists():
         raise InputError(f"{out}: it exists, and may hold your orders; choose another name")

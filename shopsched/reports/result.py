@@ -9,7 +9,6 @@ from shopsched.files.decoding import decode, read_bytes
 from shopsched.files.documents import check_format, format_json, parse_json
 from shopsched.files.grid import csv_bytes
 from shopsched.files.output import PathLike, check_output, write_atomically
-from shopsched.files.workbook_writing import xlsx_bytes
 from shopsched.instances.errors import InputError, located, unknown
 from shopsched.problems import problem_of
 from shopsched.problems.sources import Source, read
@@ -18,7 +17,6 @@ from shopsched.reports.document import answer_fields, result_document
 from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.page import notebook_view, page_of
 from shopsched.reports.summary import aligned, figure, headline, percent, summary_rows
-from shopsched.reports.workbook import schedule_table, sheets_of
 from shopsched.solving.answer import Answer
 from shopsched.views.scene import Scene
 
@@ -58,6 +56,9 @@ class Result(Answer):
         write_atomically(path, picture(self.plot_convergence, plots.SMALL, ending))
 
     def _content(self, ending: str) -> bytes | str:
+        from shopsched.files.workbook_writing import xlsx_bytes
+        from shopsched.reports.workbook import schedule_table, sheets_of
+
         if ending == ".json":
             return format_json(self.to_dict())
         if ending == ".csv":

@@ -49,10 +49,11 @@ def staying_close(
 
 def moment_of(shop: Instance, value: object, what: str, *, closing: bool = False) -> Number:
     """A number or a date, either of which may be text."""
-    if isinstance(value, str) and not re.match(r"\s*\d{4}-", value):
-        if shop.clock.start is not None and re.search(r"[/:]|\..*\.", value):
-            raise InputError(f"{what} is {value!r}; write a date as 2027-01-31 or 2027-01-31T14:30")
-        value = parse_number(value.strip(), what)
+    from shopsched.files.dates import given_date
+
+    if isinstance(value, str):
+        order = shop.origin.dates if shop.origin else None
+        value = given_date(value, order, what) or parse_number(value.strip(), what, clock=True)
     return shop.clock.moment(value, what, closing=closing)
 
 

@@ -1,14 +1,18 @@
 """What a problem shows unless it has more to say: machines, and the critical path."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Generic, NamedTuple
+from typing import TYPE_CHECKING, Generic, NamedTuple
 
-from shopsched.files.workbook_writing import Form
 from shopsched.instances.base import Document, I
 from shopsched.instances.errors import InputError
 from shopsched.instances.schedule import Operation, Schedule
 from shopsched.views.scene import Scene, likely_span
+
+if TYPE_CHECKING:
+    from shopsched.files.workbook_writing import Form
 
 Sheet = list[list[object]]
 

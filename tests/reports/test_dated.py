@@ -127,3 +127,24 @@ def test_every_key_is_drawn_and_listed(number, tmp_path):
             problem_of(result.instance).view.picture(result.instance, result.schedule, None).shapes
         )
         assert all(0 <= shape.left <= shape.right for shape in shapes)
+
+
+def test_sublots_have_a_row_and_a_bar_each(tmp_path):
+    steps = [{"unit_times": {"X": 1}}, {"unit_times": {"Y": 2}}]
+    job = {"name": "A", "quantity": 70, "sublots": [10, 20, 40], "due": 100, "operations": steps}
+    shop = shopsched.FlexibleJobShop([job], start="2027-01-08", unit="minute")
+    result = shopsched.solve(shop, "dispatch")
+    for ending in ("csv", "xlsx", "html"):
+        result.write(path := tmp_path / f"plan.{ending}")
+        assert (
+            ending == "html"
+            or shopsched.check(shop, path, time_limit=0).objective == result.objective
+        )
+    listed = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Y"]
+    assert sorted([row[6:] for row in listed.values][1:]) == [(10, 20), (20, 40), (40, 80)]
+    bars = problem_of(shop).view.picture(shop, result.schedule, "job").shapes
+    assert len({bar[1:5] for bar in bars if bar.kind == "work"}) == 6
+    begun = shopsched.replan(shop, result, now="8 Jan 2027 00:15", method="dispatch").instance
+    for each in begun, shop.replace(jobs=[job | {"sublots": 3}]):
+        shopsched.write(each, tmp_path / "shop.xlsx")
+        assert shopsched.read(tmp_path / "shop.xlsx") == each

@@ -1,8 +1,10 @@
 """A job's operations, from its rows."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
+from shopsched.files.dates import is_date
 from shopsched.files.flexible_job_shop.floor import Floor, Resources
 from shopsched.files.flexible_job_shop.links import Links, Step
 from shopsched.files.flexible_job_shop.times import Option, Times
@@ -25,6 +27,7 @@ class Routes:
         self._once = {role: column for role in _ONCE if (column := table.find(role)) is not None}
         self._needs = table.having("needs", "amount")
         self._description, self._fixed = table.find("description"), table.find("fixed")
+        self._parts = table.find("fixed_sublots")
         self._labelled = "operation" in table
 
     def of(self, job: JobRows, by_columns: bool) -> tuple[list[dict[str, Any]], list[str]]:
@@ -65,6 +68,8 @@ class Routes:
         for column in self._needs:
             for row in rows:
                 keys.setdefault("needs", {}).update(self._resources.needs(self._table, row, column))
+        if text := self._first(rows, self._parts):
+            keys["fixed_sublots"] = [self._part(part, rows[0]) for part in text.split("; ")]
         if self._fixed is not None or "fixed_start" in keys:
             self._fix(keys, rows, place)
         return keys
@@ -120,6 +125,16 @@ class Routes:
             )
         if machines:
             keys["fixed"] = {"machine": machines[0], "start": start}
+
+    def _part(self, text: str, row: Row) -> dict[str, Any]:
+        what = self._table.what(row, self._table.column("fixed_sublots"))
+        if not (found := re.fullmatch(r"(\d{1,9}) on (.+?)(?: at ([\d.T:e -]+))?", text)):
+            raise InputError(f"{what} hold {text!r}; write each as 2 on Saw at 2027-01-31 14:30")
+        start: Any = found[3]
+        if start and not is_date(start):
+            start = self._table.span(start, what, None)
+        machine = self._floor.names.need(found[2], what)
+        return {"sublot": int(found[1]), "machine": machine, "start": start}
 
     def _machines_on(self, rows: list[Row], place: str) -> list[str]:
         return [

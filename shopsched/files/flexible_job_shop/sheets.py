@@ -9,7 +9,7 @@ from shopsched.files.flexible_job_shop.notes import NOTES
 from shopsched.files.names import list_of
 from shopsched.files.records import machines_in_order
 from shopsched.files.workbook_writing import Form
-from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
+from shopsched.instances.flexible_job_shop.jobs import Fixed, FlexibleJob
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact
 
@@ -123,6 +123,7 @@ def _order(shop: FlexibleJobShop, job: FlexibleJob, counted: bool) -> Record:
         "Weight": None if job.weight == 1 else job.weight,
         "Family": job.family,
         "After jobs": _listed(job.after),
+        "Sublots": None if job.sublots == 1 else _sublots(job.sublots),
         "Any order": "yes" if job.order == "any" else None,
     }
 
@@ -141,6 +142,7 @@ def _steps(shop: FlexibleJobShop) -> Iterator[Record]:
             "Pauses": None if each.pauses else "no",
             "Fixed machine": each.fixed and each.fixed.machine,
             "Fixed start": each.fixed and _moment(shop, each.fixed.start),
+            "Fixed sublots": "; ".join(_part(shop, part) for part in each.fixed_sublots) or None,
         }
         for machine in each:
             times = {
@@ -148,6 +150,15 @@ def _steps(shop: FlexibleJobShop) -> Iterator[Record]:
                 "Time per piece": each.unit_times.get(machine),
             }
             yield {"Job": job.name, "Operation": position, "Machine": machine, **times, **rest}
+
+
+def _sublots(sublots: int | tuple[int, ...]) -> int | str:
+    return sublots if isinstance(sublots, int) else str(list(sublots))
+
+
+def _part(shop: FlexibleJobShop, fixed: Fixed) -> str:
+    start = "" if fixed.start is None else f" at {_moment(shop, fixed.start)}"
+    return f"{fixed.sublot} on {fixed.machine}{start}"
 
 
 def _needs(needs: Mapping[str, Number]) -> str | None:

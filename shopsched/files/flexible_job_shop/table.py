@@ -5,6 +5,7 @@ from typing import Any
 from shopsched.files.doubts import Doubt
 from shopsched.files.flexible_job_shop import changeovers, orders
 from shopsched.files.flexible_job_shop.calendars import calendars_from
+from shopsched.files.flexible_job_shop.deadlines import DEADLINES_AS_DUE, needs_due_dates
 from shopsched.files.flexible_job_shop.floor import Floor, Resources
 from shopsched.files.flexible_job_shop.orders import Job
 from shopsched.files.flexible_job_shop.routes import Routes
@@ -14,7 +15,6 @@ from shopsched.files.table import Table
 from shopsched.files.uncertain_table import uncertainty_from
 from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError, notice
-from shopsched.instances.flexible_job_shop.shop import DUE_TERMS
 
 
 def from_table(table: Table, settings: Document) -> Document:
@@ -120,15 +120,6 @@ def _families(jobs: list[Job], floor: Floor, named: set[str], main: Table) -> li
     floor.initial = {machine: same.get(name, name) for machine, name in floor.initial.items()}
     unnamed = (job.name for job in jobs if id(job.values) not in own)
     return [*(same.get(name, name) for name in names), *unnamed]
-
-
-def needs_due_dates(objective: Any) -> bool:
-    return any(term in str(objective) for term in DUE_TERMS)
-
-
-DEADLINES_AS_DUE = (
-    "The objective needs due dates, so the deadlines serve as those, and may be missed."
-)
 
 
 def _objective(given: Any, records: list[dict[str, Any]]) -> Any:

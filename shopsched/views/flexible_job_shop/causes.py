@@ -32,7 +32,7 @@ class Causes:
                 self._by_machine[row.machine].append(row)
 
     def of(self, row: Operation) -> Cause:
-        fixed = self._timeline.step(row).fixed
+        fixed = self._timeline.step(row).fixed_for(row.sublot)
         if fixed and fixed.start is not None:
             return Cause(row.start, None, "its fixed start")
         closed = self._timeline.closed[row.machine]

@@ -38,7 +38,7 @@ def draw_machines(scene: Scene, timeline: Timeline) -> dict[str, Lane]:
 
 def _draw_work(scene: Scene, timeline: Timeline, row: Operation, band: Band, label: str) -> None:
     clock, job, (top, bottom) = timeline.shop.clock, scene.jobs[row.job], band
-    fixed, middle, height = timeline.step(row).fixed, (top + bottom) / 2, bottom - top
+    fixed, height = timeline.step(row).fixed_for(row.sublot), bottom - top
     when = f"{moment(clock, row.start)} to {moment(clock, row.end)}"
     note = f"{row.job}, {step_name(row)}\n{row.machine}, {when}"
     if fixed:
@@ -46,7 +46,7 @@ def _draw_work(scene: Scene, timeline: Timeline, row: Operation, band: Band, lab
     parts = timeline.closed[row.machine].open_parts(row.start, row.end)
     scene.shapes += (Shape("work", *part, *band, job, note, label=label) for part in parts)
     for (_, left), (right, _) in pairwise(parts):
-        thin = middle - height / 8, middle + height / 8
+        thin = top + 3 * height / 8, top + 5 * height / 8
         scene.shapes.append(Shape("pause", left, right, *thin, job, f"{note}\npaused"))
     if fixed:
         scene.shapes += (Shape("fixed", *part, bottom - height / 6, bottom, job) for part in parts)

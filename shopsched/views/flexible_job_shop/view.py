@@ -1,8 +1,11 @@
 """The parts, gathered."""
 
-from collections import defaultdict
+from __future__ import annotations
 
-from shopsched.files.workbook_writing import Form
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from shopsched.instances.base import Document
 from shopsched.instances.flexible_job_shop.real_checker import setups_in
 from shopsched.instances.flexible_job_shop.shop import DUE_TERMS, FlexibleJobShop
 from shopsched.instances.numbers import exact
@@ -11,11 +14,13 @@ from shopsched.instances.schedule import Schedule
 from shopsched.views.flexible_job_shop import chart
 from shopsched.views.flexible_job_shop.causes import Causes
 from shopsched.views.flexible_job_shop.ends import Ending, endings_of, work_of
-from shopsched.views.flexible_job_shop.sheets import plan_sheets
 from shopsched.views.flexible_job_shop.timeline import Timeline, key_of
 from shopsched.views.scene import Scene, Shape
-from shopsched.views.view import JobLine, JobsView, View, Wait
+from shopsched.views.view import JobLine, JobsView, Sheet, View, Wait
 from shopsched.views.words import length, moment
+
+if TYPE_CHECKING:
+    from shopsched.files.workbook_writing import Form
 
 _MOST_NAMED, _MOST_LANES, _MOST_LISTED = 5, 16, 100_000
 
@@ -87,6 +92,14 @@ class FlexibleView(View[FlexibleJobShop]):
         end = exact(max((row.end for row in schedule), default=0))
         return {m: busy[m] / (hours.between(0, end) or 1) for m, hours in shop.open_hours.items()}
 
+    def facts(self, details: Document) -> list[tuple[str, str]]:
+        if (moved := details.get("moved")) is None:
+            return []
+        return [("moved", f"{moved:,} operation{'s' * (moved != 1)}, against the old plan")]
+
+    def sheets(self, details: Document) -> dict[str, Sheet]:
+        return {"Summary": [["moved", details["moved"]]]} if "moved" in details else {}
+
     def plan_facts(self, shop: FlexibleJobShop, schedule: Schedule) -> list[tuple[str, str]]:
         clock, facts = shop.clock, []
         rows = schedule.outer_rows() if isinstance(schedule, PackedSchedule) else schedule
@@ -106,6 +119,8 @@ class FlexibleView(View[FlexibleJobShop]):
         ]
 
     def plan_sheets(self, shop: FlexibleJobShop, schedule: Schedule) -> dict[str, Form]:
+        from shopsched.views.flexible_job_shop.sheets import plan_sheets
+
         return plan_sheets(Timeline(shop, schedule)) if 0 < len(schedule) <= _MOST_LISTED else {}
 
 
