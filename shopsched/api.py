@@ -8,7 +8,6 @@ from typing import Any
 from shopsched.files.schedules import read_schedule
 from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import InputError
-from shopsched.instances.numbers import exact, plain
 from shopsched.instances.schedule import Schedule
 from shopsched.models.parts import Model
 from shopsched.problems import PROBLEMS, problem_of
@@ -17,7 +16,8 @@ from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
 from shopsched.runtime import clock
 from shopsched.solving import lifecycle, live
-from shopsched.solving.answer import Check, LowerBound, Progress, gap_between
+from shopsched.solving.answer import Check, LowerBound, Progress
+from shopsched.solving.measure import PROVING_TIME, measure
 from shopsched.solving.methods import method_for
 from shopsched.solving.pareto import front
 from shopsched.solving.replan import OldPlan, down_periods, mention_forgotten, moment_of
@@ -134,23 +134,23 @@ def lower_bound(
 
 
 def check(
-    instance: Source, schedule: object, *, objective: Objective = None, time_limit: float = 0
+    instance: Source,
+    schedule: object,
+    *,
+    objective: Objective = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
 ) -> Check:
-    """Check a schedule: a result, rows of operations, or a file of either.
+    """Check a schedule, and measure its gap. It is a result, rows of operations, or a file.
 
-    The gap is to the instant bounds, or to the best that can be proven in `time_limit` seconds.
+    A valid schedule's bound is the best that can be proven in `time_limit` seconds, 3 by default;
+    the proof stops as soon as the optimum is known. A limit of 0 gives the instant bounds.
     """
     shop = read(instance, objective=objective)
-    problem = problem_of(shop)
-    rows, details = read_schedule(shop, problem.files, schedule)
-    bound = lower_bound(shop, time_limit=time_limit).value
-    shop = lifecycle.with_yardstick(shop, details, Settings.of(time_limit or None))
-    verdict = problem.check(shop, rows)
-    if verdict.violations:
-        return Check(False, tuple(verdict.violations), None, bound, None, {})
-    value = plain(verdict.objective(shop))
-    metrics = {name: plain(each) for name, each in verdict.metrics.items()}
-    return Check(True, (), value, bound, gap_between(exact(value), exact(bound)), metrics)
+    settings = Settings.of(PROVING_TIME if time_limit is None else time_limit, seed, workers)
+    rows, details = read_schedule(shop, problem_of(shop).files, schedule)
+    return measure(shop, rows, details, settings, timed=time_limit is not None)
 
 
 def formulate(

@@ -116,19 +116,25 @@ def check(
     read: Reader,
     instance: options.InstanceName,
     schedule: Annotated[str, Argument(metavar="SCHEDULE", help="A JSON, CSV or xlsx file.")],
-    time_limit: Annotated[float, Option(metavar="S", help="Seconds for a better bound.")] = 0,
+    time_limit: Annotated[
+        float | None, text("Seconds for the proof; 3 by default, and 0 for instant bounds.", "S")
+    ] = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Check a schedule, and say how far from optimal it can be."""
     from shopsched import api
     from shopsched.reports.summary import aligned, figure, percent
 
-    found = api.check(read(instance), schedule, time_limit=time_limit)
+    found = api.check(read(instance), schedule, time_limit=time_limit, seed=seed, workers=workers)
     if as_json:
         console.print_json(vars(found))
     elif found.valid:
-        rows = [("objective", figure(found.objective)), ("bound", figure(found.bound))]
+        proof = f"{figure(found.bound)}, proved by {found.proved_by}"
+        rows = [("objective", figure(found.objective)), ("bound", proof)]
         print(aligned([("schedule", "valid"), *rows, ("gap", percent(found.gap))]))
+        print(found.remark)
     else:
         print("The schedule is not valid:", *found.violations[:_VIOLATIONS_SHOWN], sep="\n  ")
         if (more := len(found.violations) - _VIOLATIONS_SHOWN) > 0:

@@ -78,6 +78,9 @@ class Check:
     bound: Number
     gap: float | None
     metrics: Mapping[str, Number]
+    proved_by: str | None = None
+    best: Number | None = None  # the least objective seen; the optimum is between it and the bound
+    remark: str = ""  # on whether the schedule or the bound is the weak side
 
     def __bool__(self) -> bool:
         return self.valid

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from shopsched.instances.base import Document, Instance
+from shopsched.instances.base import Instance
 from shopsched.instances.checking import Verdict
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, plain
@@ -72,15 +72,6 @@ def explain(run: Run, interrupt: threading.Event) -> None:
     """If the run has proven that there is no plan, say why."""
     if run.infeasible:
         run.details["conflict"] = problem_of(run.shop.instance).conflict(run, interrupt)
-
-
-def with_yardstick(instance: Instance, details: Document, settings: Settings) -> Instance:
-    """The instance with the yardstick that its objective needs: its own, a result's, or new."""
-    problem = problem_of(instance)
-    if not problem.needs_yardstick(instance):
-        return instance
-    known = problem.with_known_yardstick(instance, details)
-    return known or measured_run(instance, settings).shop.instance
 
 
 def measured_run(instance: Instance, settings: Settings) -> Run:

@@ -13,6 +13,7 @@ HERE = Path(__file__).parent
 STORED = HERE / "format-1"
 # Released defaults that were faults, and what they are now
 CORRECTED = {
+    "check(time_limit = 0)": "check(time_limit = None)",  # it showed a gap for optimal schedules
     # The paper's tables come out only with these.
     "batch method aco alpha = 0.1111111111111111": "batch method aco alpha = 1.0",
     "batch method aco beta = 1.0": "batch method aco beta = 9.0",
