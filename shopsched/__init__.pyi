@@ -33,6 +33,7 @@ from .problems.sources import convert as convert
 from .problems.sources import read as read
 from .problems.sources import template as template
 from .problems.sources import write as write
+from .reports.drawing import plot as plot
 from .reports.forecast import Arrivals as Arrivals
 from .reports.forecast import Simulation as Simulation
 from .reports.front import ParetoFront as ParetoFront
@@ -53,5 +54,7 @@ from .studies.reproduce import reproduce as reproduce
 from .studies.standings import Sweep as Sweep
 from .studies.sweep import bench as bench
 from .studies.sweep import read_sweep as read_sweep
+from .studies.validation.outcome import Validation as Validation
+from .studies.validation.validate import validate as validate
 
 __version__: str

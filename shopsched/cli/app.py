@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from shopsched import __version__
-from shopsched.cli import instances, simulating, solving, studies
+from shopsched.cli import instances, simulating, solving, studies, validation
 
 app = typer.Typer(
     add_completion=False,
@@ -47,5 +47,6 @@ app.command()(instances.template)
 app.command()(instances.show)
 app.command()(instances.convert)
 app.command("list")(instances.list_all)
+app.command()(validation.validate)
 app.command()(studies.bench)
 app.command(epilog=studies.studies_help())(studies.reproduce)

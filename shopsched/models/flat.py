@@ -79,8 +79,7 @@ def flatten(
         members = tuple((columns.number(v), float(weight)) for v, weight in ordered.get_items())
         unusual.append(Unusual(ordered.name, level=ordered.level, members=members))
 
-    [objective] = model.component_data_objects(pyo.Objective, active=True)
-    goal = generate_standard_repn(objective.expr, quadratic=False)
+    goal = _objective(model)
     priced = [columns.number(variable) for variable in goal.linear_vars]
     held_whole = [columns.number(variable) for variable in whole if not variable.fixed]
     lower, upper, integer = np.array([*map(_domain, columns.variables)], float).reshape(-1, 3).T
@@ -99,6 +98,16 @@ def flatten(
         np.array(coefficient, float),
         tuple(unusual),
     )
+
+
+def _objective(model: Model) -> Term:
+    goals = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(goals) != 1:
+        raise InputError(f"the model has {len(goals)} active objectives; it needs one")
+    terms = generate_standard_repn(goals[0].expr, quadratic=False)
+    if not goals[0].is_minimizing() or not terms.is_linear():
+        raise InputError(f"the objective {goals[0].name} must be linear, and to be minimised")
+    return terms
 
 
 def _refuse_the_unknown(model: Model) -> None:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from shopsched.heuristics.uncertain_shop import genetic
     from shopsched.instances.base import Instance
     from shopsched.instances.checking import Verdict
+    from shopsched.instances.dice import Tiny
     from shopsched.instances.flexible_job_shop.scaled import ScaledShop
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.scaled import Plan
@@ -78,6 +79,12 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
         from shopsched.instances.flexible_job_shop.generator import generate
 
         return generate
+
+    @property
+    def tiny(self) -> Tiny:
+        from shopsched.instances.flexible_job_shop.tiny import TINY
+
+        return TINY
 
     def built_in(self) -> Iterable[Entry]:
         from shopsched.problems.stored import stored

@@ -1,0 +1,1 @@
+"""Marking a student's model, bound or heuristic against proven optima."""
