@@ -31,6 +31,8 @@ def name_of(value: object, what: str) -> str:
 
 def items_of(value: object, what: str, limit: int = MAX_OPERATIONS) -> list[Any]:
     """A list that is not empty, from any sequence or array."""
+    if type(value) is list and 0 < len(value) <= limit:
+        return value.copy()
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise InputError(f"{what} must be a list, not {value!r:.60}")
     if isinstance(value, Sized):
@@ -51,7 +53,7 @@ def record_of(value: object, required: Sequence[str], optional: Sequence[str]) -
     if type(value) is not dict and dataclasses.is_dataclass(value):
         items = ((key, getattr(value, field.name)) for key, field in keys_of(value).items())
         value = {key: item for key, item in items if item is not None}
-    if not isinstance(value, dict | Mapping):
+    if type(value) is not dict and not isinstance(value, Mapping):
         raise InputError(f"expected an object with {', '.join(required)}, not {value!r:.60}")
     for key in value:
         if key not in required and key not in optional:
@@ -71,9 +73,10 @@ def named_records(
     """
     built, names = [], []
     for position, value in enumerate(items_of(values, f"{kind}s"), 1):
-        if not isinstance(value, Mapping) and not dataclasses.is_dataclass(value):
-            value = {main: value}
-        given = value.get("name") if isinstance(value, Mapping) else getattr(value, "name", None)
+        is_table = type(value) is dict or isinstance(value, Mapping)
+        if not is_table and not dataclasses.is_dataclass(value):
+            value, is_table = {main: value}, True
+        given = value.get("name") if is_table else getattr(value, "name", None)
         name = (
             f"{prefix}{position}" if given is None else name_of(given, f"{kind} {position}'s name")
         )
