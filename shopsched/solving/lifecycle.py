@@ -84,10 +84,9 @@ def measured_run(instance: Instance, settings: Settings) -> Run:
 
 
 def open_run(shop: Scaled, settings: Settings, started: float) -> Run:
-    reserve = shop.instance.operation_count * shop.checking_cost * (1 if shop.scale == 1 else 4)
     return Run(
         shop,
-        time_limit=max(settings.time_limit - reserve, settings.time_limit / 2, 1e-6),
+        time_limit=max(settings.time_limit - shop.checking_time, settings.time_limit / 2, 1e-6),
         seed=settings.seed,
         workers=settings.workers,
         iterations=settings.iterations,
