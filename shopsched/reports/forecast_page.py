@@ -58,7 +58,7 @@ class _Axis:
         return round(min(100, max(0, 100 * (value - self.low) / (self.high - self.low))), 2)
 
     def ticks(self) -> list[float]:
-        rough = (self.high - self.low) / 5
+        rough = (self.high - self.low) / 6
         power = 10 ** math.floor(math.log10(rough))
         step = next(power * k for k in (1, 2, 5, 10) if power * k >= rough)
         return [k * step for k in range(math.ceil(self.low / step), 1 + int(self.high // step))]

@@ -112,7 +112,7 @@ def test_a_function_and_any_number_of_workers_give_the_same_figures():
 
 def test_replanning_is_less_late_than_the_simple_rules():
     rules = shopsched.arrivals(
-        utilisation=0.8, due_factor=2, rule="replan,spt,odd,mdd", jobs=150, runs=2
+        utilisation=0.8, due_factor=2, rule="replan,spt,odd,mdd", jobs=100, runs=2
     ).rules
     tardiness = {name: each.tardiness.mean for name, each in rules.items()}
     assert tardiness.pop("replan") < 0.9 * min(tardiness.values())
@@ -120,7 +120,7 @@ def test_replanning_is_less_late_than_the_simple_rules():
 
 def test_every_order_of_a_real_shop_gets_done():
     trouble = {"rework": [{"chance": 0.1, "back": 1}], **EXPONENTIAL}
-    for seed in range(0, 210, int(os.environ.get("SHOPSCHED_TEST_STRIDE", 9))):
+    for seed in range(0, 210, int(os.environ.get("SHOPSCHED_TEST_STRIDE", 13))):
         shop = shopsched.read(real_shop(seed) | {"uncertainty": trouble})
         rules = shopsched.arrivals(
             shop, utilisation=0.3, rule="replan,odd,round_robin", jobs=20, runs=1

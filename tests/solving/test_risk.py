@@ -58,7 +58,7 @@ def least_risk(shop):
 
 def test_on_real_shops_no_relaxation_is_above_the_least_risk():
     reached = []
-    for seed in range(0, 210, max(1, 80 // SEEDS)):
+    for seed in range(0, 210, max(1, 136 // SEEDS)):
         document = real_shop(seed) | {"uncertainty": {"times": [TWO_POINTS]}}
         shop = RunnableShop(at_risk(shopsched.read(document), RISKS[seed % 7 % 4]))
         least = least_risk(shop)

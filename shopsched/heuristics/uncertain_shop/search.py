@@ -22,6 +22,7 @@ from shopsched.simulation.planned import planned_for
 from shopsched.simulation.uncertain_shop import SEARCHING, RunnableShop
 
 _HEATS, _COLD = (0.02, 0.05, 0.1), 0.0015  # in what a typical operation's time costs
+_TINY, _TINY_HEATS = 40, (1.0, 0.1)  # a shop of so few operations can afford to start anew
 _NARROW, _WIDE = 64, 512  # draws
 _MOST_TIMES = 4_000_000  # in the matrix of draws
 _MOVES_A_CYCLE, _MOST_CYCLES = 20, 12  # the first is for each pair of operations
@@ -146,7 +147,8 @@ class Annealer:
         bench, shop, stop = self._bench, self._bench.shop, self._run.stop
         if not bench.is_exact:
             self._renew_draws()
-        hot = max(_COLD, self._daring * _HEATS[(self._cycle + self._lane) % len(_HEATS)])
+        heats = _TINY_HEATS if shop.size <= _TINY else _HEATS
+        hot = max(_COLD, self._daring * heats[(self._cycle + self._lane) % len(heats)])
         heat = self._unit * between(hot, _COLD, self._stage)
         arguments = bench.plant, self._judge, self._walk
         self._slices, self._age = self._slices + 1, self._age + iterations

@@ -29,10 +29,20 @@ class TwoStage(Formulation[RiskShop]):
             return found
         if shop.outcomes and not shop.values_are_estimates:
             weight = max(shop.outcomes.weights) * shop.risk.level.denominator
-            largest = max(weight * max(shop.coefficients), shop.magnitude * shop.outcomes.parts)
+            rate = max(shop.coefficients) * int(
+                shop.weight.sum() if any(shop.coefficients[3:]) else 1
+            )
+            time = int(
+                np.maximum.reduceat(shop.outcomes.times, shop.first_option[:-1]).sum(axis=0).max()
+            )
+            time = max(time, shop.magnitude * shop.outcomes.parts)
+            # A percentile's big M is what a scenario can cost.
+            largest = max(
+                weight * max(shop.coefficients), time * (rate if shop.risk.kind == "p" else 1)
+            )
             if largest > MAX_MILP_MAGNITUDE:
                 return (
-                    f"exact chances would put numbers up to {largest:,} in the {self.name} model, "
+                    f"the exact {self.name} model would hold numbers up to {largest:,}, "
                     f"and HiGHS is exact only to about {MAX_MILP_MAGNITUDE:,}; use the method cpsat"
                 )
         return None
