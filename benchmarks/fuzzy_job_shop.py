@@ -1,6 +1,6 @@
 """The fuzzy job shop: proofs on Li and Gu's example, their `ga`, and `search` on larger shops."""
 
-from statistics import quantiles
+from statistics import mean, quantiles
 
 from common import fastest, main, solve_and_print
 
@@ -41,5 +41,14 @@ def quality(options):
                 solve_and_print(shop, options, method)
 
 
+def gaps(options):
+    shops = (
+        shopsched.generate("fuzzy-job-shop", jobs=10, machines=10, seed=seed) for seed in range(10)
+    )
+    print(
+        f"mean proven gap {100 * mean(solve_and_print(shop, options).gap for shop in shops):.1f}%"
+    )
+
+
 if __name__ == "__main__":
-    main(__doc__, {part.__name__: part for part in (proofs, ga, quality, extremes)})
+    main(__doc__, {part.__name__: part for part in (proofs, ga, quality, gaps, extremes)})

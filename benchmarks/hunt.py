@@ -13,15 +13,34 @@ import os
 import random
 import sys
 from collections import Counter
+from dataclasses import replace
+from unittest.mock import patch
 
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 
 import shopsched
+from shopsched.bounds.flexible_job_shop import order_tree
+from shopsched.bounds.flexible_job_shop.dual import MachineDual
+from shopsched.bounds.fuzzy_job_shop.dual import CornerDual
+from shopsched.bounds.fuzzy_job_shop.order_tree import sequencing_of
+from shopsched.bounds.hybrid_flow_shop.dual import StageDual
+from shopsched.bounds.lagrangian import ascent
+from shopsched.bounds.lagrangian.dual import Dual
+from shopsched.bounds.orders.tree import OrderTree
+from shopsched.bounds.real_shop.dual import WorksDual
+from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.models import cpsat, highs
 from shopsched.problems import PROBLEMS
 from shopsched.runtime.run import Run
 from shopsched.solving.methods import methods_of
-from tests.support.tiny import case, fuzzy_job_shop, fuzzy_optimum, fuzzy_penalties
+from tests.support.real import real_case
+from tests.support.tiny import (
+    case,
+    flexible_optimum,
+    fuzzy_job_shop,
+    fuzzy_optimum,
+    fuzzy_penalties,
+)
 
 LIMIT = 1.0
 
@@ -50,10 +69,61 @@ def outcome(shop, optimum, method, seed):
     return "open" if method.exact and result.status != "optimal" else "right"
 
 
+def own_bounds(seed):
+    """Shops with their optima, and the provers that `auto` would seldom need on one so small."""
+    rng, kind = random.Random(seed), [None, 10 ** (2 + seed % 10)][seed % 4 == 0]
+    terms = rng.sample(["weighted_tardiness", "weighted_completion"], rng.randint(1, 2))
+    terms += rng.sample(["makespan=2", "total_workload=0.3", "max_workload"], rng.randint(0, 2))
+    instance, optimum = case("flexible-job-shop", seed, kind=kind, objective=",".join(terms))
+    shop, dual = PROBLEMS[instance.problem].scale(instance), MachineDual(branches=True)
+    yield shop, optimum, [dual.root, dual.tree]
+    jobs = [
+        replace(job, operations=[dict([min(o.items())]) for o in job.operations])
+        for job in instance.jobs
+    ]
+    shop = PROBLEMS[instance.problem].scale(instance := instance.replace(jobs=jobs))
+    yield shop, flexible_optimum(instance), [order_tree.OrderTree(shop).prove]
+
+    instance, optimum = case("hybrid-flow-shop", seed, kind=kind)
+    dual = StageDual(branches=True)
+    yield PROBLEMS[instance.problem].scale(instance), optimum, [dual.root, dual.tree]
+
+    instance, optimum = case("fuzzy-job-shop", seed, kind=kind, objective="expected_penalty")
+    shop = PROBLEMS[instance.problem].scale(instance)
+    yield shop, optimum, [CornerDual().root, OrderTree(sequencing_of(shop, shop.goal)).prove]
+
+    document, optimum = real_case(seed)
+    keys = {key: value for key, value in document.items() if key != "problem"}
+    shop, dual = RealShop(shopsched.FlexibleJobShop(**keys)), WorksDual(branches=True)
+    if shop.greedy_plan() is not None:
+        yield shop, optimum, [dual.root, dual.tree]
+
+
+def own_outcomes(seed):
+    """On grids from two buckets up, and with horizons from none to ample."""
+    rng = random.Random(seed)
+    for shop, optimum, provers in own_bounds(seed):
+        run = Witness(shop, time_limit=0)
+        run.offer(shop.first_plan(), "greedy rule")
+        with (
+            patch.object(ascent, "_MOST_BUCKETS", rng.choice([2, 5, 16, 256])),
+            patch.object(Dual, "stretch", rng.choice([0, 0.5, 1.1, 3])),
+        ):
+            for prover in provers:
+                run.time_limit = run.elapsed + 0.03
+                prover(shop, run)
+        false = run.claimed * shop.unit > optimum or run.value * shop.unit < optimum
+        yield f"FAULT: {type(shop)} {run.claimed * shop.unit} for {optimum}" if false else "right"
+
+
 def main(first, last):
     logging.getLogger("shopsched").addHandler(Discards())
     tally = Counter()
     for seed in range(first, last):
+        for found in own_outcomes(seed):
+            tally[found.partition(":")[0]] += 1
+            if found != "right":
+                print("own bounds", seed, found, flush=True)
         for problem in PROBLEMS:
             shop, optimum = case(problem, seed)
             for method in methods_of(problem):

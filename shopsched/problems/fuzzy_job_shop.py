@@ -28,6 +28,9 @@ if TYPE_CHECKING:
     from shopsched.views.view import View
 
 
+_EASY_OPERATIONS = 30  # which CP-SAT settles alone
+
+
 def _late() -> None:
     global ga
     from shopsched.heuristics.fuzzy_job_shop import ga
@@ -108,9 +111,21 @@ class Fuzzy(Problem["FuzzyJobShop", "ScaledShop"]):
         instant_bounds(shop, job)
 
     def provers(self, shop: ScaledShop) -> Sequence[Prover[ScaledShop]]:
-        from shopsched.problems.provers import model
+        from shopsched.bounds.fuzzy_job_shop.dual import CornerDual
+        from shopsched.bounds.fuzzy_job_shop.order_tree import sequencing_of
+        from shopsched.bounds.orders.tree import OrderTree, is_small
+        from shopsched.instances.fuzzy_job_shop.goal import Linear
+        from shopsched.problems.provers import Prover, model
 
-        return [model(shop, self.formulation("precedence"), 0.08, largest=45_000)]
+        provers = []
+        if isinstance(shop.goal, Linear) and min(shop.goal.weights) >= 0:
+            ordered, hard = is_small(shop.job, shop.machine), shop.size > _EASY_OPERATIONS
+            if not ordered or len(shop.opens) > 10:
+                provers.append(Prover(CornerDual().root, patience=0.1))
+            if ordered:
+                orders = OrderTree(sequencing_of(shop, shop.goal))
+                provers.append(Prover(orders.prove, patience=0.15, in_auto=hard))
+        return [*provers, model(shop, self.formulation("precedence"), 0.08, largest=45_000)]
 
     @property
     def works(self) -> type[Works]:

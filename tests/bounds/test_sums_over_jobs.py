@@ -87,3 +87,13 @@ def test_no_key_of_a_real_shop_lifts_the_dual_past_the_enumerated_optimum(monkey
                 assert run.bound * run.shop.unit <= optimum, seed
                 gains += run.bound > run.shop.weigh(run.shop.least_terms)
     assert gains >= 10 or buckets == 4
+
+
+def test_rough_grids_lead_to_the_same_bound_and_never_prove_their_own_value(monkeypatch):
+    instance = shopsched.generate("flexible-job-shop", jobs=8, machines=4, max_time=60)
+    instance = instance.replace(objective="weighted_completion")
+    MachineDual().root((direct := begun(instance)).shop, direct)
+    for name in ("_FIRST_CELLS", "_CELLS_A_SLICE", "_FEWEST_BUCKETS"):
+        monkeypatch.setattr(ascent, name, 8)
+    MachineDual().root((rough := begun(instance)).shop, rough)
+    assert rough.bound == pytest.approx(direct.bound, rel=0.01)

@@ -17,13 +17,15 @@ _DEAD, _SETTLED = -2, -1
 
 
 class Graph(NamedTuple):
+    """Operations are numbered copy by copy. Pairs are those of the first."""
+
     time: Array
     job_before: Array  # or -1
     job_after: Array
     queue: Array  # where the operations of its machine begin in `mates`
     seat: Array  # and its own place among them
     mates: Array
-    weight: Array  # of each term
+    weight: Array  # [copy, term]
     pairs: Array  # those that are open at a depth come first
     waiting: Array
     listed: Array
@@ -35,7 +37,7 @@ class Stack(NamedTuple):
 
     head: Array
     tails: Array  # [depth, operation, term]
-    late: Array  # [depth, term]
+    late: Array  # [depth, copy, term]
     before: Array  # a bit for the seat of each operation that is known to come before
     after: Array
     open_pairs: Array
@@ -44,21 +46,31 @@ class Stack(NamedTuple):
 
 
 @inline
-def _extra_cost(graph: Graph, stack: Stack, depth: int, operation: int, start: int) -> int:
-    """Of starting an operation no sooner than `start`."""
-    tails, late = stack.tails[depth, operation], stack.late[depth]
-    costs = zero = spread(0, late)
-    for term in range(0, len(late), LANES):
-        delay = max(zero, load(tails, term) + spread(start, late) - load(late, term))
-        costs += delay * load(graph.weight, term)
-    return total(costs)
+def _extra_cost(graph: Graph, stack: Stack, depth: int, one: int, other: int) -> tuple[int, int]:
+    """Of putting `one` before `other`, and the most ticks by which that moves `other`."""
+    head, size = stack.head[depth], len(graph.time) // len(graph.weight)
+    costs = zero = spread(0, head)
+    push = 0
+    for copy in range(len(graph.weight)):
+        first, second = unsigned(one + copy * size), unsigned(other + copy * size)
+        tails, late, end = (
+            stack.tails[depth, second],
+            stack.late[depth, copy],
+            head[first] + graph.time[first],
+        )
+        push = max(push, end - head[second])
+        for term in range(0, len(late), LANES):
+            delay = max(zero, load(tails, term) + spread(end, late) - load(late, term))
+            costs += delay * load(graph.weight[copy], term)
+    return total(costs), push
 
 
 @inline
 def _cost(graph: Graph, late: Array) -> int:
-    costs = spread(0, late)
-    for term in range(0, len(late), LANES):
-        costs += load(late, term) * load(graph.weight, term)
+    costs = spread(0, graph.time)
+    for copy in range(len(late)):
+        for term in range(0, late.shape[1], LANES):
+            costs += load(late[copy], term) * load(graph.weight[copy], term)
     return total(costs)
 
 
@@ -122,16 +134,19 @@ def _pull_tails(graph: Graph, stack: Stack, depth: int, source: int) -> None:
 
 @step
 def _order(graph: Graph, stack: Stack, depth: int, one: int, other: int) -> bool:
-    """Put `one` before `other`. Returns False if that closes a cycle."""
-    stack.after[depth, one] |= 1 << graph.seat[other]
-    stack.before[depth, other] |= 1 << graph.seat[one]
-    tails, end = stack.tails[depth], stack.head[depth, one] + graph.time[one]
-    if end > stack.head[depth, other]:
-        if not _push_heads(graph, stack, depth, one):
-            return False
-        _lift(stack.late[depth], tails[other], end)
-    if _lift(tails[one], tails[other], graph.time[one]):
-        _pull_tails(graph, stack, depth, one)
+    """Put `one` before `other`. Returns False if that closes a cycle, which the last copy shows."""
+    size = len(graph.time) // len(graph.weight)
+    for copy in range(len(graph.weight) - 1, -1, -1):
+        first, second = unsigned(one + copy * size), unsigned(other + copy * size)
+        stack.after[depth, first] |= 1 << graph.seat[second]
+        stack.before[depth, second] |= 1 << graph.seat[first]
+        tails, end = stack.tails[depth], stack.head[depth, first] + graph.time[first]
+        if end > stack.head[depth, second]:
+            if not _push_heads(graph, stack, depth, first):
+                return False
+            _lift(stack.late[depth, copy], tails[second], end)
+        if _lift(tails[first], tails[second], graph.time[first]):
+            _pull_tails(graph, stack, depth, first)
     return True
 
 
@@ -150,7 +165,7 @@ def _close(graph: Graph, stack: Stack, depth: int, pair: int) -> None:
 def _tighten(graph: Graph, stack: Stack, depth: int, cutoff: int) -> int:
     """Fix every order that the cutoff forces. Returns the pair to branch on, its cheaper order
     first."""
-    head, pairs, time = stack.head[depth], graph.pairs, graph.time
+    pairs = graph.pairs
     slack, chosen, changed = cutoff - _cost(graph, stack.late[depth]), _SETTLED, True
     while changed:
         if slack < 0:
@@ -158,10 +173,10 @@ def _tighten(graph: Graph, stack: Stack, depth: int, cutoff: int) -> int:
         chosen, best, changed, pair = _SETTLED, -1.0, False, 0
         while pair < stack.open_pairs[depth]:
             one, other = pairs[unsigned(pair), 0], pairs[unsigned(pair), 1]
-            cheap = _extra_cost(graph, stack, depth, other, head[one] + time[one])
-            dear = _extra_cost(graph, stack, depth, one, head[other] + time[other])
+            cheap, push = _extra_cost(graph, stack, depth, one, other)
+            dear, pull = _extra_cost(graph, stack, depth, other, one)
             if cheap > dear:
-                one, other, cheap, dear = other, one, dear, cheap
+                one, other, cheap, dear, push, pull = other, one, dear, cheap, pull, push
                 pairs[unsigned(pair), 0], pairs[unsigned(pair), 1] = one, other
             if dear > slack:
                 if cheap > slack or not _order(graph, stack, depth, one, other):
@@ -169,7 +184,6 @@ def _tighten(graph: Graph, stack: Stack, depth: int, cutoff: int) -> int:
                 _close(graph, stack, depth, pair)
                 slack, changed = slack - cheap, True
                 continue
-            push, pull = head[one] + time[one] - head[other], head[other] + time[other] - head[one]
             if not changed and min(push, pull) > 0:
                 score = (cheap + graph.pressure * push) * (dear + graph.pressure * pull)
                 if score > best:
@@ -188,14 +202,14 @@ def _copy(rows: Array, depth: int) -> None:
 @inline
 def _descend(stack: Stack, depth: int) -> None:
     _copy(stack.head, depth)
-    _copy(stack.late, depth)
     _copy(stack.before, depth)
     _copy(stack.after, depth)
     stack.open_pairs[depth + 1] = stack.open_pairs[depth]
-    source, target = stack.tails[depth], stack.tails[depth + 1]
-    for operation in range(len(source)):
-        for term in range(0, source.shape[1], LANES):
-            store(target[operation], term, load(source[operation], term))
+    for rows in (stack.tails, stack.late):
+        source, target = rows[depth], rows[depth + 1]
+        for row in range(len(source)):
+            for term in range(0, source.shape[1], LANES):
+                store(target[row], term, load(source[row], term))
 
 
 @kernel
