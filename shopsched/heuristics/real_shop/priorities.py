@@ -18,7 +18,7 @@ from shopsched.instances.scaled import Array
 _OWN_TIME, _WORK_LEFT, _SLACK, _LEAD, _SETUP, _WAIT, _SLOWER, _DETOUR, _TAIL, _CARE, _TIED = range(
     11
 )
-_USUAL = np.log([0.4, 0.6, 0.15, 2.0, 5.0, 8.0, 4.0, 1.0, 0.3, 1.0, 1e3])
+_USUAL = np.log([0.2, 0.4, 1.8, 1.2, 5.0, 8.0, 5.0, 0.6, 0.3, 1.0, 1e3])
 
 
 class Setting(NamedTuple):
@@ -43,6 +43,8 @@ class Priorities:
         self._logs = np.log(np.maximum([time, self._left], 0.1 * self._typical))
         dated = any(getattr(alpha, term) for term in DUE_TERMS)
         self._sums = dated or bool(alpha.weighted_completion)
+        # Slack counts against the time that a job may have to queue.
+        self._queue = self._typical * max(6, shop.job_count / shop.machine_count)
         self._by_date = dated and not alpha.weighted_completion
 
         due, weight = shop.due.copy(), shop.weight + 0.05 * max(shop.weight.mean(), 1)
@@ -105,7 +107,7 @@ class Priorities:
             key + own[self._job],
             self._due - knobs[_LEAD] * self._left,
             self._limit - self._until_limit - care,
-            slack=self._by_date * knobs[_SLACK] / typical,
+            slack=self._by_date * knobs[_SLACK] / self._queue,
             setup=knobs[_SETUP] / typical,
             wait=knobs[_WAIT] / typical,
             detour=knobs[_DETOUR] * typical,
