@@ -37,6 +37,7 @@ class Team:
         self._rotate = repeatable and run.iterations is not None
         self._rota = list(range(run.workers))
         self._allowed = run.workers
+        self.slices = 0  # about how many have been worked
         self._changed = threading.Condition()
         self._tasks = [Task(run, partial(self._search, lane)) for lane in range(run.workers)]
 
@@ -68,6 +69,7 @@ class Team:
                     break
                 iterations = min(searcher.pace, budget - done) if budget else searcher.pace
                 done += max(1, searcher.work(iterations))
+                self.slices += 1
         finally:
             with self._changed:
                 run.iterations_done += done

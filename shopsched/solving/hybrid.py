@@ -16,6 +16,7 @@ from shopsched.solving.turn import Turn, search_stalled
 _HEAD_START = 0.15  # seconds, in which the search alone settles many small cases
 _FIRST_PLAN = 0.03  # of the time limit, that provers wait for a plan where there may be none
 _SMALL = 100  # operations
+_SMALL_HEAD_START = 4  # slices, once the search has loaded
 _LONGEST_PLANNED = 60.0  # seconds; turns in a longer run grow by doubling instead
 
 
@@ -32,7 +33,7 @@ def auto(shop: Scaled, run: Run) -> None:
     """
     team = _team(shop, run, repeatable=False)
     try:
-        provers = [prover for prover in _start(shop, run) if prover.in_auto]
+        provers = [prover for prover in _start(shop, run, team) if prover.in_auto]
         for number in itertools.count():
             began = run.elapsed
             provers = [p for p in provers if _take_turn(run, team, p, number, run.workers // 2)]
@@ -58,7 +59,7 @@ def load_engine_early(run: Run) -> None:
 def bound(shop: Scaled, run: Run) -> None:
     """Like `auto`, but every relaxation has its say, and the provers get all the time."""
     team = _team(shop, run, repeatable=False)
-    provers = _start(shop, run)
+    provers = _start(shop, run, team)
     for number in itertools.count(1):
         provers = [p for p in provers if _take_turn(run, team, p, number, run.workers - 1)]
         if run.over or run.closed or not provers:
@@ -73,8 +74,10 @@ def _team(shop: Scaled, run: Run, *, repeatable: bool) -> Team:
     return Team(run, problem_of(shop.instance).searchers(shop, run), repeatable=repeatable)
 
 
-def _start(shop: Scaled, run: Run) -> Sequence[Prover]:
-    run.sleep(_HEAD_START)
+def _start(shop: Scaled, run: Run, team: Team) -> Sequence[Prover]:
+    until, small = run.elapsed + _HEAD_START, shop.instance.operation_count <= _SMALL
+    while run.elapsed < until and not run.over and not (small and team.slices >= _SMALL_HEAD_START):
+        run.sleep(0.005)
     planned = min(run.time_limit, _LONGEST_PLANNED) if shop.has_hard_limits else math.inf
     while run.plan is None and not run.over and run.elapsed < _FIRST_PLAN * planned:
         run.sleep(0.01)

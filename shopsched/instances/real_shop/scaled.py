@@ -58,6 +58,7 @@ class RealShop(ScaledShop):
     """
 
     checking_cost = 35e-6
+    _packs = False
     asked_horizon = 0  # until which a user wants models to hold plans
 
     def __init__(self, instance: FlexibleJobShop) -> None:
