@@ -96,8 +96,13 @@ def own_cpsat(shop, seconds):
 def checked(shop, rows):
     if not rows:
         return "no schedule"
-    found = shopsched.check(shop, rows)
+    found = shopsched.check(shop, rows, time_limit=0)
     return found.objective if found.valid else f"invalid: {found.violations[0]}"
+
+
+def searched(shop, seconds):
+    runs = (shopsched.solve(shop, "search", time_limit=seconds, seed=seed) for seed in range(3))
+    return ", ".join(str(checked(shop, run.schedule)) for run in runs)
 
 
 def cases(options):
@@ -116,19 +121,13 @@ def main():
     parser.add_argument("--job-shop-lib", metavar="PYTHON")
     options = parser.parse_args()
     seconds = options.time_limit
-    print(
-        f"| instance | peer | its best, {seconds:g} s | search, 1 s, 3 seeds | auto, 10 s | bound |"
-    )
+    print(f"| instance | peer | its {seconds:g} s | search, 0.1 s | 1 s | auto, 10 s | bound |")
     for shop, peer in cases(options):
         theirs = {peer.__name__: peer(shop, seconds)}
         if options.job_shop_lib and shop.name in ("ta41", "abz7"):
             theirs["job_shop_lib"] = job_shop_lib(shop, seconds, options.job_shop_lib)
         shopsched.solve(shop, time_limit=1)  # loads the compiled code
-        quick = [shopsched.solve(shop, "search", time_limit=1, seed=seed) for seed in range(3)]
-        ours, auto = (
-            ", ".join(str(checked(shop, run.schedule)) for run in quick),
-            shopsched.solve(shop),
-        )
+        ours, auto = f"{searched(shop, 0.1)} | {searched(shop, 1)}", shopsched.solve(shop)
         for name, (rows, optimal) in theirs.items():
             best = f"{checked(shop, rows)}{', optimal' * optimal}"
             print(

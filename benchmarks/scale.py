@@ -10,11 +10,12 @@ import sys
 import tempfile
 import time
 
-from common import main, public
+from common import main, public, solve_and_print
 
 import shopsched
 
 EXAMPLES = ("brackets", "print-line", "burn-in", "steel", "li-gu-5x5")
+LARGE = ("tai_100_100_1", "tai_100_1000_1", "dct-long-100-10000-1", "dct-short-100-10000-1")
 USUAL = {
     "flexible-job-shop": {"jobs": 50, "machines": 20},
     "flow-shop": {"jobs": 50, "machines": 20},
@@ -91,5 +92,18 @@ def growth(options):
             subprocess.run([sys.executable, "-c", MEASURED, *arguments], check=True)
 
 
+def large(options):
+    for name in LARGE:
+        shop, best = public(options, name)
+        shopsched.solve(shop, "search", time_limit=1)  # loads the compiled code
+        solve_and_print(shop, options, best=best)
+
+
+def million(options):
+    size = {"jobs": 20_000, "operations": 50, "machines": 100}
+    arguments = "flexible-job-shop", json.dumps(size), str(options.time_limit)
+    subprocess.run([sys.executable, "-c", MEASURED, *arguments], check=True)
+
+
 if __name__ == "__main__":
-    main(__doc__, {part.__name__: part for part in (start, speed, growth)})
+    main(__doc__, {part.__name__: part for part in (start, speed, growth, large, million)})

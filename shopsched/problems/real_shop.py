@@ -106,6 +106,11 @@ class Real(FlexibleData["RealShop"]):
         ]
 
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
+        # The plain shop's search knows these terms too, but not how to stay close to an old plan.
+        if {*shop.instance.features} <= {"tardy_jobs", "max_tardiness"} and shop.old_rank.max() < 0:
+            from shopsched.heuristics.flexible_job_shop import search
+
+            return search.searchers(shop, run)
         from shopsched.heuristics.real_shop.search import searchers
 
         return searchers(shop, run)

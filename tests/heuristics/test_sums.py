@@ -35,7 +35,9 @@ def anneal_window(instance, first, last):
     load_graph(graph, *layout.decisions(shop.first_plan()))
     before, heat = layout.plan_of(graph), unit_heat(layout)
     tie = 0 if shop.coefficients.makespan else tie_rate(shop, shop.job_ends(before))
-    annealing = Annealing(layout, graph, first, last, new_state(first))
+    annealing = Annealing(
+        layout, graph, np.full(shop.machine_count, 0.1), first, last, new_state(first)
+    )
     annealing.begin(300, heat, heat / 10)
     annealing.advance(0, go)
     cost = annealing.best_cost
@@ -108,3 +110,13 @@ def test_two_workers_repeat_their_result():
     shop = dated(jobs=15, machines=8)
     one, two = (shopsched.solve(shop, "search", iterations=4000, workers=2) for _ in range(2))
     assert one.schedule == two.schedule
+
+
+@pytest.mark.parametrize("term", ["tardy_jobs", "max_tardiness"])
+def test_search_meets_the_model_on_late_jobs_and_the_largest_tardiness(term):
+    for seed in range(4):
+        shop = dated(term, jobs=6, machines=3, due_factor=1.4, max_release=5, seed=seed)
+        proven = shopsched.solve(shop, "cpsat", workers=1)
+        found = shopsched.solve(shop, "search", iterations=20_000, workers=1)
+        assert (proven.status, proven.objective) == ("optimal", found.objective)
+        assert found.objective > 0

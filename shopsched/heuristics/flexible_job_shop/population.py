@@ -1,26 +1,14 @@
-"""A small population of schedules, relinked in pairs and improved by local search.
-
-After Peng, Lü and Cheng's tabu search with path relinking. A child must keep a distance from the
-members that shrinks to nothing as the time runs out, so the population converges just in time.
-"""
+"""The threads of a search that relinks a population, whatever its local search."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
+from shopsched.heuristics.elite import Elite, Member
 from shopsched.heuristics.flexible_job_shop.graph import Decisions, Layout, load_graph, order_by
 from shopsched.instances.scaled import Array
 from shopsched.runtime.run import Run
-
-_GENERATIONS = 7
-_FAR = 4  # how far apart two operations count at most, in places on a machine
-
-
-def iterations_of(run: Run, speed: float) -> float:
-    """Of all workers. `speed` is nominal, since a measured one would make runs differ."""
-    return (run.iterations or min(run.time_limit, 3600) * speed) * run.workers
 
 
 class LocalSearch(Protocol):
@@ -42,39 +30,10 @@ class LocalSearch(Protocol):
     def best(self) -> Decisions: ...
 
 
-class Member(NamedTuple):
-    value: int
-    options: Array
-    starts: Array
-    slots: Array
-
-    def distance(self, other: "Member") -> int:
-        apart = np.minimum(np.abs(self.slots - other.slots), _FAR)
-        return int(np.where(self.options == other.options, apart, _FAR).sum())
-
-
-class Population:
+class Population(Elite):
     def __init__(self, layout: Layout, iterations: float, capacity: float) -> None:
+        super().__init__(iterations, capacity)
         self.layout, self.graph = layout, layout.new_graph()  # for whoever is sharing
-        self.members: list[Member] = []
-        self.known_value: int | None = None  # the best that the search has found or been given
-        self._spread = 0.0  # the mean distance among the first members
-        self.capacity = int(np.clip(capacity, 2, 30))
-        self.effort = int(iterations / self.capacity / _GENERATIONS)  # for each child
-
-    def admit(self, child: Member, progress: float) -> None:
-        distances = np.array([child.distance(member) for member in self.members])
-        if len(self.members) < self.capacity:
-            if self.members:
-                self._spread += (distances.mean() - self._spread) / len(distances)
-            self.members.append(child)
-            return
-        values = np.array([member.value for member in self.members])
-        rivals = np.flatnonzero(distances <= 0.5 * self._spread * max(0.0, 1 - progress))
-        if not len(rivals):
-            rivals = np.array([values.argmax()])
-        if child.value <= values[rivals].min():
-            self.members[rivals[values[rivals].argmax()]] = child
 
 
 class Explorer:
@@ -136,16 +95,7 @@ class Explorer:
             options = layout.graph_options(run.suggestions.pop())
             run.suggestions.clear()
         elif len(population.members) == population.capacity:
-            return partial(local.begin, self._relink(), False)
+            blended, starts = population.blend(self._random)
+            return lambda: local.begin((blended, order_by(starts)), False)
         first = not population.members
         return lambda: local.begin(local.construct(first, options), True)
-
-    def _relink(self) -> Decisions:
-        """A point on the path between two members. Blending their start times keeps every order
-        that they agree on, and turns the others one after another."""
-        members = self._population.members
-        first, second = (members[k] for k in self._random.choice(len(members), 2, replace=False))
-        share = int(self._random.integers(256, 512))  # of 1024, so that the blend is exact
-        taken = self._random.integers(1024, size=self._layout.size) < share
-        starts = (1024 - share) * first.starts + share * second.starts
-        return np.where(taken, second.options, first.options), order_by(starts)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
+from shopsched.bounds.flexible_job_shop.prices import machine_prices
+from shopsched.heuristics.elite import iterations_of
 from shopsched.heuristics.flexible_job_shop.graph import Layout
 from shopsched.heuristics.flexible_job_shop.large.relay import Relay
 from shopsched.heuristics.flexible_job_shop.objective import sums_over_jobs
-from shopsched.heuristics.flexible_job_shop.population import Explorer, Population, iterations_of
+from shopsched.heuristics.flexible_job_shop.population import Explorer, Population
 from shopsched.heuristics.flexible_job_shop.sums.annealing import annealing_speed
 from shopsched.heuristics.flexible_job_shop.sums.timeline import Timeline, Worker, window_size
 from shopsched.heuristics.flexible_job_shop.sums.whole import Reinsertion
@@ -20,7 +22,8 @@ _LEAST_PRICE = 0.3  # even on a machine with time to spare, a long option delays
 
 
 def searchers(shop: ScaledShop, run: Run) -> Callable[[int], Searcher]:
-    layout, prices = Layout(shop), run.notes["prices"]
+    layout = Layout(shop)
+    prices = run.notes["prices"] if "prices" in run.notes else machine_prices(shop)
     prices = _LEAST_PRICE + (1 - _LEAST_PRICE) * prices / prices.max()
     if sums_over_jobs(shop) and layout.size:
         return _for_sums(layout, run, prices)

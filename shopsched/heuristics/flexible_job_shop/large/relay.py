@@ -1,9 +1,10 @@
 """One thread's turn of methods: tabu search, projection, smoothing, and tabu search again."""
 
+from shopsched.heuristics.elite import iterations_of
 from shopsched.heuristics.flexible_job_shop.graph import Graph, Layout, load_graph
 from shopsched.heuristics.flexible_job_shop.large.projection import Projection
 from shopsched.heuristics.flexible_job_shop.large.smoothing import Smoothing
-from shopsched.heuristics.flexible_job_shop.population import Explorer, iterations_of
+from shopsched.heuristics.flexible_job_shop.population import Explorer
 from shopsched.heuristics.flexible_job_shop.tabu import tabu_speed
 from shopsched.instances.scaled import Array
 from shopsched.runtime.random import new_state

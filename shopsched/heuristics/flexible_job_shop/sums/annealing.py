@@ -54,16 +54,33 @@ def unit_heat(layout: Layout) -> float:
     dated = (late_rate + fine > 0).sum()
     extremes = weights.makespan + weights.max_tardiness + weights.max_workload
     per_tick = rate.mean() + late_rate.sum() / max(dated, 1)
-    per_tick += 0.1 * (extremes + weights.total_workload)
+    per_tick += 0.06 * (extremes + weights.total_workload)
     heat = per_tick * shop.shortest[layout.operations].mean() + 0.1 * fine.sum() / max(dated, 1)
     return float(heat) or 1.0
 
 
-class Annealing:
-    """One cooling of a window, from the graph's present schedule."""
+def worth_of_time(layout: Layout, graph: Graph, sums: bool) -> float:
+    """What a tick of work costs through the crowding, which no single path shows.
 
-    def __init__(self, layout: Layout, graph: Graph, first: int, last: int, rng: Array) -> None:
-        self._cut = part = cut(layout, graph, first, last)
+    Without `sums` that is only its share of the latest end: the lanes beyond a window do the rest.
+    """
+    shop, weights = layout.shop, layout.shop.coefficients
+    rate, late_rate, _ = job_rates(shop)
+    rates = rate + late_rate * (graph.end[graph.job_last] > shop.due)
+    waiting = min(rates.sum() / shop.machine_count, 3 * rates.mean()) if sums else 0
+    return float(2 * (weights.makespan + weights.max_tardiness) / shop.machine_count + waiting)
+
+
+class Annealing:
+    """One cooling of a window, from the graph's present schedule.
+
+    `steering` is a price on each machine's time, for the walk and not for the choice of its best.
+    """
+
+    def __init__(
+        self, layout: Layout, graph: Graph, steering: Array, first: int, last: int, rng: Array
+    ) -> None:
+        self._cut = part = cut(layout, graph, steering, first, last)
         self._sequence, self._routes = new_sequence(part), new_routes(part.window)
         option = np.searchsorted(part.options, graph.option[part.nodes]).astype(np.uint32)
         order = np.searchsorted(part.nodes, graph.order[first:last]).astype(np.uint32)
@@ -125,10 +142,13 @@ def _anneal(
             count = insert_job(
                 window, lanes, sequence, routes, signed(job), count, _NOISE * state.heat, walk.rng
             )
-        new_cost, allowed = (
-            _cost(window, lanes, sequence),
-            cost - state.heat * np.log(uniform(walk.rng)),
-        )
+        new_cost = _cost(window, lanes, sequence)
+        allowed = cost - state.heat * np.log(uniform(walk.rng))
+        for job in walk.taken[:taken]:
+            for node in range(window.first_node[job], window.first_node[job + 1]):
+                allowed += (
+                    window.steering[walk.option[node]] - window.steering[sequence.option[node]]
+                )
         if new_cost != cost and new_cost < allowed + _WITHIN_REACH * state.heat:
             sort_nearly(sequence.order, sequence.end, sequence.spare)
             for _ in range(_SWEEPS):

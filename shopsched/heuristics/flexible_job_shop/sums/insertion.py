@@ -82,7 +82,7 @@ def insert_job(
             time = window.option_time[option]
             excess = sequence.load[window.option_machine[option]] + time - largest
             toll = window.workload_rates[0] * time + window.workload_rates[1] * max(0, excess)
-            toll += noise * uniform(rng)
+            toll += window.steering[option] + noise * uniform(rng)
             found = _try_places(window, lanes, sequence, search, base, parents, option, toll, found)
         base += _BEAM
         parents = _keep_best(window, lanes, sequence, search, base, found, node)

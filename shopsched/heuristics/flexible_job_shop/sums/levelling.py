@@ -7,13 +7,15 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel
 
 _TOLERANCE = 15  # the lead in load, in mean times, at which a machine costs e times as much
-_LOOKS = 30_000_000  # at options
+_LOOKS = 30_000_000  # at options, and at machines
 
 
 def level_order(layout: Layout, rates: Array) -> Array:
     """Smith's rule, least work for its cost, where work on busier machines counts more."""
     shop = layout.shop
     order = np.argsort((shop.earliest_end - shop.release) / rates, kind="stable")
+    if len(order) * shop.machine_count > _LOOKS:
+        return order
     options = shop.first_option, shop.option_machine, shop.option_time
     reach = int(np.clip(_LOOKS // len(shop.option_time), 1, 100))
     load, price = np.zeros(shop.machine_count), np.ones(shop.machine_count)

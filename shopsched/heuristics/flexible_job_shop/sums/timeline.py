@@ -3,13 +3,14 @@
 import numpy as np
 
 from shopsched.heuristics.cooling import between
+from shopsched.heuristics.elite import iterations_of
 from shopsched.heuristics.flexible_job_shop.graph import Decisions, Layout, load_graph
-from shopsched.heuristics.flexible_job_shop.population import iterations_of
 from shopsched.heuristics.flexible_job_shop.rule import Rule, Weights
 from shopsched.heuristics.flexible_job_shop.sums.annealing import (
     Annealing,
     annealing_speed,
     unit_heat,
+    worth_of_time,
 )
 from shopsched.heuristics.flexible_job_shop.sums.levelling import level_order
 from shopsched.instances.scaled import Array
@@ -35,6 +36,7 @@ class Timeline:
         order = level_order(layout, self.rule.urgent_rate)
         self.rule.place = np.argsort(order) / layout.shop.machine_count
         self.graph, self._trial = layout.new_graph(), layout.new_graph()
+        self.prices = prices
         self.value: int | None = None
         self._known_value: int | None = None
         self._weights, self._tries = Weights(), 0
@@ -71,6 +73,8 @@ class Timeline:
             self.layout.plan_of(self.graph), "search"
         ):
             self._known_value = value
+        elif value == run.value:
+            run.break_tie(self.layout.plan_of(self.graph), self.layout.makespan)
         return True
 
     def claim(self, lane: int, first: int) -> tuple[int, int]:
@@ -138,7 +142,8 @@ class Worker:
             self._first = -size // 2
         first, last = timeline.claim(self._lane, self._first)
         self._first += int(self._random.integers(size // 4, 3 * size // 4))
-        annealing = Annealing(timeline.layout, timeline.graph, first, last, self._rng)
+        steering = timeline.prices * worth_of_time(timeline.layout, timeline.graph, sums=False)
+        annealing = Annealing(timeline.layout, timeline.graph, steering, first, last, self._rng)
         hot = self._unit * between(*_HOT, min(1, progress))
         annealing.begin(timeline.length, hot, hot * _DROP)
         return annealing

@@ -8,6 +8,7 @@ from shopsched.heuristics.flexible_job_shop.sums.annealing import (
     Annealing,
     annealing_speed,
     unit_heat,
+    worth_of_time,
 )
 from shopsched.heuristics.flexible_job_shop.sums.lanes import tie_rate
 from shopsched.instances.scaled import Array
@@ -23,7 +24,7 @@ class Reinsertion:
     settles the light jobs and shortens the makespan where that is free."""
 
     def __init__(self, layout: Layout, run: Run, lane: int, prices: Array, length: int) -> None:
-        self._layout, self._run, self._length = layout, run, length
+        self._layout, self._run, self._prices, self._length = layout, run, prices, length
         self._graph, self._rule = layout.new_graph(), Rule(layout, prices)
         self._random, self._rng = np.random.default_rng([run.seed, lane]), new_state(run.seed, lane)
         self._speed = annealing_speed(layout.size, len(layout.shop.release))
@@ -42,7 +43,8 @@ class Reinsertion:
     def begin(self, start: Decisions, new: bool) -> None:
         load_graph(self._graph, *start)
         hot = _HOT if new else _WARM
-        self._cool(self._length, hot * self._unit, _COLD * self._unit)
+        worth = self._random.uniform(0, 2) * worth_of_time(self._layout, self._graph, sums=True)
+        self._cool(self._length, hot * self._unit, _COLD * self._unit, worth)
         self._polishing = False
 
     def advance(self, iterations: int) -> int:
@@ -79,10 +81,12 @@ class Reinsertion:
     def _polish(self, length: int, hot: float) -> None:
         shop = self._layout.shop
         tie = tie_rate(shop, self._graph.end[self._graph.job_last]) * shop.shortest.mean()
-        self._cool(length, max(hot, 0.3 * tie), 0.03 * tie)
+        self._cool(length, max(hot, 0.3 * tie), 0.03 * tie, 0)
         self._polishing = True
 
-    def _cool(self, length: int, hot: float, cold: float) -> None:
-        self._annealing = Annealing(self._layout, self._graph, 0, self._layout.size, self._rng)
+    def _cool(self, length: int, hot: float, cold: float, worth: float) -> None:
+        self._annealing = Annealing(
+            self._layout, self._graph, worth * self._prices, 0, self._layout.size, self._rng
+        )
         self._annealing.begin(length, hot, cold)
         self._cost, self._value = np.inf, self._layout.value(self._graph)

@@ -28,6 +28,7 @@ class Window(NamedTuple):
     first_option: Array
     option_machine: Array
     option_time: Array
+    steering: Array  # guides the walk away from options that waste a machine's time
     release: Array
     opening: Array  # a machine's release
     outside_load: Array
@@ -45,8 +46,8 @@ class Cut(NamedTuple):
     options: Array  # likewise
 
 
-def cut(layout: Layout, graph: Graph, first: int, last: int) -> Cut:
-    """The window of the nodes from rank `first` up to `last`."""
+def cut(layout: Layout, graph: Graph, steering: Array, first: int, last: int) -> Cut:
+    """The window of the nodes from rank `first` up to `last`. `steering` prices each machine."""
     shop, nodes = layout.shop, np.sort(graph.order[first:last]).astype(np.int64)
     jobs, first_node, job = np.unique(layout.job[nodes], return_index=True, return_inverse=True)
     first_node = np.append(first_node, len(nodes))
@@ -96,6 +97,7 @@ def cut(layout: Layout, graph: Graph, first: int, last: int) -> Cut:
         first_option.astype(np.uint32),
         machine.astype(np.uint32),
         graph.option_time[options],
+        steering[graph.option_machine[options]] * graph.option_time[options],
         ready[jobs],
         free[machines],
         outside[machines],
