@@ -1,6 +1,7 @@
 """Rewrite the pages and pictures that are made from the code: python -m docs.refresh"""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import shopsched
 from shopsched.problems import PROBLEMS
@@ -37,5 +38,7 @@ if __name__ == "__main__":
         path.write_text(page)
     for name in EXAMPLES:
         shopsched.solve(name).write(DOCS / "pictures" / f"{name}.svg")
-    shopsched.solve("workshop").write(DOCS / "pictures" / "workshop.png")
+    with TemporaryDirectory() as folder:
+        shopsched.template(shop := Path(folder) / "shop.xlsx")
+        shopsched.solve(shop).write(DOCS / "pictures" / "plan.png")
     simulation_picture()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -204,6 +204,9 @@ class Table:
             return None
         if role in MOMENTS and isinstance(cell, date):
             return cell
+        hour = isinstance(cell, time) or ":" in str(cell)
+        if role in MOMENTS and self.shared.start and hour and not self.said[column].unit:
+            raise InputError(f"{what} is {cell}, a time with no day; add the date")
         if role in MOMENTS or role in SPANS:
             signed = role in MOMENTS and self.shared.start is not None
             return self.span(cell, what, self.said[column].unit, signed=signed)
@@ -247,19 +250,19 @@ class Table:
             return exact(float(text))
         return exact(self.number(cell, what, signed=True, clock=True))
 
-    def is_representable(self, time: Exact) -> bool:
-        return 10**9 * (27 if self.shared.unit else 1) % time.denominator == 0
+    def is_representable(self, length: Exact) -> bool:
+        return 10**9 * (27 if self.shared.unit else 1) % length.denominator == 0
 
-    def representable(self, time: Exact, what: str) -> Number:
+    def representable(self, length: Exact, what: str) -> Number:
         """A time whose digits never end is rounded: to the second, or a short one more finely."""
         seconds = durations.SECONDS[self.shared.unit] if self.shared.unit else 1
-        if not self.is_representable(time):
-            steps = seconds if time * seconds >= 60 and self.shared.unit else 1000 * seconds
-            time = Fraction(round(time * steps), steps)
+        if not self.is_representable(length):
+            steps = seconds if length * seconds >= 60 and self.shared.unit else 1000 * seconds
+            length = Fraction(round(length * steps), steps)
             self.shared.say(
                 "Times with endless digits are rounded to the second, or short ones finer."
             )
-        return number(plain(time), what, signed=True, clock=True)
+        return number(plain(length), what, signed=True, clock=True)
 
     def _numeric_cells(self) -> Iterator[str]:
         named = ("job", "operation", "machine", "remark", "predecessors", "successors", "product")

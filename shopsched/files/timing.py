@@ -104,7 +104,8 @@ def _find_numbered_dates(column: Column, main: Table) -> None:
 
 def _expects_dates(column: Column, main: Table) -> bool:
     started = main.shared.hints.start or "start" in main.settings
-    return bool(started or re.search("date|日期|交期|交货期", folded(column.heading)))
+    timed = any(each.unit for each in columns_of([main], *WORK)) or main.shared.hints.unit
+    return bool(started or (timed and re.search("date|日期|交期|交货期", folded(column.heading))))
 
 
 def _is_serial(cell: Any) -> bool:
@@ -147,12 +148,28 @@ def convert_dates(column: Column, shared: Shared) -> None:
             found[cell] = dates.date_of(cell, shared.order, column.table.what(row, column.number))
     if any(map(dates.has_zone, found)):
         shared.say("Time zones are left out: each time is read as the clock on the shop's wall.")
-    exported = all(isinstance(day, datetime) and day.time() == time() for day in found.values())
+    if column.role in ("release", "due", "deadline"):
+        _empty_placeholders(column, found)
+    exported = bool(found) and all(
+        isinstance(day, datetime) and day.time() == time() for day in found.values()
+    )
     if exported and column.role in ("due", "deadline") and not any("24:" in str(c) for c in found):
         found = {cell: dates.midnight(day).date() for cell, day in found.items()}
         shared.say(f"All of {column.heading!r} is at 00:00, so each is read as its whole day.")
     for _, cells in column.table.rows:
         cells[column.number] = found.get(cells[column.number], cells[column.number])
+
+
+def _empty_placeholders(column: Column, found: dict[Any, date]) -> None:
+    """Systems export 1900-01-01 or 9999-12-31 where there is no date."""
+    days = found | {cell: cell for cell in column.cells() if type(cell) is date}
+    if none := {cell for cell, day in days.items() if not 1900 < day.year < 9000}:
+        example = min(map(str, none))
+        column.table.shared.say(f"{example} under {column.heading!r} is read as no date.")
+    for _, cells in column.table.rows if none else ():
+        if cells[column.number] in none:
+            found.pop(cells[column.number], None)
+            cells[column.number] = ""
 
 
 def _is_meant_as_date(cell: Any) -> bool:
@@ -191,7 +208,8 @@ def _settle_unit(main: Table, moments: list[Column], calendar: bool) -> None:
     work = next(filter(None, (columns_of(routings, role) for role in (*WORK, "rate"))), [])
     others = [c for c in (*columns_of([main, *main.beside], *SPANS), *moments) if c not in work]
     headed = {column.unit for column in work} - {None}
-    shared.usual = given or (_AS_UNIT.get(u := str(*headed), u) if len(headed) == 1 else None)
+    only = headed.pop() if len(headed) == 1 else None
+    shared.usual = given or (_AS_UNIT[only] if only in (CLOCK, STOPWATCH) else only)
     units = {unit for column in work for unit in _units(column, shared.usual)}
     if units <= {None}:
         units = {shared.usual or _borrowed(work, others, shared)}

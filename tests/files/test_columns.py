@@ -128,6 +128,14 @@ def test_dates_in_many_spellings(table, release, due):
     assert dict(shop.objective) == {"weighted_tardiness": 1}
 
 
+def test_placeholders_are_no_dates_and_numbers_have_the_unit_of_the_times(table):
+    text = f"{HEAD}hours,release,due\nA,1,Saw,1,1900-01-01,9999-12-31\n"
+    text += "B,1,Saw,1,2027-01-19,2027-01-19"
+    assert [(job.release, job.due) for job in table(text).jobs] == [(0, None), (0, 24)]
+    assert table(f"{HEAD}time (weeks),due\nA,1,Saw,1,2").jobs[0].due == 14
+    assert table(f"{HEAD}time,due date\nA,1,Saw,1,45000").jobs[0].due == 45000
+
+
 def test_a_day_and_its_hour_may_have_a_column_each(table):
     text = f"{HEAD}hours,due date,due time\nA,1,Saw,1,19/01/2027,14:30\nB,1,Saw,1,19/01/2027,"
     assert [job.due for job in table(text, start="2027-01-19").jobs] == [14.5, 24]
@@ -176,6 +184,7 @@ def test_a_flag_that_would_not_help_is_not_suggested(table):
         ('time,note\nA,1,Saw,3,"6 inch\nB,1,Saw,4,8"\nC,1,Saw,5,', "line 2 has a quotation"),
         ('time,note\nA,1,"Saw,3,\nB,1,Saw,4,', "line 2 has a quotation"),
         ("min/pc,qty\nA,1,Saw,3,2\nB,1,Saw,3,", "line 3: job B has no quantity"),
+        ("hours,release,due\nA,1,Saw,3,2027-01-18 06:00,14:00", "14:00, a time with no day"),
         ("time,priority\nA,1,Saw,3,soon", "high, medium or low"),
     ],
 )
