@@ -4,7 +4,7 @@ import pytest
 
 import shopsched
 from tests.support import benchmark
-from tests.support.tiny import case
+from tests.support.tiny import PLAIN_TERMS, case
 
 
 def test_the_result_names_its_sources_and_keeps_their_history():
@@ -52,7 +52,7 @@ def test_progress_is_reported_while_it_runs():
 
 
 @pytest.mark.parametrize("method", ["auto", "milp", "cpsat"])
-@pytest.mark.parametrize("term", shopsched.FlexibleJobShop.terms)
+@pytest.mark.parametrize("term", PLAIN_TERMS)  # the others are tested on real shops
 def test_each_term_agrees_with_enumeration(method, term):
     for seed in range(4):
         shop, optimum = case("flexible-job-shop", seed, kind="plain", objective=term)
