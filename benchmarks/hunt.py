@@ -33,6 +33,7 @@ from shopsched.models import cpsat, highs
 from shopsched.problems import PROBLEMS
 from shopsched.runtime.run import Run
 from shopsched.solving.methods import methods_of
+from tests.support.classical import classical_shop, priced, refuted
 from tests.support.real import real_case
 from tests.support.tiny import (
     case,
@@ -114,6 +115,19 @@ def own_outcomes(seed):
                 prover(shop, run)
         false = run.claimed * shop.unit > optimum or run.value * shop.unit < optimum
         yield f"FAULT: {type(shop)} {run.claimed * shop.unit} for {optimum}" if false else "right"
+
+
+def refutations(seed):
+    """The provers of makespans that `auto` keeps for larger shops, each by itself."""
+    shop, optimum = case("flexible-job-shop", seed)
+    if (bounds := priced(shop)) is not None:
+        yield "right" if bounds[1] <= optimum else f"FAULT: priced slots prove {bounds[1]}"
+    shop = classical_shop(random.Random(seed), (3, 20, 99, 10**5)[seed % 4])
+    exact = shopsched.solve(shop, "cpsat", time_limit=5 * LIMIT, workers=1)
+    value, bound = refuted(shop, 5 * LIMIT)
+    if max(bound, priced(shop)[1] if seed % 4 < 2 else 0) > exact.objective or value < exact.bound:
+        yield f"FAULT: {value} and a bound of {bound}, where CP-SAT has {exact!r}"
+    yield "right" if value == bound else "open"
 
 
 def main(first, last):

@@ -2,8 +2,9 @@
 
 Run it from the repository's root: python -m benchmarks.hunt_real FIRST_SEED LAST_SEED
 
-Shops are also restated with decimal times, with large numbers, and in hours with shifts that begin
-at 20 past. Where the optimum is then not known, no method's bound may pass another's schedule.
+Each seed also has a shop with a lot to split. Shops are restated with decimal times, with large
+numbers, and in hours with shifts that begin at 20 past. Where the optimum is then not known, no
+method's bound may pass another's schedule.
 """
 
 import logging
@@ -13,6 +14,7 @@ from fractions import Fraction
 
 import shopsched
 from benchmarks.hunt import LIMIT, Discards
+from tests.support.lots import lot_case
 from tests.support.real import optimum_of, real_case
 from tests.support.restated import in_hours, keeping, shop_of, stretched
 
@@ -29,6 +31,7 @@ def variants(seed):
     """Each with its name, the value of a known schedule, and whether that is the optimum."""
     document, optimum = real_case(seed)
     yield "as it is", document, optimum, True
+    yield "with a lot", *lot_case(seed), True
     if "start" in document:
         yield "in hours", in_hours(document), None, False
     else:
@@ -79,7 +82,7 @@ def main(first, last):
                 tally[verdict.partition(":")[0]] += 1
                 if verdict.startswith("FAULT"):
                     print(seed, name, result.method, verdict, flush=True)
-    print(f"{last - first} shops, each in two forms: {dict(tally)}")
+    print(f"{last - first} seeds, each for three shops: {dict(tally)}")
 
 
 if __name__ == "__main__":

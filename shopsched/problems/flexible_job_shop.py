@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from shopsched.simulation.works import Works
     from shopsched.views.view import View
 
+_WORTH_COMPILING = 100  # operations, up to which CP-SAT is left to prove a makespan
+
 
 def _late() -> None:
     global aco, beam, dispatch, staged_tabu, zhang_gen
@@ -190,6 +192,12 @@ class Flexible(FlexibleData["ScaledShop"]):
         if shop.coefficients.weighted_tardiness or shop.coefficients.weighted_completion:
             return _provers_of_sums(shop, relaxation, intervals)
 
+        if shop.size > _WORTH_COMPILING and (trials := _provers_of_trials(shop)):
+            return trials
+
+        first = [relaxation]
+        if shop.makespan_only and _WORTH_COMPILING < shop.size < options:
+            first += _provers_by_prices(shop)
         slots = self.formulation("time-indexed").size
         if shop.makespan_only and slots(shop, shop.least_terms.makespan) <= 25_000:
             refutation = remote(
@@ -199,12 +207,12 @@ class Flexible(FlexibleData["ScaledShop"]):
                 wanted=lambda job: slots(shop, job.bound) <= 25_000,
             )
             return [
-                relaxation,
+                *first,
                 replace(intervals, complete=False, patience=0.02),
                 refutation,
                 intervals,
             ]
-        return [relaxation, intervals]
+        return [*first, intervals]
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.flexible_job_shop.search import searchers
@@ -231,6 +239,34 @@ class Flexible(FlexibleData["ScaledShop"]):
         from shopsched.heuristics.flexible_job_shop.front import explore_front
 
         return explore_front(run, interrupt)
+
+
+def _provers_of_trials(shop: ScaledShop) -> Sequence[Prover[ScaledShop]]:
+    """In a classical shop they refute far more than CP-SAT. One core is mostly for the search."""
+    from shopsched.bounds.flexible_job_shop import refutation
+    from shopsched.problems.provers import Prover
+
+    if not refutation.suits(shop):
+        return []
+    work = refutation.refuter()
+    return [
+        Prover(work, 0.3, complete=True, wanted=lambda job: _planned(job) and job.workers > 1),
+        Prover(work, 0.04, complete=True, wanted=lambda job: _planned(job) and job.workers == 1),
+    ]
+
+
+def _provers_by_prices(shop: ScaledShop) -> list[Prover[ScaledShop]]:
+    from shopsched.bounds.flexible_job_shop.priced_slots import effort, refute_by_prices
+    from shopsched.problems.provers import Prover
+
+    def wanted(job: Job) -> bool:
+        return effort(shop, job.bound) <= 25_000 * min(job.remaining, 60)
+
+    return [Prover(refute_by_prices, 0.1, wanted=wanted)]
+
+
+def _planned(job: Job) -> bool:
+    return job.plan is not None
 
 
 def _provers_of_sums(

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
 
+_FINE = 25  # pieces in a part, below which the search's own moves leave nothing to gain
+
 
 class Lots(Real):
     def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
@@ -28,7 +30,9 @@ class Lots(Real):
             return fresh and len(shop.option_time) <= 1000 * job.remaining
 
         sizes = replace(remote(_resize, patience=0.1, wanted=is_new), repeats=True)
-        return [sizes, *self.models(shop, largest=5000)]
+        parts = shop.first_part[1:] - shop.first_part[:-1]
+        fine = bool((shop.quantity >= _FINE * parts).any())
+        return [*[sizes] * fine, *self.models(shop, largest=5000)]
 
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.real_shop.lots import searchers

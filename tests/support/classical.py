@@ -1,6 +1,7 @@
-"""Seeded small classical job shops, too large to enumerate."""
+"""Seeded classical job shops too large to enumerate, and refutations of makespans run alone."""
 
 import shopsched
+from shopsched.bounds.flexible_job_shop.priced_slots import effort, refute_by_prices
 from shopsched.bounds.flexible_job_shop.refutation import refuter
 from tests.support import bare_run
 
@@ -27,3 +28,13 @@ def refuted(shop, seconds=20):
     refuter()(run.shop, run)
     assert run.shop.is_feasible(run.plan)
     return run.value, max(claims)
+
+
+def priced(shop):
+    """The longest job and the bound by prices, in the user's unit; or None if it has none."""
+    run = bare_run(shop)
+    least = run.shop.least_terms.makespan
+    if not run.shop.makespan_only or effort(run.shop, least) > 100_000:
+        return None
+    refute_by_prices(run.shop, run)
+    return least * run.shop.unit, max(least, run.bound) * run.shop.unit

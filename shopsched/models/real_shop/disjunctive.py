@@ -24,10 +24,18 @@ NOTATION = (
 
 def build(shop: RealShop, cutoff: int | None) -> Model:
     sheet = Sheet("disjunctive", data := RealData(shop, cutoff))
-    model = sheet.model
+    worked = add_work(sheet)
+    lots.add_part_order(sheet)
+    plain.add_sequencing(sheet.model, data)
+    _add_resources(sheet)
+    return complete(sheet, worked)
+
+
+def add_work(sheet: Sheet) -> Term:
+    """Each operation's machine, size, start and end. Returns the starts in worked time."""
+    model, data = sheet.model, sheet.data
     plain.add_decisions(model, data)
     lots.add_sizes(sheet)
-    lots.add_part_order(sheet)
     if calendars.has_closures(data):
         sheet.variables(
             "end",
@@ -40,9 +48,7 @@ def build(shop: RealShop, cutoff: int | None) -> Model:
         worked = model.start
         plain.add_ends(model, data)
     plain.add_workloads(model, data)
-    plain.add_sequencing(model, data)
-    _add_resources(sheet)
-    return complete(sheet, worked)
+    return worked
 
 
 def _add_resources(sheet: Sheet) -> None:

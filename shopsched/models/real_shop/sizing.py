@@ -1,56 +1,58 @@
 """The best sizes of the parts, for the machines and the order of a plan."""
 
+import pyomo.environ as pyo
+
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Plan
-from shopsched.models import cpsat
-from shopsched.models.flexible_job_shop.interval import add_terms
+from shopsched.models import highs
+from shopsched.models.flexible_job_shop.data import Key
 from shopsched.models.parts import Term, Value
-from shopsched.models.real_shop import interval, lots
+from shopsched.models.real_shop import disjunctive, linear, lots
 from shopsched.models.real_shop.data import RealData
-from shopsched.models.real_shop.rules import add_rules
-from shopsched.models.real_shop.terms import add_due_terms
 from shopsched.runtime.run import Job
 
-_SECONDS = 1.0
+
+class _Ordered(RealData):
+    """No order is left to choose."""
+
+    def __init__(self, shop: RealShop, cutoff: int | None) -> None:
+        super().__init__(shop, cutoff)
+        self.setups = {}
+
+    def may_meet(self, a: Key, b: Key) -> bool:
+        return False
 
 
 def resize(shop: RealShop, job: Job) -> None:
-    """Offer better plans with the order of the job's own. It proves nothing."""
-    assert job.plan is not None and job.value is not None
+    """Offer better plans with the order of the job's own. It proves nothing.
+
+    Resources are left to `compact`, which makes an operation wait for them.
+    """
+    assert job.plan is not None
     plan, _ = lots.in_order(shop, job.plan)
-    sheet = interval.Sheet(data := RealData(shop, job.value))
-    model, worked = sheet.model, interval.add_work(sheet)
+    sheet = linear.Sheet("sizes", _Ordered(shop, job.value))
+    model, worked = sheet.model, disjunctive.add_work(sheet)
     _keep_order(sheet, worked, plan)
-    job_end = add_rules(sheet)
-    interval.add_resources(sheet)
-    objective = add_terms(model, data, model.workload, job_end, data.idle)
-    objective += add_due_terms(sheet, job_end)
-    model.minimize(objective)
-    model.add(
-        objective < job.value - shop.coefficients.total_setup * shop.plan_terms(plan).total_setup
-    )
+    linear.complete(sheet, worked)
 
     def found(value: Value) -> None:
-        if shop.is_feasible(better := shop.compact(interval.extract(model, shop, value))):
-            job.offer(better, "best sizes")
+        if shop.is_feasible(sized := shop.compact(disjunctive.extract(model, shop, value))):
+            job.offer(sized, "best sizes")
 
-    parameters = {
-        "linearization_level": 1,
-        "max_time_in_seconds": _SECONDS,
-        "cp_model_probing_level": 0,
-    }
-    cpsat.optimise(model, job, found, lambda _: None, parameters)
+    highs.optimise(model, job, found, lambda _: None)
 
 
-def _keep_order(sheet: interval.Sheet, worked: Term, plan: Plan) -> None:
+def _keep_order(sheet: linear.Sheet, worked: Term, plan: Plan) -> None:
     data, model, shop = sheet.data, sheet.model, sheet.data.shop
     before, setups = shop.machine_predecessors(plan).tolist(), shop.setup_times(plan).tolist()
+    kept = []
     for number, (o, m, _) in enumerate(data.placements(plan)):
-        model.add(model.runs_on[*o, m] == 1)
+        kept.append(model.runs_on[*o, m] == 1)
         if data.is_optional(o):
-            model.add(model.used[data.part[o]] == int(plan[2, number] > 0))
+            kept.append(model.used[data.part[o]] == int(plan[2, number] > 0))
         if setups[number]:
-            model.add(worked[o] >= data.setup_from(o, m) + setups[number])
+            kept.append(worked[o] >= data.setup_from(o, m) + setups[number])
         if before[number] >= 0:
             a = data.operations[before[number]]
-            model.add(worked[o] >= worked[a] + data.work_on(model, a, m) + setups[number])
+            kept.append(worked[o] >= worked[a] + data.work_on(model, a, m) + setups[number])
+    model.kept = pyo.Constraint(range(len(kept)), rule=dict(enumerate(kept)))
