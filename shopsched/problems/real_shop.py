@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
 
+_MOST_STRETCHES = 2_000_000  # of open time on all machines; the dual needs seconds to lay out more
+
 
 def _late() -> None:
     global dispatch
@@ -73,8 +75,13 @@ class Real(FlexibleData["RealShop"]):
         from shopsched.bounds.real_shop.dual import WorksDual
         from shopsched.problems.provers import Prover
 
-        duals = [Prover(WorksDual().root, patience=0.2, wanted=_planned)] * sums_over_jobs(shop)
-        return [*duals, *self.relaxations(shop), *self.models(shop, largest=60_000)]
+        lengths = shop.stretches.first[1:] - shop.stretches.first[:-1]
+        priced = sums_over_jobs(shop) and lengths[shop.stretches.calendar].sum() <= _MOST_STRETCHES
+        first = [Prover(WorksDual().root, patience=0.2, wanted=_planned)] if priced else []
+        models = self.models(shop, largest=60_000)
+        if shop.size <= 25:  # CP-SAT closes most of these before the others have loaded
+            first.insert(0, replace(models[-1], complete=False, patience=0.02))
+        return [*first, *self.relaxations(shop), *models]
 
     def relaxations(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
         from shopsched.problems.provers import remote
