@@ -28,11 +28,11 @@ def show_notices() -> None:
 
 
 def print_json(document: Mapping[str, Any]) -> None:
-    from shopsched.files.documents import format_json
+    from shopsched.files.documents import json_pieces
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
-    print(format_json(document), end="")
+    sys.stdout.writelines(json_pieces(document))
 
 
 def deliver(outcome: Any, paths: list[str] | None, as_json: bool) -> None:
@@ -45,7 +45,10 @@ def deliver(outcome: Any, paths: list[str] | None, as_json: bool) -> None:
         except InputError as error:
             failures.append(str(error))
     if as_json:
-        print_json(outcome.to_dict())
+        from shopsched.reports.document import result_document
+        from shopsched.solving.answer import Answer
+
+        print_json(result_document(outcome) if isinstance(outcome, Answer) else outcome.to_dict())
     else:
         print(outcome.summary())
     if failures:

@@ -3,8 +3,9 @@
 import contextlib
 import dataclasses
 import inspect
+import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -15,6 +16,7 @@ from shopsched.instances.base import Document, Instance
 from shopsched.instances.clock import iso
 from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.fields import keys_of, record_of
+from shopsched.instances.packed import Records
 
 FORMAT = 1
 _LONG_TEXT, _MANY_ROWS = 200_000, 10_000  # from which on msgspec reads and writes
@@ -119,19 +121,28 @@ def _plain(value: object) -> Any:
 
 def format_json(document: Document) -> str:
     """JSON with a line for each key, and for each object of a list."""
-    pieces = ["{"]
-    for key, value in document.items():
-        pieces.append(f"{',' if pieces[1:] else ''}\n  {_dumps(key)}: ")
-        if isinstance(value, list) and value and isinstance(value[0], Mapping):
+    return "".join(json_pieces(document))
+
+
+def json_bytes(document: Document) -> bytes:
+    """The same, with no second copy of a long text in memory."""
+    content = io.BytesIO()
+    content.writelines(piece.encode() for piece in json_pieces(document))
+    return content.getvalue()
+
+
+def json_pieces(document: Document) -> Iterator[str]:
+    yield "{"
+    for position, (key, value) in enumerate(document.items()):
+        yield f"{',' if position else ''}\n  {_dumps(key)}: "
+        if isinstance(value, list | Records) and value and isinstance(value[0], Mapping):
             for first in range(0, len(value), _MANY_ROWS):
-                pieces += (
-                    ",\n    " if first else "[\n    ",
-                    _lines(value[first : first + _MANY_ROWS]),
-                )
-            pieces.append("\n  ]")
+                yield ",\n    " if first else "[\n    "
+                yield _lines(value[first : first + _MANY_ROWS])
+            yield "\n  ]"
         else:
-            pieces.append(_dumps(value))
-    return "".join([*pieces, "\n}\n"])
+            yield _dumps(value)
+    yield "\n}\n"
 
 
 _dumps = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode

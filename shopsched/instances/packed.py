@@ -39,10 +39,7 @@ class PackedSchedule(Sequence[Operation]):
     from_rows = Schedule.from_rows
 
     def to_rows(self) -> list[dict[str, Any]]:
-        return [
-            {"job": job, "operation": operation, "machine": machine, "start": start, "end": end}
-            for job, operation, machine, start, end in zip(*self._columns(slice(None)), strict=True)
-        ]
+        return Records(self)[:]
 
     def busy_times(self) -> dict[str, float]:
         """How long each machine is held."""
@@ -101,3 +98,22 @@ class PackedSchedule(Sequence[Operation]):
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self):,} operations>"
+
+
+class Records(Sequence[dict[str, Any]]):
+    """What `to_rows` gives, made a slice at a time."""
+
+    def __init__(self, schedule: PackedSchedule) -> None:
+        self._schedule = schedule
+
+    def __len__(self) -> int:
+        return len(self._schedule)
+
+    def __getitem__(self, position: Any) -> Any:
+        sliced = isinstance(position, slice)
+        columns = self._schedule._columns(position if sliced else [position])
+        rows = [
+            {"job": job, "operation": operation, "machine": machine, "start": start, "end": end}
+            for job, operation, machine, start, end in zip(*columns, strict=True)
+        ]
+        return rows if sliced else rows[0]

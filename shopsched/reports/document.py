@@ -5,6 +5,7 @@ from typing import Any
 
 from shopsched.files.documents import FORMAT
 from shopsched.instances.base import Instance
+from shopsched.instances.packed import PackedSchedule, Records
 from shopsched.instances.schedule import Schedule
 from shopsched.solving.answer import Answer, Progress
 
@@ -14,6 +15,8 @@ _MAPPINGS = ("metrics", "bounds", "details")
 
 
 def result_document(answer: Answer) -> dict[str, Any]:
+    """The rows of a large schedule are made only as they are written."""
+    rows = answer.schedule or Schedule()
     return {
         "format": FORMAT,
         "problem": answer.instance.problem,
@@ -22,7 +25,7 @@ def result_document(answer: Answer) -> dict[str, Any]:
         "objective_weights": dict(answer.instance.objective),
         **{key: dict(getattr(answer, key)) for key in _MAPPINGS},
         "history": [progress._asdict() for progress in answer.history],
-        "operations": answer.schedule.to_rows() if answer.schedule else [],
+        "operations": Records(rows) if isinstance(rows, PackedSchedule) else rows.to_rows(),
     }
 
 

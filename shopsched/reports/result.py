@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from shopsched.files.decoding import decode, read_bytes
-from shopsched.files.documents import check_format, format_json, parse_json
+from shopsched.files.documents import check_format, json_bytes, parse_json
 from shopsched.files.grid import csv_bytes
 from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.errors import InputError, located, unknown
@@ -34,7 +34,8 @@ class Result(Answer):
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a result file."""
-        return result_document(self)
+        document = result_document(self)
+        return document | {"operations": document["operations"][:]}
 
     def plot(self, ax: "Axes | None" = None, *, by: str | None = None) -> "Axes":
         """Draw the Gantt chart. `by` may ask for "machine" or "job" alone."""
@@ -60,7 +61,7 @@ class Result(Answer):
         from shopsched.reports.workbook import schedule_table, sheets_of
 
         if ending == ".json":
-            return format_json(self.to_dict())
+            return json_bytes(result_document(self))
         if ending == ".csv":
             return csv_bytes(schedule_table(self))
         if ending == ".xlsx":

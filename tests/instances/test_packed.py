@@ -189,3 +189,16 @@ def test_the_summary_of_a_schedule_in_columns_is_that_of_its_rows():
     facts = view.plan_facts(shop.instance, columns)
     assert "_rows" not in vars(columns)
     assert facts == view.plan_facts(shop.instance, Schedule(columns))
+
+
+def test_a_result_in_columns_is_written_as_its_rows_are(tmp_path):
+    shop = ScaledShop(random_shop(np.random.default_rng(8), 0.5))
+    columns = shop.to_columns(shop.first_plan())
+    rest = {"objective": 1, "bound": 0, "gap": 1.0, "seconds": 0, "seed": 0, "status": "feasible"}
+    written = []
+    for schedule in (columns, Schedule(columns)):
+        result = shopsched.Result(instance=shop.instance, method="any", schedule=schedule, **rest)
+        result.write(tmp_path / "result.json")
+        written.append((tmp_path / "result.json").read_text())
+        assert json.loads(written[-1]) == result.to_dict()
+    assert written[0] == written[1]
