@@ -99,11 +99,5 @@ def large(options):
         solve_and_print(shop, options, best=best)
 
 
-def million(options):
-    size = {"jobs": 20_000, "operations": 50, "machines": 100}
-    arguments = "flexible-job-shop", json.dumps(size), str(options.time_limit)
-    subprocess.run([sys.executable, "-c", MEASURED, *arguments], check=True)
-
-
 if __name__ == "__main__":
-    main(__doc__, {part.__name__: part for part in (start, speed, growth, large, million)})
+    main(__doc__, {part.__name__: part for part in (start, speed, growth, large)})
