@@ -114,7 +114,8 @@ class Validation:
         optimal = self._optimal()
         shop = optimal.instance
         chart = partial(problem_of(shop).view.chart, shop)
-        title = f"An optimal schedule: {objective_name(shop.objective)} {figure(optimal.objective)}"
+        goal = objective_name(shop.objective) if len(shop.objective) == 1 else "objective"
+        title = f"An optimal schedule: {goal} {figure(optimal.objective)}"
         if self.schedule is None:
             said = "" if self.value is None else f"; the function gave {self.value:.8g}"
             return [(chart(optimal.schedule), title + said)]
