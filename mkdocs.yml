@@ -42,6 +42,9 @@ nav:
   - Using it:
       - solving.md
       - files.md
+      - tables.md
+      - workbooks.md
+      - outputs.md
       - models.md
       - sweeps.md
       - validate.md
