@@ -60,7 +60,7 @@ def excess(planned: Planned, sequence: Sequence) -> float:
         own = plant.operations[operation]
         missed += max(0.0, lanes.ends[row(lanes, operation)] - plant.jobs[own.job].deadline)
         if own.fixed:
-            missed += abs(lanes.starts[operation * lanes.width] - planned.ready[operation])
+            missed += abs(lanes.starts[operation * lanes.width] - own.fixed_start)
     return missed
 
 

@@ -28,7 +28,7 @@ def record_type(whole: str = "", real: str = "", flags: str = "") -> np.dtype:
 OPERATION = record_type(
     "job leader previous family first_option stop_option first_link stop_link first_heir stop_heir "
     "first_need stop_need",
-    "ready setup_from shortest",
+    "ready fixed_start setup_from shortest",
     "final pauses needs_setup fixed",
 )
 OPTION = record_type("machine law", "time", "holds")
@@ -75,6 +75,7 @@ def plant_of(shop: RealShop, laws: Array, grain: int, table: Stretches) -> Plant
         previous=previous,
         family=shop.family,
         ready=grains(shop.ready),
+        fixed_start=grains(shop.fixed_start),
         setup_from=grains(shop.setup_from),
         shortest=grains(shop.shortest),
         final=final,

@@ -181,7 +181,7 @@ class Works:
             latest = sample.ends[links["source"]] + links["max_lag"][:, None]
             misses["missed_max_lags"] = sample.starts[links["target"]] > latest
         if (fixed := plant.operations["fixed"]).any():
-            starts = self.shop.fixed_start[fixed, None] * float(self.grain)
+            starts = plant.operations["fixed_start"][fixed, None]
             misses["missed_fixed_starts"] = sample.starts[fixed] > starts
         return {name: missed.sum(axis=0, dtype=float) for name, missed in misses.items()}
 

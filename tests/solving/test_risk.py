@@ -76,6 +76,13 @@ def test_on_real_shops_no_relaxation_is_above_the_least_risk():
     assert sum(reached) >= 0.9 * len(reached)
 
 
+def test_a_start_that_is_fixed_before_its_release_gives_no_plan():
+    step = {"times": {"M": 1}, "fixed": {"machine": "M", "start": 0}}
+    shop = FlexibleJobShop([{"operations": [step], "release": 2}])
+    result = shopsched.solve(shop, "search", risk="mean", cv=0.2, iterations=10, workers=1)
+    assert result.schedule is None
+
+
 def test_the_models_honour_links_lags_and_deadlines():
     for seed, method in itertools.product(range(SEEDS // 2), ("cpsat", "milp")):
         keys = ["now", "deadline", "job after", "after", "lag", "zero", "max_tardiness"]
