@@ -4,6 +4,7 @@ import ast
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import highspy
@@ -12,7 +13,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import shopsched
-from docs.refresh import EVERY_KEY
+from docs.refresh import EVERY_KEY, UNCERTAIN
 from shopsched.models.fuzzy_job_shop import disjunctive
 from shopsched.models.maths import Maths
 from shopsched.models.outline import outline_of
@@ -47,6 +48,13 @@ def every_model():
         yield row, shopsched.formulate(EVERY_KEY, row.name)
     for name in ("disjunctive", "interval"):
         yield None, shopsched.formulate(EVERY_KEY.with_name("lots.json"), name)
+    uncertain = shopsched.read(UNCERTAIN)
+    jobs = [replace(job, due=20, deadline=90) for job in uncertain.jobs]
+    uncertain = uncertain.replace(jobs=jobs, objective="makespan,weighted_tardiness,max_tardiness")
+    for name in ("two-stage", "two-stage-precedence"):
+        for risk in ("mean", "p90", "cvar90"):
+            model = shopsched.formulate(uncertain, name, risk=risk)
+            yield model.origin.formulation, model
     shared = {"calendars": [{"closed": [[3, 4]]}], "setups": [{"time": 1}]}
     yield None, shopsched.formulate(shopsched.read("brackets").replace(**shared), "interval")
     yield None, shopsched.formulate("steel", "cumulative", horizon=10**6)
