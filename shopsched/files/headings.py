@@ -17,6 +17,7 @@ _EACH = re.compile(
 _RATE = re.compile(rf"(?:{_PIECE}|qty|output) ?(?:\bper\b|/|每) ?(\w+)")
 _UNIT = re.compile(r"[a-z:]+|小时|分钟|秒|天$")
 _NAMED = re.compile(r"(.+?) ?(name|description|desc|名称|名)")
+_ONE_FIRST = re.compile(r"(?<![\d-])1 ?(?:[=:-]|is|为)? ?(?:high|top|first|most|urgent|最高|最急)")
 _TIMED = ("time", "cycle", "labour", "machine", "operation", "time_per_piece")
 
 
@@ -58,6 +59,8 @@ def heading_of(heading: str) -> Heading:
         return Heading("time_per_piece" if each else "time", unit, pieces)
     if (meaning := _plain(text)) is None:
         meaning, unit = _composed(_EACH.sub(" ", whole), unit, each is not None)
+    if meaning == "weight" and _ONE_FIRST.search(text):
+        meaning = "rank"
     if each and meaning in _TIMED:
         return Heading("time_per_piece", unit, pieces)
     if meaning is None and (named := _NAMED.fullmatch(whole)) and (thing := meaning_of(named[1])):

@@ -186,7 +186,8 @@ def _shape_matrix(table: Table) -> None:
     """It has names down its first column, or the one after its machines, and names for headings."""
     corner = int(table.kind == "setups" and table.roles[0] == "machine" and len(table.roles) > 1)
     unit = table.said[corner].unit or heading_of(table.grid.title).unit
-    table.roles[corner] = "from"
+    turned = re.match(r"to\b.*\bfrom\b", str(table.headings[corner]).casefold())
+    table.roles[corner] = "to" if turned else "from"
     for column in range(corner + 1, len(table.headings)):
         table.roles[column], table.said[column] = "time", Heading("matrix", unit)
 

@@ -26,6 +26,7 @@ _PRIORITIES = {
 }
 _WEIGHTS = {word: weight for weight, words in _PRIORITIES.items() for word in words.split()}
 _OUTERMOST = {"release": "for its first", "due": "for its last", "deadline": "for its last"}
+_PART_OF_ORDER = re.compile(r"line|asm|assembly|pos|suffix|split|lot|batch|serial|行|项次|批")
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 
 
@@ -50,9 +51,11 @@ class JobRows:
         labels = list(self.operations)
         words = [label for label in labels if not _NUMBER.fullmatch(label)]
         if not words:
-            labels.sort(key=lambda label: float(label.replace(",", ".")))
+            values = {label: float(label.replace(",", ".")) for label in labels}
+            outline = len(set(values.values())) < len(labels)  # 1.10 beside 1.1 follows 1.9
+            labels.sort(key=natural if outline else values.__getitem__)
         elif all(label[0].isdecimal() for label in labels):
-            labels.sort(key=lambda label: natural(label)[0])
+            labels.sort(key=lambda label: (natural(label)[0], not label.isdecimal()))
         elif len(words) < len(labels):
             raise InputError(
                 f"{table.at(self.operations[words[0]][0][0])}: the operation is {words[0]!r}, and "
@@ -99,7 +102,25 @@ def job_rows(table: Table, *roles: str, exact: Iterable[str] = ()) -> list[JobRo
                         [*ways, table.way(column, "ignore")],
                         "give it one",
                     )
+    _mention_repeated_routes(table, jobs.values())
     return list(jobs.values())
+
+
+def _mention_repeated_routes(table: Table, jobs: Iterable[JobRows]) -> None:
+    """An order's lines or assemblies number their steps anew, and would pass for alternatives."""
+    several = [(job, rows) for job in jobs for rows in job.operations.values() if rows[1:]]
+    for column in range(len(table.headings)) if several else ():
+        heading = table.headings[column]
+        if table.roles[column] not in (None, "remark") or table.is_forced(column):
+            continue
+        for job, rows in several if _PART_OF_ORDER.search(folded(heading)) else ():
+            if len({cells[column] for _, cells in rows} - {""}) > 1:
+                table.shared.say(
+                    f"Rows of one operation of {job.name} are read as alternatives, though they "
+                    f"differ in {heading!r}. If each has a route of its own, use "
+                    f"{table.way(column, 'product')}."
+                )
+                break
 
 
 def _moment_in(pair: tuple[Any, int]) -> tuple[bool, Any]:

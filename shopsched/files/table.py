@@ -155,7 +155,12 @@ class Table:
             return self.headings[column] != "" and 2 * numeric >= len(cells)
 
         columns = list(filter(holds_times, self.having(None))) + self.having("machine_time")
-        for column in columns or (columns := self.having("time")):
+        if not columns and (columns := self.having("time")) and self.having(None, "remark"):
+            self.shared.say(
+                "There is no column of machines, so all work is on one. If a column names them, "
+                'use --column "Its heading=machine".'
+            )
+        for column in columns:
             self.roles[column] = "machine_time"
         return sorted(columns)
 

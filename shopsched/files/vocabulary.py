@@ -16,7 +16,7 @@ _WORDS = {
     "零件 物料 品号 料号 品名 型号 产品型号 图号 存货 產品 品番 製品 제품",
     "operation": "operation operations op oper opr opn step seq sequence opseq oprseq operseq "
     "operationseq operationsequence processstep operationactivity process activity vorgang "
-    "arbeitsgang vornr 工序 步骤 操作 工步 顺序 工序顺序 工序序号 加工顺序 工程 공정",
+    "operact opact arbeitsgang vornr 工序 步骤 操作 工步 顺序 工序顺序 工序序号 加工顺序 工程 공정",
     "description": "description desc descr label operationdescription opdescription opdesc "
     "stepdescription taskdescription operationtext operationshorttext shorttext 描述 工序描述 "
     "工序内容 工序说明 加工内容 作业内容",

@@ -282,3 +282,27 @@ def test_flags_settle_headings_and_the_unused_reach_the_result(table, caplog):
 )
 def test_code_pages_are_told_apart(table, name, codec):
     assert table(f"{HEAD}time\nA,1,{name},3", codec).machines == (name,)
+
+
+@pytest.mark.parametrize("labels", [["1.1", "1.2", "1.10"], ["1", "1.25", "1.5"], ["20", "20A"]])
+def test_steps_sort_as_their_numbering_means(table, labels):
+    shop = table(HEAD + "time\n" + "".join(f"A,{label},Saw,1\n" for label in labels[::-1]))
+    assert [each.name for each in shop.jobs[0].long_operations] == labels
+
+
+@pytest.mark.parametrize("note, weights", [("1=highest", [3, 1]), ("1=low, 10=high", [1, 3])])
+def test_a_heading_says_which_priority_comes_first(table, note, weights):
+    shop = table(HEAD + f'time,"Priority ({note})"\nA,1,Saw,1,1\nB,1,Saw,1,3\n')
+    assert [job.weight for job in shop.jobs] == weights
+
+
+def test_an_orders_lines_do_not_pass_silently_for_alternatives(table, caplog):
+    text = "Order,Line,Op,Machine,Hours\nA,1,10,Saw,2\nA,2,10,Laser,4\n"
+    table(text)
+    assert '--column "Line=product"' in caplog.text
+    assert times(table(text, column="Line=product")) == {"A 1": [{"Saw": 2}], "A 2": [{"Laser": 4}]}
+
+
+def test_machines_under_an_unknown_heading_are_asked_for(table, caplog):
+    table("job,operation,Anlage,time\nA,1,Saw,2\nA,2,Mill,3\n")
+    assert "no column of machines" in caplog.text

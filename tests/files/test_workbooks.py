@@ -315,3 +315,20 @@ def test_the_template_has_a_note_on_each_heading_and_uses_every_column(tmp_path)
     assert (reading["jobs"], reading["unit"], reading["unused"]) == (6, "hour", [])
     with pytest.raises(InputError, match="exists"):
         shopsched.template(path)
+
+
+def test_a_night_shift_may_have_its_break_after_midnight(book):
+    shifts = "Days,From,To,Break\nSun,22:00,06:00,23:00-00:00; 02:00-02:30"
+    shop = book({"Routings": ROUTES, "Shifts": shifts}, start="2027-01-17", unit="hour")
+    assert hours(shop)["Saw"][:4] == [(0, 22), (23, 24), (26, 26.5), (30, 190)]
+
+
+def test_a_shift_below_a_machines_is_said_to_be_for_all(book, caplog):
+    shifts = "Machine,Day,From,To\nSaw,Mon,06:00,14:00\n,Tue,06:00,14:00"
+    book({"Routings": ROUTES, "Shifts": shifts}, start="2027-01-17", unit="hour")
+    assert "line 3 names no machine, so its shift is for all" in caplog.text
+
+
+def test_a_matrixs_corner_may_turn_it_round(book):
+    shop = book({"Routings": ROUTES, "Setups": "To \\ From,A,B\nA,0,3\nB,4,0"})
+    assert setups(shop) == {(None, "B", "A", 3), (None, "A", "B", 4)}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from typing import Any
 
 from shopsched.files import dates
@@ -48,6 +49,7 @@ def calendars_from(main: Table, floor: Floor) -> list[dict[str, Any]]:
         for row in table.rows:
             if own := row_for(table, row):
                 own["shifts"] += _shifts(table, row)
+        _mention_rows_for_all(table)
     for table in main.of_kind("closed"):
         for row in table.rows:
             if own := row_for(table, row):
@@ -71,6 +73,19 @@ def _users(name: str, floor: Floor) -> list[str]:
         return folded(name) in (folded(text), *re.split(r" ?[,;+/、] ?", folded(text)))
 
     return [machine for text, own in floor.calendars.items() if lists(text) for machine in own]
+
+
+def _mention_rows_for_all(table: Table) -> None:
+    """People also leave a cell empty to mean the one above."""
+    if "machine" in table and "calendar" not in table:
+        column = table.column("machine")
+        for (_, above), (line, cells) in pairwise(table.rows):
+            if above[column] != "" and cells[column] == "":
+                table.shared.say(
+                    f"{table.at(line)} names no machine, so its shift is for all. If it is for "
+                    f"{above[column]}, write that on each row."
+                )
+                return
 
 
 def _mention_always_open(rows: list[dict[str, Any]], floor: Floor, main: Table) -> None:
@@ -125,7 +140,7 @@ def _hours(table: Table, row: Row) -> list[Span]:
         if re.search(r"\d ?[-–~] ?\d", str(row[1][column])):
             breaks += _ranges(row[1][table.use(column)], table.what(row, column))
     for pause in breaks:
-        spans = [part for span in spans for part in _around(span, pause, table.at(row[0]))]
+        spans = [part for span in spans for part in _around(span, pause)]
     return spans
 
 
@@ -139,16 +154,11 @@ def _between(table: Table, row: Row, first: str, last: str) -> list[Span]:
     return [(opens, closes)]
 
 
-def _around(span: Span, pause: Span, place: str) -> list[Span]:
+def _around(span: Span, pause: Span) -> list[Span]:
     closes, first, last = ((each - span[0]) % _DAY for each in (span[1], *pause))
     if not timedelta() < first < last < (closes or _DAY):
         return [span]
-    if span[0] + last >= _DAY:
-        raise InputError(
-            f"{place}: the break ends after midnight; write the shift as two rows, each with the "
-            "days on which it begins"
-        )
-    return [(span[0], pause[0]), (pause[1], span[1])]
+    return [(span[0], pause[0]), (span[0] + last, span[1])]
 
 
 def _ranges(cell: Any, what: str) -> list[Span]:
@@ -167,6 +177,9 @@ def _time(cell: Any, what: str) -> timedelta:
 
 
 def _shift(days: str, span: Span) -> dict[str, str]:
+    if span[0] >= _DAY:  # the rest of a night shift, after its break
+        days = ",".join(_SHORT[(day + 1) % 7] for day in Shift(days, "00:00", "00:00").weekdays)
+        span = span[0] - _DAY, span[1]
     opens, closes = (str(each) if each < _DAY else "24:00" for each in span)
     return {"days": days, "from": opens, "to": closes}
 

@@ -40,7 +40,11 @@ def changes_in(main: Table, kind: str) -> Iterator[Change]:
             for column in matrix:
                 if (time := table.value(row, column)) is not None:
                     what = table.what((table.line, table.headings), column, "the heading")
-                    yield Change(table, row, source, Side(table.heading(column), what), time)
+                    top = Side(table.heading(column), what)
+                    if "from" in table:
+                        yield Change(table, row, source, top, time)
+                    else:
+                        yield Change(table, row, top, _side(table, row, "to"), time)
 
 
 def _side(table: Table, row: Row, role: str) -> Side:
