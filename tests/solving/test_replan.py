@@ -113,3 +113,13 @@ def test_the_command_takes_dates_and_reports_a_deadline_that_is_lost(tmp_path):
 def test_bad_arguments_are_named(instance, arguments, message):
     with pytest.raises(shopsched.InputError, match=message):
         shopsched.replan(instance, shopsched.solve(instance, **QUICK), **arguments)
+
+
+@pytest.mark.parametrize(
+    "end, down, said", [(6, None, False), (9, None, True), (3, None, True), (9, "A=1..4", False)]
+)
+def test_an_end_that_the_shop_does_not_give_is_named(end, down, said, caplog):
+    shop = shopsched.FlexibleJobShop([{"name": "a", "operations": [{"A": 6}]}])
+    plan = [{"job": "a", "operation": 1, "machine": "A", "start": 0, "end": end}]
+    shopsched.replan(shop, plan, now=5, down=down, method="dispatch")
+    assert (f"ends job a, operation 1 at {end}" in caplog.text) == said

@@ -72,7 +72,36 @@ def replanned(shop: FlexibleJobShop, plan: Schedule, now: Number, down: Down) ->
             shop_now = _fixing(shop, kept, now, closures)
     if count := len(lost & begun.keys()):
         notice(f"{count} operations cannot have started as planned, so they are planned again.")
+    _mention_other_ends(shop, shop_now, [row for key, row in begun.items() if key not in lost])
     return shop_now
+
+
+def _mention_other_ends(
+    shop: FlexibleJobShop, shop_now: FlexibleJobShop, begun: Sequence[Operation]
+) -> None:
+    """Of work under way only the start is kept. Its end may have been edited, or have allowed for
+    an earlier breakdown."""
+    jobs = {job.name: job for job in shop.jobs}
+    slack = 1 / shop.clock.seconds if shop.clock.unit else 1e-9  # dates are cut to the second
+
+    def differs(row: Operation) -> bool:
+        job, start, end = jobs[row.job], exact(row.start), exact(row.end)
+        step = job.long_operations[row.operation - 1]
+        work = step.time_on(row.machine, row.quantity or job.quantity)
+        if row.end > shop_now.now and (
+            shop_now.open_hours[row.machine].between(start, end) > work + slack
+        ):
+            return True
+        latest = max(end, exact(shop_now.now))
+        return shop.open_hours[row.machine].between(start, latest) < work - slack
+
+    if row := next(filter(differs, begun), None):
+        notice(
+            f"The plan ends job {row.job}, operation {row.operation} at "
+            f"{shop.clock.text(row.end)}, which its time in the instance does not give. The "
+            "instance counts: change the time there, or give a stoppage, even a past one, with "
+            "--down."
+        )
 
 
 def _known_rows(shop: FlexibleJobShop, plan: Schedule, now: Number) -> Schedule:
