@@ -15,6 +15,8 @@ _EACH = re.compile(
     r"|^(?:unit|piece) (?=.)"
 )
 _RATE = re.compile(rf"(?:{_PIECE}|qty|output) ?(?:\bper\b|/|每) ?(\w+)")
+_PER_HOUR = re.compile(r"^(?:pph|uph)$")
+_THOUSAND = re.compile(r"(?:(?<=per )|(?<=/))(?:1[,. ]000|1k|thousand)\b")
 _UNIT = re.compile(r"[a-z:]+|小时|分钟|秒|天$")
 _NAMED = re.compile(r"(.+?) ?(name|description|desc|名称|名)")
 _ONE_FIRST = re.compile(r"(?<![\d-])1 ?(?:[=:-]|is|为)? ?(?:high|top|first|most|urgent|最高|最急)")
@@ -44,6 +46,7 @@ def heading_of(heading: str) -> Heading:
     if heading.strip() == "#" or len(heading) > 80:
         return Heading("remark" if len(heading) == 1 else None)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", heading)).casefold()
+    text = _THOUSAND.sub("1000", _PER_HOUR.sub("pcs/h", text))
     if (rate := _RATE.search(text)) and unit_of(rate[1]):
         return Heading("rate", unit_of(rate[1]))
     if re.search(

@@ -6,7 +6,7 @@ from typing import Any
 
 from shopsched.files.durations import folded, unit_of
 from shopsched.files.grid import Row
-from shopsched.files.headings import squashed
+from shopsched.files.headings import meaning_of, squashed
 from shopsched.files.table import MOMENTS, SPANS, Table, is_blank
 from shopsched.instances.errors import InputError
 
@@ -22,6 +22,7 @@ _SETTINGS = {
 }
 SETTINGS = {word: key for key, words in _SETTINGS.items() for word in words.split()}
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?|sum|summe|gesamt|[合总小共][计計]")
+_UNIT_OF = re.compile(r"(.+?)[ _]?(?:units?|uom|单位)|(?:unit|uom) (?:of |for )?\(?(.+?)\)?")
 _OTHER_UNITS = re.compile(
     r"[(\[]?(pcs?|pieces?|ea|#|no\.?|text|date|件|个|[dmy][dmyh:/. -]{7,})[)\]]?"
 )
@@ -74,13 +75,32 @@ def _stated_unit(cell: Any) -> str | None:
 
 
 def _apply_columns_of_units(table: Table) -> None:
-    """A column of units holds for the times on its left, or if it is the only one, for all."""
-    columns = [c for c in table.having("unit") if all(map(unit_of, set(table.cells(c))))]
-    for column in table.having(*SPANS) if columns else ():
-        source = next((c for c in columns if c > column), columns[-1])
+    """A column of units holds for the time that its heading names, else for those on its left, or
+    if it is the only one, for all."""
+    columns = [c for c in table.having("unit") if _holds_units(table, c)]
+    named = {}
+    for column in table.having(None, "remark"):
+        found = _UNIT_OF.fullmatch(folded(table.headings[column]))
+        if found and (owner := meaning_of(found[1] or found[2])) and _holds_units(table, column):
+            named[owner] = column
+    for column in table.having(*SPANS):
+        source = named.get(str(table.said[column].meaning))
+        if source is not None:
+            table.roles[source] = "unit"
+        elif columns:
+            source = next((c for c in columns if c > column), columns[-1])
+        else:
+            continue
         for _, cells in table.rows if table.said[column].unit is None else ():
             if cells[source] != "" and re.fullmatch(r"[\d.,]+", str(cells[column])):
                 cells[column] = f"{cells[column]} {cells[table.use(source)]}"
+
+
+def _holds_units(table: Table, column: int) -> bool:
+    """An m after a quantity is a metre."""
+    cells = set(map(folded, set(table.cells(column))))
+    metres = cells == {"m"} and column - 1 in table.having("quantity")
+    return all(map(unit_of, cells)) and not metres
 
 
 def _totals(table: Table) -> Iterator[Row]:

@@ -306,3 +306,23 @@ def test_an_orders_lines_do_not_pass_silently_for_alternatives(table, caplog):
 def test_machines_under_an_unknown_heading_are_asked_for(table, caplog):
     table("job,operation,Anlage,time\nA,1,Saw,2\nA,2,Mill,3\n")
     assert "no column of machines" in caplog.text
+
+
+def test_each_time_may_have_a_column_of_units_under_its_own_name(table):
+    shop = table(HEAD + "Setup,Run Time,Setup Unit,Run Time UoM\nA,1,Saw,30,2,MIN,H\n")
+    assert (times(shop), shop.clock.unit) == ({"A": [{"Saw": 2.5}]}, "hour")
+    shop = table(HEAD + "Qty,Unit,Time\nA,1,Saw,30,m,2\n", unit="hour")
+    assert (times(shop), shop.clock.unit) == ({"A": [{"Saw": 2}]}, "hour")
+
+
+@pytest.mark.parametrize(
+    "heading, hours", [("Hours per 1,000", 8), ("Hrs/thousand", 8), ("h per 1k", 8), ("PPH", 500)]
+)
+def test_times_for_a_thousand_and_pieces_an_hour(table, heading, hours):
+    assert times(table(HEAD + f'Qty,"{heading}"\nA,1,Saw,2000,4\n')) == {"A": [{"Saw": hours}]}
+
+
+def test_a_first_lag_and_two_machines_at_once_are_named(table, caplog):
+    table(HEAD + "time,lag\nA,1,Saw,2,5\nA,2,Crane,2,\nA,3,Saw + Crane,2,\n")
+    assert '--column "lag=wait"' in caplog.text
+    assert "'Saw + Crane' is read as a machine of its own" in caplog.text

@@ -92,7 +92,11 @@ class Floor:
         for parts in list(splittings(text))[1:-1]:
             if len(parts) > 1 and all(key_of(part) in alone for part in parts):
                 if re.search(r"[+&]| and ", text) and not re.search(r"[+&]| and ", "".join(parts)):
-                    break  # it would need both at once
+                    self._shared.say(
+                        f"{text!r} is read as a machine of its own. An operation that holds two "
+                        "things at once names the second in a column 'Needs'."
+                    )
+                    break
                 return parts
         if re.search(r"[,;|/、，；]| or |或", text) and len(self._shared.said) < 12:
             self._shared.say(

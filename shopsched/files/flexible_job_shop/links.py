@@ -28,6 +28,11 @@ class Links:
     def linked(self, job: str, steps: list[Step]) -> tuple[list[dict[str, Any]], list[str]]:
         """The operations with their `after` and `lag`, and the other jobs that they name."""
         operations, others = [step.keys for step in steps], list[str]()
+        if not self._stated and operations[0].get("lag"):
+            self._table.shared.say(
+                "A lag comes before its operation, so that of a job's first is not used. If it "
+                f"follows, use {self._table.way(self._table.column('lag'), 'wait')}."
+            )
         if not self._stated and not self._waits:
             return operations, others
         after = [set() if self._stated or not k else {k} for k in range(len(steps))]
