@@ -52,6 +52,8 @@ def moment_of(shop: Instance, value: object, what: str, *, closing: bool = False
     from shopsched.files.dates import given_date
 
     if isinstance(value, str):
+        if shop.clock.start and re.fullmatch(r"\d\d?:\d\d", value.strip()):
+            raise InputError(f"{what} is {value}, a time with no day; add the date")
         order = shop.origin.dates if shop.origin else None
         value = given_date(value, order, what) or parse_number(value.strip(), what, clock=True)
     return shop.clock.moment(value, what, closing=closing)

@@ -123,3 +123,15 @@ def test_an_end_that_the_shop_does_not_give_is_named(end, down, said, caplog):
     plan = [{"job": "a", "operation": 1, "machine": "A", "start": 0, "end": end}]
     shopsched.replan(shop, plan, now=5, down=down, method="dispatch")
     assert (f"ends job a, operation 1 at {end}" in caplog.text) == said
+
+
+def test_rows_that_the_plan_lacks_or_cannot_have_are_named(caplog):
+    jobs = [{"name": name, "operations": [{"A": 6}]} for name in "ab"]
+    shop = shopsched.FlexibleJobShop(jobs, start="2027-01-04", unit="hour")
+    row = {"job": "a", "operation": 1, "machine": "A", "start": 0, "end": 6}
+    assert shopsched.replan(shop, [row], now=1, method="dispatch").objective == 12
+    assert "lacks 1 of the operations, such as job b" in caplog.text
+    with pytest.raises(shopsched.InputError, match="started sublot 2 of job a"):
+        shopsched.replan(shop, [row | {"sublot": 2, "quantity": 1}], now=1)
+    with pytest.raises(shopsched.InputError, match="a time with no day"):
+        shopsched.replan(shop, [row], now="10:30")

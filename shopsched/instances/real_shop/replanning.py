@@ -3,7 +3,7 @@
 import dataclasses
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -115,6 +115,11 @@ def _known_rows(shop: FlexibleJobShop, plan: Schedule, now: Number) -> Schedule:
             raise InputError(f"the plan has {place} more than once; keep one")
         if job is None:
             gone.add(row.job)
+        elif row.start < now and (row.sublot or 1) > job.most_parts:
+            raise InputError(
+                f"the plan started sublot {row.sublot} of job {row.job}, which the instance does "
+                "not allow; raise the job's sublots, or mend the plan"
+            )
         elif (
             1 <= row.operation <= len(job.operations)
             and row.machine in job.operations[row.operation - 1]
@@ -133,7 +138,19 @@ def _known_rows(shop: FlexibleJobShop, plan: Schedule, now: Number) -> Schedule:
         notice(
             f"{len(gone)} of the plan's jobs are no longer in the instance, such as {min(gone)}."
         )
+    _mention_new_work(shop, rows)
     return Schedule(rows.values())
+
+
+def _mention_new_work(shop: FlexibleJobShop, rows: Iterable[Key]) -> None:
+    """A row that was deleted because it is done would be done again."""
+    planned = {(job, position) for job, _, position in rows}
+    steps = ((job.name, k + 1) for job in shop.jobs for k in range(len(job.operations)))
+    if new := [step for step in steps if step not in planned]:
+        notice(
+            f"The plan lacks {len(new)} of the operations, such as job {new[0][0]}, operation "
+            f"{new[0][1]}. They count as work still to do."
+        )
 
 
 def _setting_up(shop: FlexibleJobShop, rows: Schedule, now: Number) -> list[Operation]:
