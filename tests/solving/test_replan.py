@@ -135,3 +135,11 @@ def test_rows_that_the_plan_lacks_or_cannot_have_are_named(caplog):
         shopsched.replan(shop, [row | {"sublot": 2, "quantity": 1}], now=1)
     with pytest.raises(shopsched.InputError, match="a time with no day"):
         shopsched.replan(shop, [row], now="10:30")
+
+
+def test_a_begun_sublot_stays_though_a_number_before_it_is_unused():
+    job = {"name": "a", "quantity": 4, "sublots": 3, "operations": [{"unit_times": {"A": 1}}]}
+    row = {"job": "a", "operation": 1, "machine": "A", "quantity": 2}
+    plan = [row | {"sublot": 1, "start": 0, "end": 2}, row | {"sublot": 3, "start": 2, "end": 4}]
+    again = shopsched.replan(shopsched.FlexibleJobShop([job]), plan, now=3, method="dispatch")
+    assert [row.start for row in again.schedule] == [0, 2]

@@ -6,7 +6,13 @@ from shopsched.heuristics.real_shop.walker import Walker
 from shopsched.heuristics.replanning import Down
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number
-from shopsched.instances.real_shop.replanning import carried_over, moved, remember, replanned
+from shopsched.instances.real_shop.replanning import (
+    carried_over,
+    moved,
+    remember,
+    replanned,
+    without_gaps,
+)
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Plan
 from shopsched.instances.schedule import Schedule
@@ -16,7 +22,7 @@ from shopsched.runtime.run import Run
 
 class RealReplanning:
     def __init__(self, instance: FlexibleJobShop, plan: Schedule) -> None:
-        self._instance, self._plan = instance, plan
+        self._instance, self._plan = instance, without_gaps(instance, plan)
 
     def shop_at(self, now: Number, down: Down) -> FlexibleJobShop:
         return replanned(self._instance, self._plan, now, down)

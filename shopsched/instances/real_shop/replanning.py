@@ -43,6 +43,19 @@ def with_sizes(
     return shop.replace(jobs=map(sized, shop.jobs)) if "sublots" in shop.features else shop
 
 
+def without_gaps(shop: FlexibleJobShop, plan: Schedule) -> Schedule:
+    """A plan that uses the sublots 1 and 3 of a lot has the sublots 1 and 2."""
+    free = {job.name for job in shop.jobs if isinstance(job.sublots, int) and job.sublots > 1}
+    used: dict[str, set[int]] = defaultdict(set)
+    for row in plan if free else ():
+        if row.job in free and row.sublot:
+            used[row.job].add(row.sublot)
+    numbers = {(job, k): n for job, own in used.items() for n, k in enumerate(sorted(own), 1)}
+    if all(k == n for (_, k), n in numbers.items()):
+        return plan
+    return Schedule(row.having(sublot=numbers.get((row.job, row.sublot or 0))) for row in plan)
+
+
 def replanned(shop: FlexibleJobShop, plan: Schedule, now: Number, down: Down) -> FlexibleJobShop:
     """What has begun is fixed, and so is what has had its setup begin, if it can still be kept."""
     if now < shop.now:
