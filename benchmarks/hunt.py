@@ -134,7 +134,7 @@ def main(first, last):
     logging.getLogger("shopsched").addHandler(Discards())
     tally = Counter()
     for seed in range(first, last):
-        for found in own_outcomes(seed):
+        for found in (*own_outcomes(seed), *refutations(seed)):
             tally[found.partition(":")[0]] += 1
             if found != "right":
                 print("own bounds", seed, found, flush=True)

@@ -140,3 +140,15 @@ def test_a_due_date_before_the_start_does_not_cut_off_the_tardiness(unit):
     )
     result = shopsched.solve(shop, "cpsat", workers=1)
     assert (result.status, result.objective) == ("optimal", 117 + 2 * len(unit))
+
+
+@pytest.mark.parametrize("name", ["interval", "disjunctive", "time-indexed"])
+def test_a_setup_too_long_for_the_horizon_still_forbids_its_order(name):
+    jobs = [
+        {"family": "red", "operations": [{"A": 6}]},
+        {"family": "blue", "operations": [{"A": 9}, {"B": 7}]},
+    ]
+    run = bare_run(shopsched.FlexibleJobShop(jobs, setups=[{"from": "blue", "time": 8}]))
+    formulation = Real().formulation(name)
+    DRIVERS[formulation.engine](run.shop, run, formulation, 22)
+    assert run.value == run.bound == 22

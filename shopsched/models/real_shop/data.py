@@ -147,19 +147,24 @@ class RealData(Data):
     def setups(self) -> dict[str, dict[tuple[Key | None, Key], int]]:
         """For each machine that has any, the setup between each two that can be neighbours. None
         comes before the first."""
-        found = {m: dict(self._neighbours(m)) for m in self.machines if self._may_need_setups(m)}
-        return {m: times for m, times in found.items() if any(times.values())}
+        return {m: dict(self._neighbours(m)) for m in self.machines if self._has_setups(m)}
 
-    def _may_need_setups(self, m: str) -> bool:
+    def _has_setups(self, m: str) -> bool:
+        """Also those that no window has room for, since they forbid an order."""
         layer, table = self.shop.setups
-        return bool(self.holders[m]) and table[layer[self.machine_number[m]]].any()
+        listed = table[layer[self.machine_number[m]]].any()
+        return bool(listed and self.holders[m] and self._setup_times(m).any())
+
+    def _setup_times(self, m: str) -> Array:
+        """From the machine's first state and each of its operations, to each of those."""
+        shop, machine = self.shop, self.machine_number[m]
+        own = [self.number[o] for o in self.holders[m]]
+        sources = np.r_[shop.initial[machine], shop.family[own]][:, None]
+        return shop.setups.time(machine, sources, shop.family[own]) * shop.needs_setup[own]
 
     def _neighbours(self, m: str) -> Iterator[tuple[tuple[Key | None, Key], int]]:
-        shop, machine, holders = self.shop, self.machine_number[m], self.holders[m]
-        own = [self.number[o] for o in holders]
-        sources = np.r_[shop.initial[machine], shop.family[own]][:, None]
-        times = shop.setups.time(machine, sources, shop.family[own]) * shop.needs_setup[own]
-        for a, row in zip([None, *holders], times.tolist(), strict=True):
+        holders = self.holders[m]
+        for a, row in zip([None, *holders], self._setup_times(m).tolist(), strict=True):
             for b, time in zip(holders, row, strict=True):
                 if a is None or (a != b and self._has_room(a, b, m, time)):
                     yield (a, b), time
