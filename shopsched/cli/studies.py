@@ -67,8 +67,12 @@ def bench(
     ],
     out: Annotated[str, text("The sweep's folder. Runs that it holds are not repeated.", "DIR")],
     method: Annotated[
-        str, Option(metavar="A,B", help="Names, name[key=value] or your own module:function.")
-    ] = "auto",
+        list[str] | None,
+        Option(
+            metavar="A,B",
+            help="Names, name[key=value] or your own module:function; auto by default.",
+        ),
+    ] = None,
     seeds: Annotated[int, Option(metavar="N", help="Seeds 0 to N - 1.")] = 1,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each run.")] = 10,
     iterations: options.Iterations = None,
@@ -84,7 +88,7 @@ def bench(
         with console.progress_bar() as progress:
             found = sweep.bench(
                 shops,
-                method,
+                ",".join(method or ["auto"]),
                 out=out,
                 seeds=seeds,
                 time_limit=time_limit,

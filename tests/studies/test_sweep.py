@@ -45,10 +45,10 @@ def wait_for(condition):
 
 def test_every_fate_is_recorded_and_the_rest_go_on(folder):
     (folder / "known.csv").write_text("name,best_known\nta001,1000\n")
-    methods = "mine:hangs,neh,combined[coefficients=1,1,1,1,1],mine.py:listed,"
-    methods += "mine:broken,mine:raises,mine:dies"
+    methods = "mine:hangs,neh,combined[coefficients=1,1,1,1,1],mine.py:listed"
+    more = "--method", "mine:broken,mine:raises,mine:dies"
     flags = "--time-limit", 2, "--best-known", "known.csv", "--out", "out"
-    done = command("bench", "ta001", "--method", methods, *flags, cwd=folder)
+    done = command("bench", "ta001", "--method", methods, *more, *flags, cwd=folder)
     assert done.returncode == 0, done.stderr
     table = rows(folder)
     statuses = ["hung", "feasible", "feasible", "feasible", "invalid", "crashed", "crashed"]
