@@ -187,6 +187,12 @@ def test_a_shop_that_cannot_be_meant_is_refused(jobs, keys, message):
         shop_of(*jobs, **keys)
 
 
+def test_a_lag_with_nothing_before_it_is_mentioned(caplog):
+    route = [{"times": {"M": 1}, "lag": 2}, {"times": {"M": 1}, "lag": 3}]
+    shopsched.FlexibleJobShop(jobs=[{"name": "A", "operations": route}])
+    assert "these have none: A operation 1." in caplog.text
+
+
 def test_a_family_that_no_job_has_is_mentioned(caplog):
     shop_of({"operations": [{"A": 1}], "family": "black"}, setups=[{"from": "blak", "time": 1}])
     assert "blak" in caplog.text

@@ -264,6 +264,12 @@ class FlexibleJobShop(Instance):
                 notice(f"The setups name families that no job has: {_some(idle)}.")
         if self.transport and (free := [job.name for job in self.jobs if job.order == "any"]):
             notice(f"With the order any there are no predecessors, so no transport: {_some(free)}.")
+        if lagging := [
+            f"{job.name} operation {k}"
+            for job, k, each in self._long_operations
+            if (each.lag or each.max_lag is not None) and not job.predecessors(k)
+        ]:
+            notice(f"A lag counts from a predecessor, and these have none: {_some(lagging)}.")
 
 
 def _some(names: Sequence[str]) -> str:
