@@ -33,6 +33,7 @@ MOMENTS = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_t
 _YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是"])
 _NO = frozenset(["no", "n", "false", "0", "nein", "否"])
 _CLOCKS = ("hour", durations.CLOCK, durations.STOPWATCH)
+_DOTTED = re.compile(r"\bhh?[.,]mm\b", re.IGNORECASE)
 _DASHES = ("", "-", "--", "–", "—", "/", "NULL")
 
 
@@ -213,6 +214,13 @@ class Table:
         if role in MOMENTS and self.shared.start and hour and not self.said[column].unit:
             raise InputError(f"{what} is {cell}, a time with no day; add the date")
         if role in MOMENTS or role in SPANS:
+            if _DOTTED.search(str(self.headings[column])) and re.fullmatch(
+                r"\d+[.,]\d+", str(cell)
+            ):
+                raise InputError(
+                    f"{what} is {cell}, in hours and minutes by its heading; write such times as "
+                    "1:30, and the heading's unit as hh:mm"
+                )
             signed = role in MOMENTS and self.shared.start is not None
             return self.span(cell, what, self.said[column].unit, signed=signed)
         return self.number(cell, what)

@@ -326,3 +326,9 @@ def test_a_first_lag_and_two_machines_at_once_are_named(table, caplog):
     table(HEAD + "time,lag\nA,1,Saw,2,5\nA,2,Crane,2,\nA,3,Saw + Crane,2,\n")
     assert '--column "lag=wait"' in caplog.text
     assert "'Saw + Crane' is read as a machine of its own" in caplog.text
+
+
+def test_hours_and_minutes_with_a_point_are_not_taken_for_a_decimal(tmp_path):
+    (tmp_path / "shop.csv").write_text("Job,Operation,Machine,Time (hh.mm)\nA,1,Saw,1.30\n")
+    with pytest.raises(shopsched.InputError, match=r"line 2.*hh:mm"):
+        shopsched.read(tmp_path / "shop.csv")
