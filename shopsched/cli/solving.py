@@ -49,7 +49,9 @@ def _solve(
     from shopsched.reports.figures import PICTURES
     from shopsched.reports.result import ENDINGS
     from shopsched.reports.text_chart import text_chart
+    from shopsched.runtime.lean import return_large_arrays
 
+    return_large_arrays()
     for path in out or ():
         check_output(path, ENDINGS, inputs=[instance])
     if convergence is not None:

@@ -8,12 +8,25 @@ import sys
 from collections.abc import Iterator
 from types import ModuleType
 
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _is_engines_process = False
 
 
 def collect_seldom() -> None:
     """Importing and reading make many objects and free few, which each collection would rescan."""
     gc.set_threshold(500_000)
+
+
+def return_large_arrays() -> None:
+    """Have glibc give a freed array of 2 MiB or more back to the system. Left alone, it keeps those
+    of up to 32 MiB for the thread that made them, which is a quarter of a large shop's memory."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with contextlib.suppress(OSError, AttributeError):
+            tune = ctypes.CDLL(None).mallopt
+            tune(_M_MMAP_THRESHOLD, 2**21)
+            tune(_M_TRIM_THRESHOLD, 2**24)
 
 
 class QuickExit:
