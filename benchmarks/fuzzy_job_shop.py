@@ -43,7 +43,7 @@ def quality(options):
 
 def gaps(options):
     shops = (
-        shopsched.generate("fuzzy-job-shop", jobs=10, machines=10, seed=seed) for seed in range(10)
+        shopsched.generate("fuzzy-job-shop", jobs=10, machines=10, seed=seed) for seed in range(6)
     )
     print(
         f"mean proven gap {100 * mean(solve_and_print(shop, options).gap for shop in shops):.1f}%"

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numba
 import numpy as np
 import pytest
 
 from shopsched.bounds.lagrangian.grid import relaxation_of
+from shopsched.bounds.lagrangian.network import NEVER, Network, free_endings
 from shopsched.bounds.lagrangian.programme import add_window_minima, solve
 from shopsched.bounds.lagrangian.windows import narrow
 from tests.support.networks import network_with_schedules
@@ -64,3 +67,14 @@ def test_with_no_prices_and_ample_capacity_the_dual_is_the_optimum():
         if schedules:
             value = solve(relaxation_of(network, 60, 0))
             assert value == pytest.approx(min(cost for cost, _ in schedules)), seed
+
+
+def test_a_calendar_that_is_hardly_ever_open_has_room_for_its_runs():
+    opens = np.arange(1, 30) * 64 - 1
+    stretches = np.vstack([np.column_stack([opens, opens + 3]), [[2000, NEVER]]])
+    ending, one = free_endings(1), np.ones(1, int)
+    ending["rate"] = 1
+    both = np.arange(2)
+    network = Network(0 * one, -one, ending, both, 2 * one, both, 0 * one, one, one)
+    relaxation = relaxation_of(replace(network, calendars={0: stretches}), 2000, 6)
+    assert 0 < solve(relaxation) <= 65

@@ -45,6 +45,7 @@ class StageDual(Dual[ScaledShop]):
             job.note("windows", np.minimum(self.windows(), shop.serial_horizon))
 
     def advise(self, shop: ScaledShop, job: Job) -> None:
+        super().advise(shop, job)
         job.suggest(self._volume.mean_start.reshape(shop.time.shape).copy())
 
     def settle(self, shop: ScaledShop, job: Job, starts: Array) -> bool:

@@ -98,7 +98,7 @@ def relaxation_of(network: Network, horizon: int, shift: int, rough: bool = Fals
         order=order,
         first_of_tree=first_of_tree,
         stretches=stretches,
-        runs=np.zeros(2 * max(map(len, network.calendars.values()), default=1) + 4, _RUN),
+        runs=np.zeros(3 * max(map(len, network.calendars.values()), default=1) + 4, _RUN),
         capacity=network.capacity.astype(float),
         window=window,
         price=np.zeros((pools, last)),

@@ -33,16 +33,13 @@ def list_runs(relaxation: Relaxation, operation: int, number: int) -> int:
         while stretches[there].closes - stretches[there].closed < done:
             there += 1
         spare = stretches[there].closes - stretches[there].closed - done
-        until, first = (
-            min(stop, stretches[here].closes, start + spare + 1),
-            start - own.head >> shift,
-        )
+        first = (start - own.head) >> shift
+        until = min(stop, stretches[here].closes, start + spare + 1)
         if own.head + (first << shift) < closed:  # the bucket begins before the pool's first slot
-            until = min(until, own.head + (first + 1 << shift))
+            until = min(until, own.head + ((first + 1) << shift))
         if option.pauses or here == there:
             extra = option.time + stretches[there].closed - closed - own.shortest + relaxation.half
-            count = _add(
-                relaxation, count, first, until - 1 - own.head >> shift, extra >> shift, closed
-            )
+            final = (until - 1 - own.head) >> shift
+            count = _add(relaxation, count, first, final, extra >> shift, closed)
         start = until
     return _add(relaxation, count, last, last, 0, 0) if high == last else count

@@ -1,4 +1,4 @@
-"""The Lagrangian dual of a real shop.
+"""The Lagrangian dual of a real shop that has no sublots.
 
 The pools are the machines, then the resources, then the jobs whose operations run in any order. Of
 an operation's links, the one on its longest path is kept. A job with several last operations gets
