@@ -1,4 +1,4 @@
-"""Start-up, compilation, speed on one and two cores, and growth with size.
+"""Compilation, speed on one and two cores, and growth with size.
 
 Each figure that concerns a whole process is taken in a new one.
 """
@@ -57,14 +57,10 @@ def wall_time(*arguments, **options):
 
 
 def start(options):
-    print(f"--help: {min(wall_time('--help') for _ in range(5)):.2f} s")
     for name in EXAMPLES:
         with tempfile.TemporaryDirectory() as cache:
-            cold, *warm = (
-                wall_time("solve", name, env=os.environ | {"SHOPSCHED_CACHE": cache})
-                for _ in range(4)
-            )
-        print(f"{name}: the first run {cold:.1f} s, later ones {min(warm):.2f} s", flush=True)
+            cold = wall_time("solve", name, env=os.environ | {"SHOPSCHED_CACHE": cache})
+        print(f"{name}: the first run {cold:.1f} s", flush=True)
 
 
 def speed(options):
