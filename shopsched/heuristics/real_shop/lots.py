@@ -14,6 +14,7 @@ import numpy as np
 from shopsched.bounds.flexible_job_shop.instant import instant_bounds
 from shopsched.heuristics.flexible_job_shop import search as plain_search
 from shopsched.heuristics.real_shop import search
+from shopsched.heuristics.real_shop.split import equal_pieces
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.real_shop.scaled import RealShop
@@ -21,7 +22,8 @@ from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.run import Part, Run
 from shopsched.runtime.team import Searcher
 
-_TURNS = (0.25, 0.4, 0.55, 0.7, 0.85, 2.0)  # the progress at which each ends; the first is tabu's
+# The progress at which each ends. Tabu search has the first two, and every other one after them.
+_TURNS = (0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 2.0)
 _FEWEST, _MOST = 30, 20_000  # operations
 
 
@@ -80,18 +82,24 @@ class _InTurns:
                 run.offer(plan, "search")
         if turn != self._turn and not run.over:
             self._turn, self._tabu = turn, None
-            if turn % 2 == 0:
-                pieces = (
-                    run.shop.pieces(run.plan)
-                    if turn and run.plan is not None
-                    else run.shop.even_pieces
-                )
-                self._tabu = _AsJobs(run, self._lane, pieces, _TURNS[turn] - began)
+            if turn == 0 or turn % 2:
+                self._tabu = self._as_jobs(turn, _TURNS[turn] - began)
                 self._tabu.searcher.share(0.0)
             elif run.plan is not None:
                 self._annealing.polish(run.plan, progress, min(1.0, _TURNS[turn]))
         if self._tabu is None:
             self._annealing.share(progress)
+
+    def _as_jobs(self, turn: int, share: float) -> _AsJobs:
+        """Equal parts first. Then whole lots, if they may win: each part costs its own `times`."""
+        run, shop = self._run, self._run.shop
+        if turn == 0 or run.plan is None or run.value is None:
+            return _AsJobs(run, self._lane, shop.even_pieces, share)
+        if turn == 1:
+            pieces = equal_pieces(shop, np.ones(shop.job_count, np.int64))
+            if (whole := _AsJobs(run, self._lane, pieces, share)).run.bound < run.value:
+                return whole
+        return _AsJobs(run, self._lane, shop.pieces(run.plan), share)
 
     def work(self, iterations: int) -> int:
         return (self._tabu.searcher if self._tabu else self._annealing).work(iterations)

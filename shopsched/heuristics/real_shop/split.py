@@ -33,7 +33,7 @@ def split(shop: ScaledShop, run: Run) -> None:
     most, counts = np.diff(shop.first_part), np.ones(shop.job_count, np.int64)
 
     def tried(counts: Array) -> tuple[int, int]:
-        walker.start_from(np.array([*whole, _equal_pieces(shop, counts)]))
+        walker.start_from(np.array([*whole, equal_pieces(shop, counts)]))
         if not walker.score["violation"]:
             run.offer(plan_in(shop, walker.listing.kept), "split")
         return int(walker.score["violation"]), int(walker.score["value"])
@@ -82,7 +82,7 @@ def _whole_lots(shop: RealShop, run: Run[RealShop]) -> Plan | None:
     return np.array([shop.first_option[:-1] + offsets, starts[leader]])
 
 
-def _equal_pieces(shop: RealShop, counts: Array) -> Array:
+def equal_pieces(shop: RealShop, counts: Array) -> Array:
     size, rest = np.divmod(shop.quantity, counts)
     number, job = shop.part - shop.first_part[shop.job], shop.job
     return np.where(
