@@ -70,10 +70,6 @@ class Network:
         return np.repeat(np.arange(len(self.head)), np.diff(self.first_option))
 
     @cached_property
-    def demand_option(self) -> Array:
-        return np.repeat(np.arange(len(self.time)), np.diff(self.first_demand))
-
-    @cached_property
     def trees(self) -> tuple[Array, Array]:
         """The operations tree by tree, each before its successor, and where each tree begins."""
         linked = self.successor >= 0
