@@ -40,24 +40,31 @@ MACHINE_LOAD = Maths(
 )
 
 
-class Data:
-    def __init__(self, shop: ScaledShop, cutoff: int | None) -> None:
-        self.shop = shop
+class Sets:
+    """The machines, jobs and operations, and which machine can do which."""
+
+    def __init__(self, shop: ScaledShop) -> None:
         self.machines = machines = shop.instance.machines
         self.operations = keys = shop.keys
-        self.jobs = jobs = [job.name for job in shop.instance.jobs]
+        self.jobs = [job.name for job in shop.instance.jobs]
         self.options: list[tuple[Index, ...]] = [
             (*keys[operation], machines[machine])
             for operation, machine in zip(shop.option_operation, shop.option_machine, strict=True)
         ]
-        self.time = dict(zip(self.options, shop.option_time.tolist(), strict=True))
         self.eligible: dict[Key, list[str]] = {key: [] for key in keys}
         self.holders: dict[str, list[Key]] = {machine: [] for machine in machines}
-        for (job, number, machine), time in self.time.items():
+        for (job, number, machine), time in zip(self.options, shop.option_time, strict=True):
             self.eligible[job, number].append(machine)
-            if time:  # an operation of zero time holds no machine
+            if time:  # an operation that is planned to take no time holds no machine
                 self.holders[machine].append((job, number))
 
+
+class Data(Sets):
+    def __init__(self, shop: ScaledShop, cutoff: int | None) -> None:
+        super().__init__(shop)
+        self.shop = shop
+        machines, keys, jobs = self.machines, self.operations, self.jobs
+        self.time = dict(zip(self.options, shop.option_time.tolist(), strict=True))
         self.horizon, latest = self._limits(cutoff)
         self.latest = dict(zip(keys, latest.tolist(), strict=True))  # end of each operation
         self.head = dict(zip(keys, shop.head.tolist(), strict=True))

@@ -14,11 +14,10 @@ from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import INFEASIBLE, Array, Plan
 from shopsched.instances.uncertain_shop.scaled import RiskShop
+from shopsched.models.flexible_job_shop.data import Key, Sets
 from shopsched.models.maths import Maths
-from shopsched.models.parts import Assignment, Index, Model, Value
+from shopsched.models.parts import Assignment, Model, Value
 from shopsched.models.uncertain_shop.formulation import SAMPLE
-
-Key = tuple[str, int]  # a job's name, and the number of its operation
 
 NOTATION = (
     Maths(r"o \in O,\ m \in M_o", "The operations, and the machines that can do operation o"),
@@ -86,8 +85,9 @@ OBJECTIVES = {
 }
 
 
-class Data:
+class Data(Sets):
     def __init__(self, shop: RiskShop) -> None:
+        super().__init__(shop)
         self.shop, self.risk = shop, shop.risk
         is_exact = not shop.values_are_estimates
         self.given = shop.outcomes if shop.outcomes and is_exact else shop.sampled(SAMPLE)
@@ -99,21 +99,9 @@ class Data:
         # What one unit of the model's objective is worth, in those of a plan's value.
         self.rate = Fraction(shop.divisor, parts * self.risk.divisor(self.total))
 
-        self.machines = machines = shop.instance.machines
-        self.operations = keys = shop.keys
-        self.jobs = jobs = [job.name for job in shop.instance.jobs]
-        self.options: list[tuple[Index, ...]] = [
-            (*keys[operation], machines[machine])
-            for operation, machine in zip(shop.option_operation, shop.option_machine, strict=True)
-        ]
+        machines, keys, jobs = self.machines, self.operations, self.jobs
         times = np.column_stack([shop.option_time, times])
         self.time = dict(zip(self.options, times.tolist(), strict=True))  # by scenario
-        self.eligible: dict[Key, list[str]] = {key: [] for key in keys}
-        self.holders: dict[str, list[Key]] = {machine: [] for machine in machines}
-        for (job, number, machine), time in self.time.items():
-            self.eligible[job, number].append(machine)
-            if time[0]:  # an operation that is planned to take no time holds no machine
-                self.holders[machine].append((job, number))
 
         has_heirs = set(shop.link_source.tolist())
         self.finals = [key for o, key in enumerate(keys) if o not in has_heirs]

@@ -3,10 +3,11 @@
 import pyomo.environ as pyo
 
 from shopsched.instances.uncertain_shop.scaled import RiskShop
+from shopsched.models.flexible_job_shop.data import Key
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Index, Model, Relation, Term
 from shopsched.models.uncertain_shop import data as maths
-from shopsched.models.uncertain_shop.data import Data, Key, assign, extract
+from shopsched.models.uncertain_shop.data import Data, assign, extract
 
 __all__ = ["NOTATION", "assign", "build", "extract"]
 
