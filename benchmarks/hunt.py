@@ -34,6 +34,7 @@ from shopsched.problems import PROBLEMS
 from shopsched.runtime.run import Run
 from shopsched.solving.methods import methods_of
 from tests.support.classical import classical_shop, priced, refuted
+from tests.support.no_wait import no_wait_shop, queued
 from tests.support.real import real_case
 from tests.support.tiny import (
     case,
@@ -130,11 +131,22 @@ def refutations(seed):
     yield "right" if value == bound else "open"
 
 
+def queue_outcomes(seed):
+    """The queue tree, on shops too large to enumerate, under good prices and arbitrary ones."""
+    shop = no_wait_shop(random.Random(seed), (3, 10, 100, 3000)[seed % 4])
+    exact = shopsched.solve(shop, "cpsat", time_limit=5 * LIMIT, workers=1)
+    for prices in ("dual", "random"):
+        value, bound = queued(shop, prices, seed, 2 * LIMIT)
+        if bound > exact.objective or value < exact.bound:
+            yield f"FAULT: {value} and a bound of {bound}, where CP-SAT has {exact!r}"
+        yield "right" if value == bound else "open"
+
+
 def main(first, last):
     logging.getLogger("shopsched").addHandler(Discards())
     tally = Counter()
     for seed in range(first, last):
-        for found in (*own_outcomes(seed), *refutations(seed)):
+        for found in (*own_outcomes(seed), *refutations(seed), *queue_outcomes(seed)):
             tally[found.partition(":")[0]] += 1
             if found != "right":
                 print("own bounds", seed, found, flush=True)

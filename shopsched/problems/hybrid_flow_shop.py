@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _MOST_OPERATIONS = 100_000  # for the dual
 _TREE_OPERATIONS = 250
+_LONG_QUEUE = 6  # jobs to a machine, from which the queue tree beats the Lagrangian one
 
 
 def _late() -> None:
@@ -106,6 +107,7 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
         instant_bounds(shop, job)
 
     def provers(self, shop: ScaledShop) -> Sequence[Prover[ScaledShop]]:
+        from shopsched.bounds.hybrid_flow_shop import no_wait
         from shopsched.bounds.hybrid_flow_shop.dual import StageDual
         from shopsched.problems.provers import Prover, model, remote
 
@@ -136,7 +138,10 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
             complete=True,
             wanted=lambda job: dual.planted and not dual.exact and shop.job_count <= 12,
         )
-        return [root, tree, windows, coarse_windows]
+        if not no_wait.suits(shop) or shop.job_count < _LONG_QUEUE * shop.machines.mean():
+            return [root, tree, windows, coarse_windows]
+        queues = no_wait.QueueTree(shop).prove
+        return [root, Prover(queues, patience=0.3, complete=True, wanted=lambda job: dual.planted)]
 
     @property
     def works(self) -> type[Works]:

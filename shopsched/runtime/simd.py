@@ -58,6 +58,21 @@ def _less(builder: ir.IRBuilder, element: types.Type, left: ir.Value, right: ir.
     return (builder.icmp_unsigned if unsigned else builder.icmp_signed)("<", left, right)
 
 
+def _arithmetic(name: str) -> Emitter:
+    def emit(
+        builder: ir.IRBuilder, element: types.Type, left: ir.Value, right: ir.Value
+    ) -> ir.Value:
+        return getattr(builder, "f" * isinstance(element, types.Float) + name)(left, right)
+
+    return emit
+
+
+def _lesser(
+    builder: ir.IRBuilder, element: types.Type, left: ir.Value, right: ir.Value
+) -> ir.Value:
+    return builder.select(_less(builder, element, left, right), left, right)
+
+
 def _load(_: object, array: types.Array, index: types.Type) -> Intrinsic:
     def emit(
         context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
@@ -112,21 +127,24 @@ def _lanes_below(_: object, left: _Vector, right: _Vector) -> Intrinsic:
     return types.int64(left, right), emit
 
 
-def _total(_: object, vector: _Vector) -> Intrinsic:
-    def emit(
-        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
-    ) -> ir.Value:
-        # By halves, so that a sum of floats is the same on every processor.
-        add = builder.fadd if isinstance(vector.element, types.Float) else builder.add
-        rest, count = arguments[0], LANES
-        while count > 1:
-            count //= 2
-            kind = ir.VectorType(ir.IntType(32), count)
-            halves = (ir.Constant(kind, list(range(at, at + count))) for at in (0, count))
-            rest = add(*(builder.shuffle_vector(rest, rest, half) for half in halves))
-        return builder.extract_element(rest, ir.IntType(32)(0))
+def _folding(join: Emitter) -> Callable[[object, _Vector], Intrinsic]:
+    def fold(_: object, vector: _Vector) -> Intrinsic:
+        def emit(
+            context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: Values
+        ) -> ir.Value:
+            # By halves, so that a sum of floats is the same on every processor.
+            rest, count = arguments[0], LANES
+            while count > 1:
+                count //= 2
+                kind = ir.VectorType(ir.IntType(32), count)
+                halves = (ir.Constant(kind, list(range(at, at + count))) for at in (0, count))
+                low, high = (builder.shuffle_vector(rest, rest, half) for half in halves)
+                rest = join(builder, vector.element, low, high)
+            return builder.extract_element(rest, ir.IntType(32)(0))
 
-    return vector.element(vector), emit
+        return vector.element(vector), emit
+
+    return fold
 
 
 def _lowest_lane(_: object, bits: types.Type) -> Intrinsic:
@@ -145,8 +163,9 @@ store: Callable[[Array, int, Vector], None] = intrinsic(_store)
 spread: Callable[[SupportsFloat, Array], Vector] = intrinsic(_spread)
 # if_less(a, b, x, y): x in the lanes where a < b, and y in the others.
 if_less: Callable[[Vector, Vector, Vector, Vector], Vector] = intrinsic(_if_less)
-# total(vector): the sum of its lanes.
-total: Callable[[Vector], int] = intrinsic(_total)
+# total(vector): the sum of its lanes. smallest(vector): the least of them.
+total: Callable[[Vector], int] = intrinsic(_folding(_arithmetic("add")))
+smallest: Callable[[Vector], int] = intrinsic(_folding(_lesser))
 # lanes_below(a, b): a bit for each lane where a < b. lowest_lane(bits) finds the first.
 lanes_below: Callable[[Vector, Vector], int] = intrinsic(_lanes_below)
 lowest_lane: Callable[[int], int] = intrinsic(_lowest_lane)
@@ -164,21 +183,12 @@ def _define(operation: object, emit: Emitter) -> None:
         return emit(builder, signature.return_type.element, *arguments)
 
 
-def _arithmetic(name: str) -> Emitter:
-    def emit(
-        builder: ir.IRBuilder, element: types.Type, left: ir.Value, right: ir.Value
-    ) -> ir.Value:
-        return getattr(builder, "f" * isinstance(element, types.Float) + name)(left, right)
-
-    return emit
-
-
 for _name in ("add", "sub", "mul"):
     _define(getattr(operator, _name), _arithmetic(_name))
     _define(getattr(operator, f"i{_name}"), _arithmetic(_name))
 _define(operator.truediv, _arithmetic("div"))
 _define(max, lambda builder, kind, a, b: builder.select(_less(builder, kind, b, a), a, b))
-_define(min, lambda builder, kind, a, b: builder.select(_less(builder, kind, a, b), a, b))
+_define(min, _lesser)
 
 
 def padded(count: int) -> int:

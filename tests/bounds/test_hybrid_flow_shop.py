@@ -1,12 +1,16 @@
+import random
+
 import pytest
 
 import shopsched
+from shopsched.bounds.hybrid_flow_shop import no_wait
 from shopsched.bounds.hybrid_flow_shop.dual import StageDual
 from shopsched.bounds.hybrid_flow_shop.reduced import solve_within_windows
 from shopsched.bounds.lagrangian import ascent
 from shopsched.models import highs
 from shopsched.models.hybrid_flow_shop import pulse
 from tests.support import bare_run, benchmark
+from tests.support.no_wait import no_wait_shop, queued
 from tests.support.tiny import case, hybrid_optimum
 
 OBJECTIVE = {"objective": "weighted_completion"}
@@ -43,6 +47,30 @@ def test_no_horizon_is_too_short_and_no_bucket_too_coarse(monkeypatch, stretch, 
         if "windows" in run.notes:
             solve_within_windows(run.shop, run)
             assert run.closed and run.value * run.shop.unit == optimum, seed
+
+
+@pytest.mark.parametrize("prices, cells", [("dual", 10**6), ("random", 10**6), ("dual", 50)])
+def test_the_queue_tree_alone_proves_the_enumerated_optimum(monkeypatch, prices, cells):
+    monkeypatch.setattr(no_wait, "_MOST_STORED", cells)
+    for seed in range(20):
+        sizes = {"jobs": [4 - seed % 2], "stages": [2 + seed % 2]}
+        shop = no_wait_shop(random.Random(seed), (3, 10, 60)[seed % 3], **sizes)
+        assert queued(shop, prices, seed) == (hybrid_optimum(shop),) * 2, seed
+
+
+def test_the_queue_tree_agrees_with_cpsat_where_jobs_overtake():
+    for seed in range(8):
+        shop = no_wait_shop(random.Random(seed), 40, jobs=[6], stages=[4, 5])
+        exact = shopsched.solve(shop, "cpsat", time_limit=60, workers=1)
+        assert queued(shop, "dual") == (exact.objective, exact.bound), seed
+
+
+def test_auto_proves_a_shop_with_no_waiting_by_its_queues():
+    sizes = {"jobs": 12, "stages": 4, "machines": 1, "max_time": 100}
+    result = shopsched.solve(
+        shopsched.generate("hybrid-flow-shop", max_wait=0, **sizes), time_limit=60
+    )
+    assert (result.status, result.proved_by) == ("optimal", "queue tree")
 
 
 @pytest.mark.parametrize("wait", [0, 5, None])

@@ -8,11 +8,11 @@ that costs too much is ruled out, and the search branches where both orders cost
 
 from typing import NamedTuple
 
+from shopsched.bounds.deepening import EXHAUSTED, FOUND, GOING, TOO_DEEP
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, step, unsigned
 from shopsched.runtime.simd import LANES, lanes_below, load, lowest_lane, spread, store, total
 
-GOING, FOUND, EXHAUSTED, TOO_DEEP = range(4)
 _DEAD, _SETTLED = -2, -1
 
 

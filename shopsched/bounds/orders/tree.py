@@ -1,16 +1,16 @@
-"""The search over orders as a prover: it refutes one cutoff after another."""
+"""The search over orders as a prover."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from shopsched.bounds.orders.disjunctions import EXHAUSTED, FOUND, TOO_DEEP, Graph, Stack, explore
+from shopsched.bounds.deepening import Deepening
+from shopsched.bounds.orders.disjunctions import Graph, Stack, explore
 from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.run import Job
 from shopsched.runtime.simd import padded
 
-SOURCE = "order tree"
 LEFT_OUT = -(2**61)
 _MOST_JOBS, _MOST_OPERATIONS, _LONGEST_QUEUE = 16, 400, 63
 _DEEPEST = 400
@@ -53,50 +53,31 @@ def is_small(job: Array, machine: Array) -> bool:
     )
 
 
-class OrderTree:
-    """Each pass is to take a few times as long as the last, so little is wasted."""
+class OrderTree(Deepening):
+    source = "order tree"
 
     def __init__(self, sequencing: Sequencing) -> None:
+        super().__init__()
         self._sequencing = sequencing
-        self._stack: Stack | None = None
-        self._cutoff = self._nodes = self._nodes_before = 0
-        self._stride, self._found = 0.0, 2**62  # the least cost of the orders that it has found
 
     def prove(self, shop: object, job: Job) -> None:
-        sequencing = self._sequencing
-        while not job.over and job.value is not None and sequencing.largest < 2**62:
-            upper = min(job.value, self._found)
-            if job.bound >= upper:
-                return
-            if self._stack is None or self._cutoff < job.bound:
-                self._graph = _graph_of(sequencing)
-                self._stack = _root_of(sequencing, self._graph)
-                self._aim(job.bound, upper)
-            graph, stack, self._cutoff = self._graph, self._stack, min(self._cutoff, upper - 1)
-            count = 1 + _PAIRS_A_SLICE // (len(graph.weight) * len(graph.pairs) + 50)
-            outcome, nodes = explore(graph, stack, self._cutoff - sequencing.constant, count)
-            self._nodes += nodes
-            if outcome == FOUND:
-                depth = stack.depth[0]
-                self._found = sequencing.constant + int((stack.late[depth] * graph.weight).sum())
-                starts = stack.head[depth, -len(sequencing.job) :].astype(np.int64)
-                job.offer(sequencing.plan_of(starts), SOURCE)
-            elif outcome == EXHAUSTED:
-                self._stack = None
-                job.prove(self._cutoff + 1, SOURCE)
-            elif outcome == TOO_DEEP:
-                return
+        if self._sequencing.largest < 2**62:
+            super().prove(shop, job)
 
-    def _aim(self, bound: int, upper: int) -> None:
-        if not self._stride:
-            self._stride = (upper - bound) / 30
-        elif self._nodes < max(3000, 2.5 * self._nodes_before):
-            self._stride *= 1.6
-        elif self._nodes > 6 * self._nodes_before:
-            self._stride *= 0.7
-        self._nodes, self._nodes_before = 0, self._nodes
-        near = bound + 1.6 * self._stride >= upper
-        self._cutoff = upper - 1 if near else bound + int(self._stride)
+    def restart(self) -> None:
+        self._graph = _graph_of(self._sequencing)
+        self._stack = _root_of(self._sequencing, self._graph)
+
+    def explore(self, cutoff: int) -> tuple[int, int]:
+        graph = self._graph
+        nodes = 1 + _PAIRS_A_SLICE // (len(graph.weight) * len(graph.pairs) + 50)
+        return explore(graph, self._stack, cutoff - self._sequencing.constant, nodes)
+
+    def finding(self) -> tuple[Plan, int]:
+        sequencing, stack, depth = self._sequencing, self._stack, self._stack.depth[0]
+        starts = stack.head[depth, -len(sequencing.job) :].astype(np.int64)
+        cost = sequencing.constant + int((stack.late[depth] * self._graph.weight).sum())
+        return sequencing.plan_of(starts), cost
 
 
 def _graph_of(sequencing: Sequencing) -> Graph:
