@@ -2,8 +2,7 @@
 
 A move takes an operation past some neighbours on its machine. It is drawn from the critical path of
 a job that pays: earlier for a late job, later for an early one. Others are drawn anywhere, since an
-early job gains from whatever gets in its way. Some moves shift a whole job, which changes who is
-sacrificed.
+early job gains from whatever gets in its way.
 """
 
 from typing import NamedTuple
@@ -28,8 +27,7 @@ from shopsched.runtime.random import below, uniform
 from shopsched.runtime.simd import load, store
 
 _FOCUS = 0.5  # the share of moves that are drawn from a critical path
-_WHOLE_JOB = 0.2  # the share that shift a job
-_KEEP_QUEUES = 0.85  # the share of the others that change one machine alone
+_KEEP_QUEUES = 0.85  # the share that change one machine alone
 
 
 class Annealer(NamedTuple):
@@ -43,7 +41,6 @@ class Annealer(NamedTuple):
     job_carried: Array  # the number of the last move that carried a part of each job
     machine_carried: Array
     rng: Array
-    scales: int  # how often the distance of a job's shift may be halved
 
 
 def new_annealer(shop: ScaledShop, rng: Array) -> Annealer:
@@ -59,7 +56,6 @@ def new_annealer(shop: ScaledShop, rng: Array) -> Annealer:
         job_carried=np.zeros(len(routes.terms), np.int64),
         machine_carried=np.zeros(len(routes.latest), np.int64),
         rng=rng,
-        scales=max(1, shop.size.bit_length() - 4),
     )
 
 
@@ -127,24 +123,6 @@ def _carry(annealer: Annealer, operation: int, way: int, move: int) -> int:
     return min(source, target)
 
 
-@step
-def _shift_job(annealer: Annealer, operation: int, way: int) -> int:
-    """Move a job along the list, from an operation on if later and up to it if earlier, or all of
-    it. Returns the first place that has changed."""
-    routes, order, rng = annealer.routes, annealer.trial.order, annealer.rng
-    job, size, whole = routes.job[operation], len(order), below(rng, 2)
-    distance, first = 1 + below(rng, 1 + (size >> below(rng, annealer.scales))), size
-    limit = size - 1 if way > 0 else 0
-    for place in range(limit, size - 1 - limit - way, -way):
-        moved = order[unsigned(place)]
-        if routes.job[moved] == job and (whole or (signed(moved) - operation) * way >= 0):
-            target = min(limit, place + distance) if way > 0 else max(limit, place - distance)
-            for passed in range(place, target, way):
-                order[unsigned(passed)] = order[unsigned(passed + way)]
-            order[unsigned(target)], limit, first = moved, target - way, min(first, place, target)
-    return first
-
-
 @inline
 def _copy(source: Timetable, target: Timetable, first: int) -> None:
     orders = source.order[first:], target.order[first:]
@@ -174,10 +152,7 @@ def anneal(annealer: Annealer, iterations: int, hot: float, cold: float, stop: A
             return
         temperature *= cooling
         operation, way = _choose(annealer)
-        if uniform(annealer.rng) < _WHOLE_JOB:
-            first = _shift_job(annealer, operation, way)
-        else:
-            first = _carry(annealer, operation, way, move)
+        first = _carry(annealer, operation, way, move)
         if first >= 0:
             work_out(routes, trial, first)
             new_energy = score(annealer.scoring, penalty(routes, trial))

@@ -1,8 +1,10 @@
-"""`search`: cycles of annealing. Short ones start afresh, since the best plans lie in narrow
-valleys far apart. As much time goes to ever longer ones from the best plan, every other one mild.
+"""`search`: cycles of annealing. Fresh ones start from the crisp shop, since the best plans lie in
+narrow valleys far apart. As much time goes to ever longer ones from the best plan, every other one
+mild.
 """
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +16,14 @@ from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
 
+if TYPE_CHECKING:
+    from shopsched.heuristics.fuzzy_job_shop.crisp import CrispStart
+
 _HOT, _COLD = 1.6, 0.04
-_MILD = 0.4  # the stage of a cycle at which a mild one begins
+_MILD = 0.5  # the stage of a cycle at which a mild one begins
+_FRESH_FIRST = 2  # whole cycles' worth of fresh ones come before any from the best plan
+_FRESH_GROWTH = 1.1
+_CRISP_SIZES = range(31, 5001)  # operations; fewer need no help
 
 
 def _speed(shop: ScaledShop) -> float:
@@ -23,15 +31,29 @@ def _speed(shop: ScaledShop) -> float:
     return 5e8 / (shop.size + 60)
 
 
+def _budget(shop: ScaledShop, run: Run) -> float:
+    return run.iterations or run.time_limit * _speed(shop)
+
+
+def _shortest_fresh(shop: ScaledShop) -> int:
+    return 4 * shop.size**2
+
+
+def _has_time_to_restart(shop: ScaledShop, run: Run) -> bool:
+    return 5 * _shortest_fresh(shop) < _budget(shop, run)
+
+
 class Cooler:
-    def __init__(self, shop: ScaledShop, run: Run, lane: int) -> None:
-        self._shop, self._run, self._heat = shop, run, heat_of(shop)
+    def __init__(self, shop: ScaledShop, run: Run, lane: int, crisp: "CrispStart | None") -> None:
+        self._shop, self._run, self._heat, self._crisp = shop, run, heat_of(shop), crisp
         self._annealer = new_annealer(shop, new_state(run.seed, lane))
-        speed, short = _speed(shop), 15 * shop.size**2
+        speed, short = _speed(shop), _shortest_fresh(shop)
         self._cycles = self._long = Cycles(run, speed, 100 * shop.size, 500 * shop.size**2)
-        self._short = Cycles(run, speed, short, short)
-        self._restarts = 5 * short < (run.iterations or run.time_limit * speed)
-        self._lead, self._mild = 0, False  # moves in long cycles, less those in short ones
+        self._fresh = Cycles(run, speed, short, 15 * short, _FRESH_GROWTH)
+        self._restarts = _has_time_to_restart(shop, run)
+        self._lead = _FRESH_FIRST * short  # moves in long cycles, less those in fresh ones
+        self._starting: CrispStart | None = None  # while it works
+        self._mild = self._has_annealed = False
         self.pace = self._cycles.pace
         self._reported = np.inf
 
@@ -45,26 +67,35 @@ class Cooler:
             run.offer(shop.plan_of(annealer.best_order.tolist()), "search")
         if self._cycles.stage == 1:
             self._begin(run.plan)
-        else:  # in order of time, a move carries little along
+        elif self._has_annealed:  # in order of time, a move carries little along
             table = annealer.current
             starts = table.end[:-1, 2] - annealer.routes.time[:-1, 2]
             table.order[:] = np.argsort(starts, kind="stable")
 
     def _begin(self, best: Plan) -> None:
-        shop, order = self._shop, self._annealer.current.order
-        if self._restarts and self._lead > 0:
-            self._cycles, order[:] = self._short, shop.first_order()
-            self._cycles.begin()
+        shop, order, self._has_annealed = self._shop, self._annealer.current.order, False
+        is_first = self._reported == np.inf
+        if (self._restarts and self._lead > 0) or (self._crisp and is_first):
+            self._cycles, order[:], self._starting = self._fresh, shop.first_order(), self._crisp
+            self._cycles.begin(_MILD if self._crisp else 0)
+            if self._crisp:
+                moves = min(2 * self._cycles.left, _budget(shop, self._run) / 8)
+                self._crisp.begin(order, moves / _speed(shop))
         else:
-            self._cycles, order[:] = self._long, shop.order_of(best)
+            self._cycles, order[:], self._mild = self._long, shop.order_of(best), not self._mild
             self._cycles.begin(_MILD * self._mild)
-            self._mild = not self._mild
 
     def work(self, iterations: int) -> int:
+        if self._starting:
+            order = self._starting.advance(iterations / _speed(self._shop), self._run.stop)
+            if order is not None:
+                self._annealer.current.order[:], self._starting = order, None
+            return iterations
         stage, iterations = self._cycles.stage, self._cycles.spend(iterations)
         hot, cold = (self._heat * between(_HOT, _COLD, at) for at in (stage, self._cycles.stage))
         anneal(self._annealer, iterations, hot, cold, self._run.stop)
         self._lead += iterations if self._cycles is self._long else -iterations
+        self._has_annealed = True
         return iterations
 
 
@@ -78,4 +109,15 @@ def brief_search(shop: ScaledShop, run: Run, seconds: float) -> Plan:
 
 
 def searchers(shop: ScaledShop, run: Run) -> Callable[[int], Searcher]:
-    return lambda lane: Cooler(shop, run, lane)
+    if shop.size not in _CRISP_SIZES or not shop.tardiness.any():
+        return lambda lane: Cooler(shop, run, lane, None)
+    from shopsched.heuristics.fuzzy_job_shop.crisp import CrispStart, crisp_layout
+
+    layout, restarts = crisp_layout(shop), _has_time_to_restart(shop, run)
+
+    def cooler(lane: int) -> Cooler:
+        """With time for one start only, the crisp one may be the worse, so lanes differ."""
+        crisp = CrispStart(layout, new_state(run.seed, run.workers + lane))
+        return Cooler(shop, run, lane, crisp if restarts or lane % 2 == 0 else None)
+
+    return cooler
