@@ -2,18 +2,46 @@
 
 numba optimises each function and makes its machine code, and does both again inside every caller,
 so that a part costs once for each level above it. Here a part stays as LLVM's own code until a
-kernel takes it in.
+kernel takes it in. numba also spreads a named tuple over an argument for each field of each array,
+at every call. Ours pass whole.
 """
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+import llvmlite.binding as llvm
 import numba
+from llvmlite import ir
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
+from numba.core.datamodel import DataModelManager, models, register_default
 
 F = TypeVar("F", bound=Callable[..., object])
+
+
+class _Whole(models.DataModel):
+    def get_argument_type(self) -> ir.Type:
+        return self.get_value_type()
+
+    def as_argument(self, builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+        return value
+
+    from_argument = as_argument
+
+
+def _pass_whole(kind: type[types.Type], usual: type[models.DataModel]) -> None:
+    """The named tuples of a user's own jitted code keep the usual model."""
+    whole = type(f"Whole{usual.__name__}", (_Whole, usual), {})
+
+    @register_default(kind)
+    def model(manager: DataModelManager, named: types.Type) -> models.DataModel:
+        is_ours = named.instance_class.__module__.startswith("shopsched.")
+        return (whole if is_ours else usual)(manager, named)
+
+
+_pass_whole(types.NamedTuple, models.TupleModel)
+_pass_whole(types.NamedUniTuple, models.UniTupleModel)
 
 
 class _NoEngine:
@@ -23,6 +51,17 @@ class _NoEngine:
 
 class _Unlinked(JITCodeLibrary):
     codegen = _NoEngine()
+
+    def _optimize_functions(self, module: llvm.ModuleRef) -> None:
+        """Just enough to make it small; the kernel's passes do the rest."""
+        module.data_layout = self._codegen._data_layout
+        builder, passes = self._codegen._pass_builder(), llvm.create_new_function_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        for function in module.functions:
+            if not function.is_declaration:
+                passes.run(function, builder)
 
     def _optimize_final_module(self) -> None:
         return

@@ -8,6 +8,7 @@ from shopsched.runtime.simd import (
     lanes_below,
     load,
     lowest_lane,
+    smallest,
     spread,
     store,
     total,
@@ -33,6 +34,8 @@ def test_vectors_compute_what_numpy_does(dtype):
 
 
 @pytest.mark.parametrize("dtype", [np.int32, np.int64, np.float32])
-def test_the_total_of_a_vector(dtype):
+def test_the_total_and_the_smallest_of_a_vector(dtype):
     numbers = np.arange(-20, LANES - 20, dtype=dtype) ** 3
     assert numba.njit(lambda numbers: total(load(numbers, 0)))(numbers) == numbers.sum()
+    mixed = np.roll(numbers, 5)
+    assert numba.njit(lambda numbers: smallest(load(numbers, 0)))(mixed) == numbers.min()
