@@ -80,7 +80,7 @@ class Real(FlexibleData["RealShop"]):
         first = [Prover(WorksDual().root, patience=0.2, wanted=_planned)] if priced else []
         models = self.models(shop, largest=60_000)
         if shop.size <= 25:  # CP-SAT closes most of these before the others have loaded
-            first.insert(0, replace(models[-1], complete=False, patience=0.02))
+            first.insert(0, replace(models[-1], complete=False, patience=0.05))
         return [*first, *self.relaxations(shop), *models]
 
     def relaxations(self, shop: RealShop) -> Sequence[Prover[RealShop]]:

@@ -41,21 +41,24 @@ def anneal(
     goal: Goal,
     floor: Floor,
     listing: Listing,
-    lanes: Lanes,
+    lanes: Lanes | None,
     walk: Walk,
     rare: bool | None,
     moves: int,
     heat: Heat,
     stop: Array,
 ) -> int:
-    """Try about so many moves. With none, it takes the list on trial as its start."""
+    """Try about so many moves. With none, it takes the list on trial as its start.
+
+    Without `lanes`, rebuilding is not even compiled.
+    """
     done, score = 0, goal.scores[KEPT]
     if not moves:
         settle(shop, goal, floor, listing, signed(0))
         note_record(goal, listing, walk)
     while done < moves and not stop[0]:
         allowed, count = np.inf, moves - done
-        if heat.rebuilding:
+        if lanes is not None and heat.rebuilding:
             allowed, count = score.cost - heat.rebuilding * np.log(uniform(walk.rng)), heat.settling
             for node in range(len(listing.order)):
                 walk.saved[node] = listing.kept[node]

@@ -13,7 +13,7 @@ from shopsched.heuristics.real_shop import relinking, tabu
 from shopsched.heuristics.real_shop.dispatch import dispatch_all, new_board
 from shopsched.heuristics.real_shop.listing import pack
 from shopsched.heuristics.real_shop.priorities import Priorities, Setting
-from shopsched.heuristics.real_shop.walker import NO_RECORD, Walker
+from shopsched.heuristics.real_shop.walker import NO_RECORD, Walker, is_easy
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Plan
 from shopsched.runtime.random import new_state
@@ -48,6 +48,7 @@ class Shared:
         self.speed = 2e8 / (shop.size + 150)  # moves a second; nominal, so that runs repeat
         self.budget = run.iterations or min(run.time_limit, 3600) * self.speed
         self.effort = self.budget / shop.size
+        self.start = shop.greedy_plan() if is_easy(shop) else None  # in place of a tuned rule
 
 
 class Explorer:
@@ -64,15 +65,18 @@ class Explorer:
         self._from = self._until = 0.0  # the present cycle, in progress
         self._rebuilds = False
         self._heat = self._warmth = self._progress = 0.0
-        # The share of its slices. A rebuilding does not see these rules, nor help a tiny shop.
+        # The share of its slices. A rebuilding does not see these rules.
         is_chain = (np.diff(shop.first_link) == 1).sum() == shop.size - shop.first_part[-1]
-        blind = len(shop.capacity) or shop.has_hard_limits or shop.splits or shop.size < 30
+        blind = len(shop.capacity) or shop.has_hard_limits or shop.splits
         blind = blind or not is_chain or shop.coefficients.weighted_earliness
         self._rebuilding = self._walker.can_rebuild * (0.5 if blind else 1.0)
 
     def share(self, progress: float) -> None:
         run, shared = self._run, self._shared
         self._progress = progress
+        if self._tried is None and shared.start is not None:
+            self._tried, self._tuning = (shared.setting, np.inf), 0.0
+            self._walker.start_from(shared.start)
         self._hand_in()
         if run.over:
             return

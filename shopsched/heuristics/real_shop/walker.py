@@ -18,12 +18,18 @@ _JOBS_DELAYED = 4  # by a typical delay to one operation
 _THRIFT, _THRIFT_OF_SUMS = 0.5, 0.3  # how much work and setups count, beside the objective
 _DOUBT = 0.1  # of a typical operation's cost
 _UNFIT = 3  # what a tick of violation counts in comparing lists, over what a tick of delay does
+_FEW = 30  # operations
 _MOST_OUT = 4  # jobs, in one rebuilding
 _SETTLING, _SETTLING_SUMS = 100, 8  # the small moves that follow it
 _SETTLING_HEAT = 0.1  # theirs, over its own
 # The chance of each kind of move
 _ANY, _REINSERT, _EXCHANGE, _DRAG, _FIT, _RESIZE = 0.1, 0.8, 0.25, 0.2, 0.5, 0.15
 NO_RECORD = (2**62,)
+
+
+def is_easy(shop: RealShop) -> bool:
+    """Whether small moves do as well alone. They compile in half the time of the whole search."""
+    return shop.size <= _FEW and not (shop.max_lag < NEVER).any()
 
 
 class Walker:
@@ -61,7 +67,7 @@ class Walker:
         mix[moves.ANY] = min(0.7, _ANY + 3 / shop.size)
         mix[moves.REINSERT], mix[moves.EXCHANGE] = max(0.5, _REINSERT - 3 / shop.size), _EXCHANGE
         mix[moves.DRAG] = _DRAG
-        self._lanes = lanes_of(shop, self.goal.flows)
+        self._lanes = None if is_easy(shop) else lanes_of(shop, self.goal.flows)
         self.walk = Walk(
             mix,
             np.zeros(len(self.listing.timing), np.bool_),
@@ -100,7 +106,7 @@ class Walker:
 
     @property
     def can_rebuild(self) -> bool:
-        return self._lanes.width > 0
+        return self._lanes is not None and self._lanes.width > 0
 
     def anneal(self, count: int, heat: float, rebuild: bool = False) -> int:
         """`heat` is in what a typical operation's time costs."""
