@@ -16,6 +16,7 @@ from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.datamodel import DataModelManager, models, register_default
+from numba.core.types.containers import NamedTuple, NamedUniTuple
 
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -35,13 +36,13 @@ def _pass_whole(kind: type[types.Type], usual: type[models.DataModel]) -> None:
     whole = type(f"Whole{usual.__name__}", (_Whole, usual), {})
 
     @register_default(kind)
-    def model(manager: DataModelManager, named: types.Type) -> models.DataModel:
+    def model(manager: DataModelManager, named: NamedTuple) -> models.DataModel:
         is_ours = named.instance_class.__module__.startswith("shopsched.")
         return (whole if is_ours else usual)(manager, named)
 
 
-_pass_whole(types.NamedTuple, models.TupleModel)
-_pass_whole(types.NamedUniTuple, models.UniTupleModel)
+_pass_whole(NamedTuple, models.TupleModel)
+_pass_whole(NamedUniTuple, models.UniTupleModel)
 
 
 class _NoEngine:
