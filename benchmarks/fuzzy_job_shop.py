@@ -41,14 +41,24 @@ def quality(options):
                 solve_and_print(shop, options, method)
 
 
+def ten_by_ten(seed):
+    return shopsched.generate("fuzzy-job-shop", jobs=10, machines=10, seed=seed)
+
+
 def gaps(options):
-    shops = (
-        shopsched.generate("fuzzy-job-shop", jobs=10, machines=10, seed=seed) for seed in range(6)
-    )
+    results = [solve_and_print(ten_by_ten(seed), options) for seed in range(20)]
     print(
-        f"mean proven gap {100 * mean(solve_and_print(shop, options).gap for shop in shops):.1f}%"
+        f"mean proven gap {100 * mean(result.gap for result in results):.1f}%, "
+        f"{sum(result.status == 'optimal' for result in results)} of {len(results)} proven"
     )
+
+
+def patience(options):
+    """What more time adds to the bound."""
+    for seed in (1, 7, 10):
+        limits = (1, 10, 60)
+        print(seed, *(shopsched.lower_bound(ten_by_ten(seed), time_limit=s).value for s in limits))
 
 
 if __name__ == "__main__":
-    main(__doc__, {part.__name__: part for part in (proofs, ga, quality, gaps, extremes)})
+    main(__doc__, {part.__name__: part for part in (proofs, ga, quality, gaps, patience, extremes)})

@@ -22,7 +22,7 @@ import shopsched
 from shopsched.bounds.flexible_job_shop import order_tree
 from shopsched.bounds.flexible_job_shop.dual import MachineDual
 from shopsched.bounds.fuzzy_job_shop.dual import CornerDual
-from shopsched.bounds.fuzzy_job_shop.order_tree import sequencing_of
+from shopsched.bounds.fuzzy_job_shop.order_tree import ExactTree, sequencing_of
 from shopsched.bounds.hybrid_flow_shop.dual import StageDual
 from shopsched.bounds.lagrangian import ascent
 from shopsched.bounds.lagrangian.dual import Dual
@@ -34,6 +34,7 @@ from shopsched.problems import PROBLEMS
 from shopsched.runtime.run import Run
 from shopsched.solving.methods import methods_of
 from tests.support.classical import classical_shop, priced, refuted
+from tests.support.fuzzy import searched_exactly, tight_fuzzy_shop
 from tests.support.no_wait import no_wait_shop, queued
 from tests.support.real import real_case
 from tests.support.tiny import (
@@ -93,6 +94,7 @@ def own_bounds(seed):
     instance, optimum = case("fuzzy-job-shop", seed, kind=kind, objective="expected_penalty")
     shop = PROBLEMS[instance.problem].scale(instance)
     yield shop, optimum, [CornerDual().root, OrderTree(sequencing_of(shop, shop.goal)).prove]
+    yield shop, optimum, [ExactTree(shop, shop.goal).prove]
 
     document, optimum = real_case(seed)
     keys = {key: value for key, value in document.items() if key != "problem"}
@@ -142,11 +144,22 @@ def queue_outcomes(seed):
         yield "right" if value == bound else "open"
 
 
+def exact_tree_outcomes(seed):
+    """The fuzzy shop's exact tree, on shops too large to enumerate."""
+    shop = tight_fuzzy_shop(random.Random(seed), (4, 20, 80, 2000)[seed % 4])
+    exact = shopsched.solve(shop, "cpsat", time_limit=5 * LIMIT, workers=1)
+    value, bound = searched_exactly(shop, 2 * LIMIT)
+    if bound > exact.objective or value < exact.bound:
+        yield f"FAULT: {value} and a bound of {bound}, where CP-SAT has {exact!r}"
+    yield "right" if value == bound else "open"
+
+
 def main(first, last):
     logging.getLogger("shopsched").addHandler(Discards())
     tally = Counter()
     for seed in range(first, last):
-        for found in (*own_outcomes(seed), *refutations(seed), *queue_outcomes(seed)):
+        hunts = own_outcomes, refutations, queue_outcomes, exact_tree_outcomes
+        for found in (found for hunt in hunts for found in hunt(seed)):
             tally[found.partition(":")[0]] += 1
             if found != "right":
                 print("own bounds", seed, found, flush=True)

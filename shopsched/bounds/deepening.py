@@ -1,11 +1,14 @@
 """A depth-first search as a prover: it refutes one cutoff after another."""
 
+import math
 from abc import ABC, abstractmethod
 
 from shopsched.instances.scaled import Plan
 from shopsched.runtime.run import Job
 
 GOING, FOUND, EXHAUSTED, TOO_DEEP = range(4)
+_GROWTH = 3  # of the work, from one pass to the next
+_FEW_NODES = 3000  # which say little about it
 
 
 class Deepening(ABC):
@@ -55,10 +58,11 @@ class Deepening(ABC):
     def _aim(self, bound: int, upper: int) -> None:
         if not self._stride:
             self._stride = (upper - bound) * self.first_stride
-        elif self._nodes < max(3000, 2.5 * self._nodes_before):
+        elif self._nodes < _FEW_NODES or not self._nodes_before:
             self._stride *= 1.6
-        elif self._nodes > 6 * self._nodes_before:
-            self._stride *= 0.7
+        else:  # as if the work grew exponentially with the cutoff
+            growth = max(self._nodes / self._nodes_before, _GROWTH**0.25)
+            self._stride *= max(math.log(_GROWTH, growth), 0.6)
         self._nodes, self._nodes_before = 0, self._nodes
         near = bound + 1.6 * self._stride >= upper
         self._cutoff = upper - 1 if near else bound + int(self._stride)

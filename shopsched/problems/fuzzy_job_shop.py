@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -112,20 +113,23 @@ class Fuzzy(Problem["FuzzyJobShop", "ScaledShop"]):
 
     def provers(self, shop: ScaledShop) -> Sequence[Prover[ScaledShop]]:
         from shopsched.bounds.fuzzy_job_shop.dual import CornerDual
-        from shopsched.bounds.fuzzy_job_shop.order_tree import sequencing_of
-        from shopsched.bounds.orders.tree import OrderTree, is_small
+        from shopsched.bounds.fuzzy_job_shop.order_tree import Trees
+        from shopsched.bounds.orders.tree import is_small
         from shopsched.instances.fuzzy_job_shop.goal import Linear
         from shopsched.problems.provers import Prover, model
 
-        provers = []
-        if isinstance(shop.goal, Linear) and min(shop.goal.weights) >= 0:
-            ordered, hard = is_small(shop.job, shop.machine), shop.size > _EASY_OPERATIONS
-            if not ordered or len(shop.opens) > 10:
-                provers.append(Prover(CornerDual().root, patience=0.1))
-            if ordered:
-                orders = OrderTree(sequencing_of(shop, shop.goal))
-                provers.append(Prover(orders.prove, patience=0.15, in_auto=hard))
-        return [*provers, model(shop, self.formulation("precedence"), 0.08, largest=45_000)]
+        exact = model(shop, self.formulation("precedence"), 0.08, largest=45_000)
+        if not isinstance(shop.goal, Linear) or min(shop.goal.weights) < 0:
+            return [exact]
+        dual = Prover(CornerDual().root, patience=0.1)
+        if not is_small(shop.job, shop.machine):
+            return [dual, exact]
+        trees, hard = Trees(shop, shop.goal), shop.size > _EASY_OPERATIONS
+        return [
+            *[dual] * (len(shop.opens) > 10),
+            Prover(trees.prove, patience=0.3, complete=True, in_auto=hard),
+            replace(exact, wanted=lambda job: (trees.have_ended or not hard) and exact.wanted(job)),
+        ]
 
     @property
     def works(self) -> type[Works]:

@@ -5,20 +5,24 @@ It takes `+`, `-`, `*`, `/`, `max` and `min`, lane by lane. LLVM maps it to whic
 processor has.
 """
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from typing import Any, SupportsFloat
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, config, types
 from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
 from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike
 
 from shopsched.instances.scaled import Array
 
 LANES = 16
+_CACHE_LINE = 64  # bytes
 Vector = Any  # it exists only in jitted code
 Values = Sequence[ir.Value]
 Intrinsic = tuple[Signature, Callable[..., ir.Value]] | None
@@ -189,6 +193,13 @@ for _name in ("add", "sub", "mul"):
 _define(operator.truediv, _arithmetic("div"))
 _define(max, lambda builder, kind, a, b: builder.select(_less(builder, kind, b, a), a, b))
 _define(min, _lesser)
+
+
+def aligned_zeros(shape: tuple[int, ...], kind: DTypeLike) -> Array:
+    """They begin at a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(kind).itemsize
+    room = np.zeros(size + _CACHE_LINE, np.uint8)
+    return room[-room.ctypes.data % _CACHE_LINE :][:size].view(kind).reshape(shape)
 
 
 def padded(count: int) -> int:

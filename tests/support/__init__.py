@@ -33,3 +33,12 @@ def bare_run(instance, **options):
     run = Run(scaled(instance), **{"time_limit": 20} | options)
     run.halts_when_closed = False
     return run
+
+
+def witnessed_run(instance, seconds):
+    """A run with the greedy plan, and every bound claimed in it, even one that a plan refutes."""
+    run, claims = bare_run(instance, time_limit=seconds), [0]
+    run.offer(run.shop.first_plan(), "greedy rule")
+    prove = run.prove
+    run.prove = lambda bound, source: (claims.append(bound), prove(bound, source))
+    return run, claims

@@ -3,7 +3,7 @@
 import shopsched
 from shopsched.bounds.flexible_job_shop.priced_slots import effort, refute_by_prices
 from shopsched.bounds.flexible_job_shop.refutation import refuter
-from tests.support import bare_run
+from tests.support import bare_run, witnessed_run
 
 
 def classical_shop(rng, longest):
@@ -21,10 +21,7 @@ def classical_shop(rng, longest):
 
 def refuted(shop, seconds=20):
     """The value and the highest bound that the refutation reaches alone, from a greedy plan."""
-    run, claims = bare_run(shop, time_limit=seconds), []
-    run.offer(run.shop.first_plan(), "greedy rule")
-    prove = run.prove
-    run.prove = lambda bound, source: (claims.append(bound), prove(bound, source))
+    run, claims = witnessed_run(shop, seconds)
     refuter()(run.shop, run)
     assert run.shop.is_feasible(run.plan)
     return run.value, max(claims)

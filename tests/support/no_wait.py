@@ -6,7 +6,7 @@ import shopsched
 from shopsched.bounds.hybrid_flow_shop.dual import StageDual
 from shopsched.bounds.hybrid_flow_shop.no_wait import QueueTree, suits
 from shopsched.bounds.lagrangian.dual import PRICES, Guide
-from tests.support import bare_run
+from tests.support import bare_run, witnessed_run
 
 
 def no_wait_shop(rng, longest, jobs=(5, 6, 7), stages=(1, 2, 3, 4, 5)):
@@ -28,9 +28,8 @@ def no_wait_shop(rng, longest, jobs=(5, 6, 7), stages=(1, 2, 3, 4, 5)):
 def queued(shop, prices, seed=0, seconds=20):
     """The value and the highest bound that the tree reaches from a greedy plan. The `prices` are
     the "dual"'s, or "random" ones over a random horizon."""
-    run, claims, rng = bare_run(shop, time_limit=seconds), [0], np.random.default_rng(seed)
+    (run, claims), rng = witnessed_run(shop, seconds), np.random.default_rng(seed)
     assert suits(run.shop)
-    run.offer(run.shop.first_plan(), "greedy rule")
     if prices == "dual":
         other = bare_run(shop)
         other.offer(run.plan, "greedy rule")
@@ -42,8 +41,6 @@ def queued(shop, prices, seed=0, seconds=20):
         slots = 1 + (int(rng.integers(run.plan.max() + 2)) >> shift)
         price = rng.uniform(0, rng.choice([0, 1, 4]), (run.shop.stage_count, slots))
         run.note(PRICES, Guide(run.plan.ravel(), price, 0, shift))
-    prove = run.prove
-    run.prove = lambda bound, source: (claims.append(bound), prove(bound, source))
     QueueTree(run.shop).prove(run.shop, run)
     assert not shopsched.check(shop, run.shop.to_schedule(run.plan)).violations
     return run.value, max(claims)

@@ -13,7 +13,7 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, step, unsigned
 from shopsched.runtime.simd import LANES, lanes_below, load, lowest_lane, spread, store, total
 
-_DEAD, _SETTLED = -2, -1
+DEAD, SETTLED = -2, -1
 
 
 class Graph(NamedTuple):
@@ -46,7 +46,7 @@ class Stack(NamedTuple):
 
 
 @inline
-def _extra_cost(graph: Graph, stack: Stack, depth: int, one: int, other: int) -> tuple[int, int]:
+def extra_cost(graph: Graph, stack: Stack, depth: int, one: int, other: int) -> tuple[int, int]:
     """Of putting `one` before `other`, and the most ticks by which that moves `other`."""
     head, size = stack.head[depth], len(graph.time) // len(graph.weight)
     costs = zero = spread(0, head)
@@ -66,7 +66,7 @@ def _extra_cost(graph: Graph, stack: Stack, depth: int, one: int, other: int) ->
 
 
 @inline
-def _cost(graph: Graph, late: Array) -> int:
+def cost_of(graph: Graph, late: Array) -> int:
     costs = spread(0, graph.time)
     for copy in range(len(late)):
         for term in range(0, late.shape[1], LANES):
@@ -133,7 +133,7 @@ def _pull_tails(graph: Graph, stack: Stack, depth: int, source: int) -> None:
 
 
 @step
-def _order(graph: Graph, stack: Stack, depth: int, one: int, other: int) -> bool:
+def put_before(graph: Graph, stack: Stack, depth: int, one: int, other: int) -> bool:
     """Put `one` before `other`. Returns False if that closes a cycle, which the last copy shows."""
     size = len(graph.time) // len(graph.weight)
     for copy in range(len(graph.weight) - 1, -1, -1):
@@ -162,25 +162,25 @@ def _close(graph: Graph, stack: Stack, depth: int, pair: int) -> None:
 
 
 @inline
-def _tighten(graph: Graph, stack: Stack, depth: int, cutoff: int) -> int:
+def tighten(graph: Graph, stack: Stack, depth: int, cutoff: int) -> int:
     """Fix every order that the cutoff forces. Returns the pair to branch on, its cheaper order
     first."""
     pairs = graph.pairs
-    slack, chosen, changed = cutoff - _cost(graph, stack.late[depth]), _SETTLED, True
+    slack, chosen, changed = cutoff - cost_of(graph, stack.late[depth]), SETTLED, True
     while changed:
         if slack < 0:
-            return _DEAD
-        chosen, best, changed, pair = _SETTLED, -1.0, False, 0
+            return DEAD
+        chosen, best, changed, pair = SETTLED, -1.0, False, 0
         while pair < stack.open_pairs[depth]:
             one, other = pairs[unsigned(pair), 0], pairs[unsigned(pair), 1]
-            cheap, push = _extra_cost(graph, stack, depth, one, other)
-            dear, pull = _extra_cost(graph, stack, depth, other, one)
+            cheap, push = extra_cost(graph, stack, depth, one, other)
+            dear, pull = extra_cost(graph, stack, depth, other, one)
             if cheap > dear:
                 one, other, cheap, dear, push, pull = other, one, dear, cheap, pull, push
                 pairs[unsigned(pair), 0], pairs[unsigned(pair), 1] = one, other
             if dear > slack:
-                if cheap > slack or not _order(graph, stack, depth, one, other):
-                    return _DEAD
+                if cheap > slack or not put_before(graph, stack, depth, one, other):
+                    return DEAD
                 _close(graph, stack, depth, pair)
                 slack, changed = slack - cheap, True
                 continue
@@ -193,7 +193,7 @@ def _tighten(graph: Graph, stack: Stack, depth: int, cutoff: int) -> int:
 
 
 @inline
-def _copy(rows: Array, depth: int) -> None:
+def copy_down(rows: Array, depth: int) -> None:
     source, target = rows[depth], rows[depth + 1]
     for index in range(len(source)):
         target[index] = source[index]
@@ -201,9 +201,9 @@ def _copy(rows: Array, depth: int) -> None:
 
 @inline
 def _descend(stack: Stack, depth: int) -> None:
-    _copy(stack.head, depth)
-    _copy(stack.before, depth)
-    _copy(stack.after, depth)
+    copy_down(stack.head, depth)
+    copy_down(stack.before, depth)
+    copy_down(stack.after, depth)
     stack.open_pairs[depth + 1] = stack.open_pairs[depth]
     for rows in (stack.tails, stack.late):
         source, target = rows[depth], rows[depth + 1]
@@ -212,29 +212,41 @@ def _descend(stack: Stack, depth: int) -> None:
                 store(target[row], term, load(source[row], term))
 
 
+@inline
+def branch(graph: Graph, stack: Stack, depth: int, pair: int) -> bool:
+    """Give the pair its first order, one row deeper. Returns False if that closes a cycle."""
+    one, other = graph.pairs[pair, 0], graph.pairs[pair, 1]
+    _close(graph, stack, depth, pair)
+    stack.second[depth, 0], stack.second[depth, 1] = other, one
+    _descend(stack, depth)
+    return put_before(graph, stack, depth + 1, one, other)
+
+
+@inline
+def backtrack(graph: Graph, stack: Stack, depth: int) -> int:
+    """To the nearest second order that closes no cycle. Returns its depth, or -1."""
+    for row in range(depth - 1, -1, -1):
+        if put_before(graph, stack, row, stack.second[row, 0], stack.second[row, 1]):
+            return row
+    return -1
+
+
 @kernel
 def explore(graph: Graph, stack: Stack, cutoff: int, nodes: int) -> tuple[int, int]:
     """Go on looking for a schedule that costs `cutoff` or less. Returns how that has ended, and the
     nodes spent. A schedule that is found is in the deepest `head`; go on with a lower cutoff."""
     depth, outcome, spent = stack.depth[0], GOING, 0
     while outcome == GOING and spent < nodes:
-        pair, spent = _tighten(graph, stack, depth, cutoff), spent + 1
-        alive = pair != _DEAD
-        if pair == _SETTLED:
+        pair, spent = tighten(graph, stack, depth, cutoff), spent + 1
+        alive = pair != DEAD
+        if pair == SETTLED:
             outcome = FOUND
         elif alive and depth + 1 == len(stack.head):
             outcome = TOO_DEEP
         elif alive:
-            one, other = graph.pairs[pair, 0], graph.pairs[pair, 1]
-            _close(graph, stack, depth, pair)
-            stack.second[depth, 0], stack.second[depth, 1] = other, one
-            _descend(stack, depth)
-            depth += 1
-            alive = _order(graph, stack, depth, one, other)
-        while not alive and depth:
-            depth -= 1
-            alive = _order(graph, stack, depth, stack.second[depth, 0], stack.second[depth, 1])
+            alive, depth = branch(graph, stack, depth, pair), depth + 1
         if not alive:
-            outcome = EXHAUSTED
+            depth = backtrack(graph, stack, depth)
+            outcome = EXHAUSTED if depth < 0 else GOING
     stack.depth[0] = depth
     return outcome, spent

@@ -9,7 +9,7 @@ from shopsched.bounds.deepening import Deepening
 from shopsched.bounds.orders.disjunctions import Graph, Stack, explore
 from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.run import Job
-from shopsched.runtime.simd import padded
+from shopsched.runtime.simd import aligned_zeros, padded
 
 LEFT_OUT = -(2**61)
 _MOST_JOBS, _MOST_OPERATIONS, _LONGEST_QUEUE = 16, 400, 63
@@ -64,14 +64,17 @@ class OrderTree(Deepening):
         if self._sequencing.largest < 2**62:
             super().prove(shop, job)
 
+    @property
+    def _slice(self) -> int:
+        """In nodes."""
+        return 1 + _PAIRS_A_SLICE // (len(self._graph.weight) * len(self._graph.pairs) + 50)
+
     def restart(self) -> None:
         self._graph = _graph_of(self._sequencing)
         self._stack = _root_of(self._sequencing, self._graph)
 
     def explore(self, cutoff: int) -> tuple[int, int]:
-        graph = self._graph
-        nodes = 1 + _PAIRS_A_SLICE // (len(graph.weight) * len(graph.pairs) + 50)
-        return explore(graph, self._stack, cutoff - self._sequencing.constant, nodes)
+        return explore(self._graph, self._stack, cutoff - self._sequencing.constant, self._slice)
 
     def finding(self) -> tuple[Plan, int]:
         sequencing, stack, depth = self._sequencing, self._stack, self._stack.depth[0]
@@ -93,7 +96,7 @@ def _graph_of(sequencing: Sequencing) -> Graph:
     )
     mates = np.argsort(machine, kind="stable")
     queue = np.searchsorted(machine[mates], machine)
-    weight = np.zeros((copies, padded(terms or 1)), kind)
+    weight = aligned_zeros((copies, padded(terms or 1)), kind)
     weight[:, :terms] = sequencing.weights
     return Graph(
         time=sequencing.time.ravel().astype(kind),
@@ -114,8 +117,8 @@ def _root_of(sequencing: Sequencing, graph: Graph) -> Stack:
     depths, kind, size = min(len(graph.pairs) + 1, _DEEPEST), graph.time.dtype, len(graph.time)
     stack = Stack(
         head=np.zeros((depths, size), kind),
-        tails=np.zeros((depths, size, graph.weight.shape[1]), kind),
-        late=np.zeros((depths, *graph.weight.shape), kind),
+        tails=aligned_zeros((depths, size, graph.weight.shape[1]), kind),
+        late=aligned_zeros((depths, *graph.weight.shape), kind),
         before=np.zeros((depths, size), np.int64),
         after=np.zeros((depths, size), np.int64),
         open_pairs=np.full(depths, len(graph.pairs)),

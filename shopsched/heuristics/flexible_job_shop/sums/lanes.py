@@ -12,7 +12,7 @@ from shopsched.heuristics.flexible_job_shop.objective import job_rates
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline
-from shopsched.runtime.simd import LANES, Vector, if_less, load, padded, spread
+from shopsched.runtime.simd import Vector, aligned_zeros, if_less, load, padded, spread
 
 NO_PATH = -1e18
 _MOST_SINGLES = 120  # jobs with a lane of their own
@@ -35,9 +35,9 @@ def lane_costs(lanes: Lanes, lane: int, ends: Vector) -> Vector:
 
 
 def vectors(count: int, value: float = 0) -> Array:
-    """`count` numbers that begin at a cache line, so that no vector straddles two."""
-    room = np.full(count + LANES, value, np.float32)
-    return room[-room.ctypes.data // 4 % LANES :][:count]
+    numbers = aligned_zeros((count,), np.float32)
+    numbers[:] = value
+    return numbers
 
 
 def tie_rate(shop: ScaledShop, ends: Array) -> float:
