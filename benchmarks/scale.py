@@ -14,7 +14,7 @@ from common import main, public, solve_and_print
 
 import shopsched
 
-EXAMPLES = ("brackets", "print-line", "burn-in", "steel", "li-gu-5x5")
+EXAMPLES = ("brackets", "factory", "print-line", "burn-in", "steel", "li-gu-5x5")
 LARGE = ("tai_100_100_1", "tai_100_1000_1", "dct-long-100-10000-1", "dct-short-100-10000-1")
 USUAL = {
     "flexible-job-shop": {"jobs": 50, "machines": 20},
@@ -57,10 +57,17 @@ def wall_time(*arguments, **options):
 
 
 def start(options):
-    for name in EXAMPLES:
-        with tempfile.TemporaryDirectory() as cache:
-            cold = wall_time("solve", name, env=os.environ | {"SHOPSCHED_CACHE": cache})
-        print(f"{name}: the first run {cold:.1f} s", flush=True)
+    """Each of three runs has an empty cache. Two shops also spend their limit of 1 s."""
+    with tempfile.TemporaryDirectory() as folder:
+        wall_time("template", "--out", "shop.xlsx", cwd=folder)
+        template = ["shop.xlsx", "--out", "plan.xlsx", "--out", "plan.html"]
+        works = ["--works", "--jobs", "20", "--machines", "6", "--seed", "0", "--out", "works.json"]
+        wall_time("generate", "flexible-job-shop", *works, cwd=folder)
+        limited = ([name, "--time-limit", "1"] for name in ("workshop", "works.json"))
+        for arguments in (template, *limited, *([name] for name in EXAMPLES)):
+            caches = ({"SHOPSCHED_CACHE": tempfile.mkdtemp(dir=folder)} for _ in range(3))
+            times = (wall_time("solve", *arguments, env=os.environ | c, cwd=folder) for c in caches)
+            print(f"{arguments[0]}:", *(f"{each:.1f} s" for each in sorted(times)), flush=True)
 
 
 def speed(options):

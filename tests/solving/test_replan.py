@@ -143,3 +143,13 @@ def test_a_begun_sublot_stays_though_a_number_before_it_is_unused():
     plan = [row | {"sublot": 1, "start": 0, "end": 2}, row | {"sublot": 3, "start": 2, "end": 4}]
     again = shopsched.replan(shopsched.FlexibleJobShop([job]), plan, now=3, method="dispatch")
     assert [row.start for row in again.schedule] == [0, 2]
+
+
+def test_under_a_risk_it_keeps_what_has_begun_and_minimises_that_figure():
+    shop = shopsched.read("brackets", cv=0.4)
+    plan = shopsched.solve(shop, **QUICK)
+    again = shopsched.replan(shop, plan, now=3, risk="mean", **QUICK | {"iterations": 2000})
+    begun = {key: row for key, row in rows_of(plan).items() if row.start < 3}
+    assert begun and all(rows_of(again)[key] == row for key, row in begun.items())
+    assert all(row.start >= 3 for key, row in rows_of(again).items() if key not in begun)
+    assert again.bound <= again.objective and again.objective > again.metrics["makespan"]
