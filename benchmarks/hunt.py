@@ -135,7 +135,7 @@ def refutations(seed):
 
 def queue_outcomes(seed):
     """The queue tree, on shops too large to enumerate, under good prices and arbitrary ones."""
-    shop = no_wait_shop(random.Random(seed), (3, 10, 100, 3000)[seed % 4])
+    shop = no_wait_shop(random.Random(seed), (3, 10, 100, 1000)[seed % 4])
     exact = shopsched.solve(shop, "cpsat", time_limit=5 * LIMIT, workers=1)
     for prices in ("dual", "random"):
         value, bound = queued(shop, prices, seed, 2 * LIMIT)

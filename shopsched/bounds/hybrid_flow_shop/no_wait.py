@@ -11,7 +11,8 @@ from shopsched.runtime.run import Job
 from shopsched.runtime.simd import padded
 
 _PARTS = 256  # of the objective's unit, in which prices are counted
-_MOST_WORKED, _MOST_STORED = 60_000_000, 4_000_000  # cells of the table of least costs
+_MOST_WORKED, _MOST_STORED = 25_000_000, 4_000_000  # cells of the table of least costs
+_MOST_TICKS = 50_000  # since queues that contradict each other may push starts tick by tick
 _NODES_A_SLICE = 20_000
 
 
@@ -19,10 +20,13 @@ def suits(shop: ScaledShop) -> bool:
     """Jobs are rigid, each has a weight, and the table of least costs is soon made."""
     if shop.max_wait[:-1].any() or shop.makespan_weight or not shop.weight.all():
         return False
-    ticks = int((shop.time.sum(axis=0) // shop.machines).max() + shop.work.max())
-    largest = _PARTS * int(shop.weight.sum()) * shop.serial_horizon
-    few = (shop.job_count << shop.stage_count) * ticks <= _MOST_WORKED
+    ticks, largest = _priced_ticks(shop), _PARTS * int(shop.weight.sum()) * shop.serial_horizon
+    few = ticks <= _MOST_TICKS and (shop.job_count << shop.stage_count) * ticks <= _MOST_WORKED
     return few and shop.serial_horizon * shop.time.size < FAR // 4 and 0 < largest < 2**48
+
+
+def _priced_ticks(shop: ScaledShop) -> int:
+    return int((shop.first_plan() + shop.time).max())
 
 
 class QueueTree(Deepening):
@@ -58,7 +62,7 @@ def _line_of(shop: ScaledShop, guide: Guide) -> Line:
     """Any prices that are not negative give a bound, so they may be rounded."""
     dearest = _PARTS * int(shop.weight.sum())
     price = np.clip(np.rint(_PARTS * guide.price), 0, dearest).astype(np.int64)
-    price = np.repeat(price, 1 << guide.shift, axis=1)[:, : shop.serial_horizon]
+    price = np.repeat(price, 1 << guide.shift, axis=1)[:, : _priced_ticks(shop)]
     rent = np.pad(price[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
     shift = (((shop.job_count << shop.stage_count) * rent.shape[1]) // _MOST_STORED).bit_length()
     shift = min(shift, rent.shape[1].bit_length())

@@ -132,7 +132,8 @@ def _rent(line: Line, stage: int, tick: int) -> int:
 
 @inline
 def _least(line: Line, job: int, queued: int, start: int) -> int:
-    priced = min(start, line.rent.shape[1] - 1)
+    """Of a job with nothing pending it is exact, whatever the buckets."""
+    priced = 0 if queued + 1 == line.least.shape[1] else min(start, line.rent.shape[1] - 1)
     unpriced = line.weight[job] * (start - priced)
     return line.least[job, unsigned(queued), unsigned(priced >> line.shift)] + unpriced
 
