@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 
 _MOST_OPERATIONS = 100_000  # for the dual
 _TREE_OPERATIONS = 250
-_LAYING_OUT = 0.2  # seconds, in which the queue tree cannot be stopped
 _LONG_QUEUE = 6  # jobs to a machine, from which the queue tree beats the Lagrangian one
 
 
@@ -141,13 +140,8 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
         )
         if not no_wait.suits(shop) or shop.job_count < _LONG_QUEUE * shop.machines.mean():
             return [root, tree, windows, coarse_windows]
-        queues: Prover[ScaledShop] = Prover(
-            no_wait.QueueTree(shop).prove,
-            patience=0.3,
-            complete=True,
-            wanted=lambda job: dual.planted and job.remaining > _LAYING_OUT,
-        )
-        return [root, queues]
+        queues = no_wait.QueueTree(shop).prove
+        return [root, Prover(queues, patience=0.3, complete=True, wanted=lambda job: dual.planted)]
 
     @property
     def works(self) -> type[Works]:

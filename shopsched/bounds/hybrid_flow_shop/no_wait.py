@@ -11,7 +11,7 @@ from shopsched.runtime.run import Job
 from shopsched.runtime.simd import padded
 
 _PARTS = 256  # of the objective's unit, in which prices are counted
-_MOST_WORKED, _MOST_STORED = 25_000_000, 4_000_000  # cells of the table of least costs
+_MOST_WORKED, _MOST_STORED = 2_000_000, 4_000_000  # least costs: of one job, and kept of all
 _MOST_TICKS = 50_000  # since queues that contradict each other may push starts tick by tick
 _NODES_A_SLICE = 20_000
 
@@ -21,7 +21,7 @@ def suits(shop: ScaledShop) -> bool:
     if shop.max_wait[:-1].any() or shop.makespan_weight or not shop.weight.all():
         return False
     ticks, largest = _priced_ticks(shop), _PARTS * int(shop.weight.sum()) * shop.serial_horizon
-    few = ticks <= _MOST_TICKS and (shop.job_count << shop.stage_count) * ticks <= _MOST_WORKED
+    few = ticks <= _MOST_TICKS and ticks << shop.stage_count <= _MOST_WORKED
     return few and shop.serial_horizon * shop.time.size < FAR // 4 and 0 < largest < 2**48
 
 
@@ -38,18 +38,25 @@ class QueueTree(Deepening):
     def __init__(self, shop: ScaledShop) -> None:
         super().__init__()
         self._shop = shop
-        self._line: Line | None = None
+        self._least: list[Array] = []
 
     def prove(self, shop: object, job: Job) -> None:
-        self._line = self._line or _line_of(self._shop, job.notes[PRICES])
+        own, least = self._shop, self._least
+        if not least:
+            self._rent = _rent_of(own, job.notes[PRICES])
+        while len(least) < own.job_count:
+            costs = _least_costs(own, len(least), self._rent)
+            least.append(costs[:, :: 1 << _shift_of(own, self._rent)].copy())
+            if len(least) == own.job_count:
+                self._line = _line_of(own, self._rent, np.array(least))
+            elif job.over:
+                return
         super().prove(shop, job)
 
     def restart(self) -> None:
-        assert self._line is not None
         self._queues, self._stack = _root_of(self._shop, self._line)
 
     def explore(self, cutoff: int) -> tuple[int, int]:
-        assert self._line is not None
         return explore(self._line, self._queues, self._stack, _PARTS * cutoff, _NODES_A_SLICE)
 
     def finding(self) -> tuple[Plan, int]:
@@ -58,17 +65,19 @@ class QueueTree(Deepening):
         return plan, shop.value(plan)
 
 
-def _line_of(shop: ScaledShop, guide: Guide) -> Line:
-    """Any prices that are not negative give a bound, so they may be rounded."""
+def _rent_of(shop: ScaledShop, guide: Guide) -> Array:
+    """Any prices that are not negative give a bound, so they may be rounded and cut short."""
     dearest = _PARTS * int(shop.weight.sum())
     price = np.clip(np.rint(_PARTS * guide.price), 0, dearest).astype(np.int64)
     price = np.repeat(price, 1 << guide.shift, axis=1)[:, : _priced_ticks(shop)]
-    rent = np.pad(price[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
-    shift = (((shop.job_count << shop.stage_count) * rent.shape[1]) // _MOST_STORED).bit_length()
-    shift = min(shift, rent.shape[1].bit_length())
-    least = [
-        _least_costs(shop, job, rent)[:, :: 1 << shift].copy() for job in range(shop.job_count)
-    ]
+    return np.pad(price[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1)))
+
+
+def _shift_of(shop: ScaledShop, rent: Array) -> int:
+    return ((shop.job_count << shop.stage_count) * rent.shape[1] // _MOST_STORED).bit_length()
+
+
+def _line_of(shop: ScaledShop, rent: Array, least: Array) -> Line:
     lanes = ((0, 0), (0, padded(shop.job_count) - shop.job_count))
     return Line(
         time=np.ascontiguousarray(np.pad(shop.time.T, lanes), np.int32),
@@ -76,8 +85,8 @@ def _line_of(shop: ScaledShop, guide: Guide) -> Line:
         number=np.arange(padded(shop.job_count), dtype=np.int32),
         weight=_PARTS * shop.weight,
         first_machine=np.cumsum([0, *shop.machines]).astype(np.uint32),
-        least=np.array(least),
-        shift=shift,
+        least=least,
+        shift=_shift_of(shop, rent),
         rent=np.ascontiguousarray(rent),
         horizon=shop.serial_horizon,
     )
