@@ -15,10 +15,15 @@ from llvmlite import ir
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
+from numba.core.compiler_machinery import PassManager
 from numba.core.datamodel import DataModelManager, models, register_default
+from numba.core.typed_passes import NopythonRewrites
 from numba.core.types.containers import NamedTuple, NamedUniTuple
+from numba.core.untyped_passes import InlineClosureLikes, WithLifting
 
 F = TypeVar("F", bound=Callable[..., object])
+# A part has no `with`, no closure, and no expression of whole arrays.
+_NEEDLESS = WithLifting, InlineClosureLikes, NopythonRewrites
 
 
 class _Whole(models.DataModel):
@@ -76,6 +81,12 @@ class _Unlinked(JITCodeLibrary):
 
 
 class _PartCompiler(Compiler):
+    def define_pipelines(self) -> list[PassManager]:
+        [manager] = super().define_pipelines()
+        manager.passes = [each for each in manager.passes if each[0] not in _NEEDLESS]
+        manager.finalize()
+        return [manager]
+
     def compile_extra(self, function: Callable[..., object]) -> CompileResult:
         self.state.library = _Unlinked(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
