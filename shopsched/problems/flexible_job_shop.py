@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from shopsched.simulation.works import Works
     from shopsched.views.view import View
 
-_WORTH_COMPILING = 100  # operations, up to which CP-SAT is left to prove a makespan
+_WORTH_COMPILING = 99  # operations, up to which CP-SAT is left to prove a makespan
 
 
 def _late() -> None:
