@@ -39,7 +39,7 @@ def settle_extremes(
         plans = [shop.first_plan()]
         limit = run.time_limit * (_PROVING_SHARE if needed else 0.1)
         phase = Run(shop, time_limit=limit, seed=run.seed, workers=run.workers, started=run.started)
-        seconds = _estimating_time(run, method) if needed else _GLANCE
+        seconds = _estimating_time(run, method) if needed else min(_GLANCE, limit / 5)
         supervise(phase, partial(_estimate, shop, phase, plans, seconds), interrupt)
         proven: list[bool] = []
         if needed and not interrupt.is_set():

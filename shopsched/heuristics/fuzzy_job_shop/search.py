@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _HOT, _COLD = 1.6, 0.04
 _MILD = 0.5  # the stage of a cycle at which a mild one begins
-_FRESH_FIRST = 2  # whole cycles' worth of fresh ones come before any from the best plan
+_FRESH_FIRST = 4  # whole cycles' worth of fresh ones come before any from the best plan
 _FRESH_GROWTH = 1.1
 _CRISP_SIZES = range(31, 5001)  # operations; fewer need no help
 
@@ -36,11 +36,11 @@ def _budget(shop: ScaledShop, run: Run) -> float:
 
 
 def _shortest_fresh(shop: ScaledShop) -> int:
-    return 4 * shop.size**2
+    return 2 * shop.size**2
 
 
 def _has_time_to_restart(shop: ScaledShop, run: Run) -> bool:
-    return 5 * _shortest_fresh(shop) < _budget(shop, run)
+    return 10 * _shortest_fresh(shop) < _budget(shop, run)
 
 
 class Cooler:
@@ -49,7 +49,7 @@ class Cooler:
         self._annealer = new_annealer(shop, new_state(run.seed, lane))
         speed, short = _speed(shop), _shortest_fresh(shop)
         self._cycles = self._long = Cycles(run, speed, 100 * shop.size, 500 * shop.size**2)
-        self._fresh = Cycles(run, speed, short, 15 * short, _FRESH_GROWTH)
+        self._fresh = Cycles(run, speed, short, 30 * short, _FRESH_GROWTH)
         self._restarts = _has_time_to_restart(shop, run)
         self._lead = _FRESH_FIRST * short  # moves in long cycles, less those in fresh ones
         self._starting: CrispStart | None = None  # while it works
@@ -79,7 +79,7 @@ class Cooler:
             self._cycles, order[:], self._starting = self._fresh, shop.first_order(), self._crisp
             self._cycles.begin(_MILD if self._crisp else 0)
             if self._crisp:
-                moves = min(2 * self._cycles.left, _budget(shop, self._run) / 8)
+                moves = min(3 * self._cycles.left, _budget(shop, self._run) / 8)
                 self._crisp.begin(order, moves / _speed(shop))
         else:
             self._cycles, order[:], self._mild = self._long, shop.order_of(best), not self._mild
