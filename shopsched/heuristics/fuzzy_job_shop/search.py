@@ -79,7 +79,7 @@ class Cooler:
             self._cycles, order[:], self._starting = self._fresh, shop.first_order(), self._crisp
             self._cycles.begin(_MILD if self._crisp else 0)
             if self._crisp:
-                moves = min(3 * self._cycles.left, _budget(shop, self._run) / 8)
+                moves = min(4 * self._cycles.left, _budget(shop, self._run) / 8)
                 self._crisp.begin(order, moves / _speed(shop))
         else:
             self._cycles, order[:], self._mild = self._long, shop.order_of(best), not self._mild
