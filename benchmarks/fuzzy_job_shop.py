@@ -56,7 +56,7 @@ def gaps(options):
 def patience(options):
     """What more time adds to the bound."""
     for seed in (1, 7, 10):
-        limits = (1, 10, 60)
+        limits = (2, 10, 60)
         print(seed, *(shopsched.lower_bound(ten_by_ten(seed), time_limit=s).value for s in limits))
 
 
