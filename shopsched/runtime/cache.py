@@ -80,8 +80,11 @@ def _environment(module: str, *rest: object) -> object:
 
 @cache
 def _sources(module: str) -> str:
-    """A digest of a module and of all that it imports, and so on through modules of jitted code."""
-    waiting, sources = [module.removeprefix("shopsched.")], dict[str, str]()
+    """A digest of a module and of all that it imports, and so on through modules of jitted code.
+
+    `parts` always counts, since it decides how one kernel calls another.
+    """
+    waiting, sources = [module.removeprefix("shopsched."), "runtime.parts"], dict[str, str]()
     while waiting:
         name = waiting.pop()
         path = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
