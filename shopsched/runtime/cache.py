@@ -82,7 +82,7 @@ def _environment(module: str, *rest: object) -> object:
 def _sources(module: str) -> str:
     """A digest of a module and of all that it imports, and so on through modules of jitted code.
 
-    `parts` always counts, since it decides how one kernel calls another.
+    `parts` always counts, since it decides how each is compiled.
     """
     waiting, sources = [module.removeprefix("shopsched."), "runtime.parts"], dict[str, str]()
     while waiting:

@@ -2,8 +2,7 @@
 
 numba optimises each function and makes its machine code, and does both again inside every caller,
 so that a part costs once for each level above it. Here a part stays as LLVM's own code until a
-kernel takes it in. numba also spreads a named tuple over an argument for each field of each array,
-at every call. Ours pass whole.
+kernel takes it in.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,43 +10,16 @@ from typing import TypeVar
 
 import llvmlite.binding as llvm
 import numba
-from llvmlite import ir
 from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_machinery import PassManager
-from numba.core.datamodel import DataModelManager, models, register_default
 from numba.core.typed_passes import NopythonRewrites
-from numba.core.types.containers import NamedTuple, NamedUniTuple
 from numba.core.untyped_passes import InlineClosureLikes, WithLifting
 
 F = TypeVar("F", bound=Callable[..., object])
 # A part has no `with`, no closure, and no expression of whole arrays.
 _NEEDLESS = WithLifting, InlineClosureLikes, NopythonRewrites
-
-
-class _Whole(models.DataModel):
-    def get_argument_type(self) -> ir.Type:
-        return self.get_value_type()
-
-    def as_argument(self, builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
-        return value
-
-    from_argument = as_argument
-
-
-def _pass_whole(kind: type[types.Type], usual: type[models.DataModel]) -> None:
-    """The named tuples of a user's own jitted code keep the usual model."""
-    whole = type(f"Whole{usual.__name__}", (_Whole, usual), {})
-
-    @register_default(kind)
-    def model(manager: DataModelManager, named: NamedTuple) -> models.DataModel:
-        is_ours = named.instance_class.__module__.startswith("shopsched.")
-        return (whole if is_ours else usual)(manager, named)
-
-
-_pass_whole(NamedTuple, models.TupleModel)
-_pass_whole(NamedUniTuple, models.UniTupleModel)
 
 
 class _NoEngine:
