@@ -22,6 +22,7 @@ from shopsched.bounds.orders.disjunctions import (
     Stack,
     backtrack,
     branch,
+    conflict_score,
     copy_down,
     cost_of,
     extra_cost,
@@ -80,7 +81,7 @@ def _is_pressing(graph: Graph, stack: Stack, jobs: Jobs, depth: int, pair: int) 
     one, other = graph.pairs[pair, 0], graph.pairs[pair, 1]
     cheap, push = extra_cost(graph, stack, depth, one, other)
     dear, pull = extra_cost(graph, stack, depth, other, one)
-    return (cheap + graph.pressure * push) * (dear + graph.pressure * pull) >= jobs.pressing
+    return conflict_score(graph, cheap, push, dear, pull) >= jobs.pressing
 
 
 @inline
@@ -110,8 +111,8 @@ def _judge(graph: Graph, stack: Stack, jobs: Jobs, ends: Ends, depth: int, cutof
 
 @inline
 def _descend(ends: Ends, depth: int) -> None:
-    for rows in (ends.upcoming, ends.seats):
-        copy_down(rows, depth)
+    copy_down(ends.upcoming, depth)
+    copy_down(ends.seats, depth)
     copy_down(ends.last, depth)
     ends.early[depth + 1] = ends.early[depth]
     for operation in range(ends.latest.shape[1]):

@@ -73,14 +73,11 @@ def _jobs_of(shop: ScaledShop, goal: Linear, graph: Graph) -> Jobs:
     rivals, kind = np.zeros(shop.size, np.int64), graph.time.dtype
     for one, other in (graph.pairs.T, graph.pairs.T[::-1]):
         np.bitwise_or.at(rivals, one, 1 << graph.seat[other])
-    machine = np.where(shop.holds, shop.machine, shop.machine_count - 1 + np.cumsum(~shop.holds))
-    job_before = np.arange(-1, shop.size)
-    job_before[shop.first_operation] = shop.size
     return Jobs(
         first=shop.first_operation,
         time=np.pad(shop.time, ((0, 1), (0, LANES - 3))).astype(kind),
-        job_before=job_before.astype(np.uint32),
-        machine=machine.astype(np.uint32),
+        job_before=np.append(shop.job_before, shop.size).astype(np.uint32),
+        machine=shop.held_machine.astype(np.uint32),
         rivals=rivals,
         opens=shop.opens,
         width=shop.closes - shop.opens,

@@ -66,6 +66,12 @@ def extra_cost(graph: Graph, stack: Stack, depth: int, one: int, other: int) -> 
 
 
 @inline
+def conflict_score(graph: Graph, cheap: int, push: int, dear: int, pull: int) -> float:
+    """From the extra cost and the overlap of each of a pair's orders."""
+    return (cheap + graph.pressure * push) * (dear + graph.pressure * pull)
+
+
+@inline
 def cost_of(graph: Graph, late: Array) -> int:
     costs = spread(0, graph.time)
     for copy in range(len(late)):
@@ -185,7 +191,7 @@ def tighten(graph: Graph, stack: Stack, depth: int, cutoff: int) -> int:
                 slack, changed = slack - cheap, True
                 continue
             if not changed and min(push, pull) > 0:
-                score = (cheap + graph.pressure * push) * (dear + graph.pressure * pull)
+                score = conflict_score(graph, cheap, push, dear, pull)
                 if score > best:
                     chosen, best = pair, score
             pair += 1

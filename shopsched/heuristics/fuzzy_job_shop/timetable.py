@@ -33,14 +33,12 @@ class Timetable(NamedTuple):
 
 
 def routes_of(shop: ScaledShop) -> Routes:
-    kind, operations = narrowest_type(int(shop.horizon[2])), np.arange(shop.size)
-    machine = np.where(shop.holds, shop.machine, shop.machine_count - 1 + np.cumsum(~shop.holds))
-    first = np.diff(shop.job, prepend=-1) > 0
+    kind, machine = narrowest_type(int(shop.horizon[2])), shop.held_machine
     return Routes(
         time=np.pad(shop.time, ((0, 1), (0, LANES - 3))).astype(kind),
         job=shop.job.astype(np.uint32),
         machine=machine.astype(np.uint32),
-        job_before=np.where(first, shop.size, operations - 1).astype(np.uint32),
+        job_before=shop.job_before.astype(np.uint32),
         last_operation=shop.last_operation.astype(np.uint32),
         terms=np.column_stack([shop.opens, shop.closes, shop.earliness, shop.tardiness]),
         latest=np.zeros(machine.max() + 1, np.uint32),

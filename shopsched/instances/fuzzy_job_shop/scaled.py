@@ -71,6 +71,16 @@ class ScaledShop(ScaledJobShop):
         late = np.maximum(self.horizon[2] - self.closes, 0)
         return int(self.earliness @ self.opens + self.tardiness @ late)
 
+    @property
+    def held_machine(self) -> Array:
+        """Of each operation. One of zero time has a machine to itself."""
+        return np.where(self.holds, self.machine, self.machine_count - 1 + np.cumsum(~self.holds))
+
+    @property
+    def job_before(self) -> Array:
+        """Each operation's predecessor in its job, or `size` for a first one."""
+        return np.where(np.diff(self.job, prepend=-1), self.size, np.arange(self.size) - 1)
+
     def toward_extreme(self, component: int, worst: bool) -> "ScaledShop":
         """The same shop, aiming at one component's best or worst."""
         shop, weights = copy.copy(self), [0, 0, 0]
