@@ -6,5 +6,8 @@ quickly.
 
 import lazy_loader
 
+from shopsched.compat import keep_released_paths
+
 __version__ = "0.2.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+keep_released_paths()

@@ -9,7 +9,7 @@ from typer import Argument, Option
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
 from shopsched.problems import PROBLEMS
-from shopsched.studies.papers import STUDIES
+from shopsched.studies.design import STUDIES
 
 
 def generate(

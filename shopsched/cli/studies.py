@@ -9,7 +9,7 @@ from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
 from shopsched.cli.simulating import RiskName
 from shopsched.problems import problem_of
-from shopsched.studies.papers import STUDIES
+from shopsched.studies.design import STUDIES
 
 _TABLE_ENDINGS = (".md", ".tex")
 

@@ -131,10 +131,3 @@ def choose_formulation(
     raise unknown(
         f"{engine} formulation" if engine else "formulation", name, (r.name for r in rows)
     )
-
-
-def formulations_of(problem: str) -> Sequence[Formulation]:
-    """Where release 0.1.0 listed them. The package itself asks the problem's description."""
-    from shopsched.problems import problem_named
-
-    return problem_named(problem).formulations

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from shopsched.heuristics import batch as heuristics
 from shopsched.problems.description import Entry, Problem
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
     from shopsched.files.layout import Layout
-    from shopsched.heuristics.batch import aco, multifit
     from shopsched.instances.batch.scaled import ScaledShop
     from shopsched.instances.batch.shop import BatchShop
     from shopsched.instances.checking import Verdict
@@ -24,16 +24,13 @@ if TYPE_CHECKING:
     from shopsched.views.view import View
 
 
-def _late() -> None:
-    global aco, multifit
-    from shopsched.heuristics.batch import aco, multifit
-
-
 class Batch(Problem["BatchShop", "ScaledShop"]):
     name = "batch"
     methods = (
-        Method("multifit", _late, lambda: multifit.multifit, "Jia, Li, Wen and Li's algorithm H"),
-        Method("aco", _late, lambda: aco.aco, "Jia, Li, Wen and Li's ant colony"),
+        Method(
+            "multifit", lambda: heuristics.multifit.multifit, "Jia, Li, Wen and Li's algorithm H"
+        ),
+        Method("aco", lambda: heuristics.aco.aco, "Jia, Li, Wen and Li's ant colony"),
     )
 
     @property

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from shopsched.heuristics import flexible_job_shop as heuristics
+from shopsched.heuristics import real_shop, uncertain_shop
 from shopsched.problems.description import Entry, Problem, S
 from shopsched.problems.method import Method
 
@@ -13,10 +15,7 @@ if TYPE_CHECKING:
     import threading
 
     from shopsched.files.layout import Layout
-    from shopsched.heuristics.flexible_job_shop import aco, beam, dispatch, staged_tabu, zhang_gen
-    from shopsched.heuristics.real_shop import split
     from shopsched.heuristics.replanning import Replanning
-    from shopsched.heuristics.uncertain_shop import genetic
     from shopsched.instances.base import Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
@@ -34,28 +33,13 @@ if TYPE_CHECKING:
 _WORTH_COMPILING = 99  # operations, up to which CP-SAT is left to prove a makespan
 
 
-def _late() -> None:
-    global aco, beam, dispatch, staged_tabu, zhang_gen
-    from shopsched.heuristics.flexible_job_shop import aco, beam, dispatch, staged_tabu, zhang_gen
-
-
-def _late_split() -> None:
-    global split
-    from shopsched.heuristics.real_shop import split
-
-
 SPLIT: Method = Method(
-    "split", _late_split, lambda: split.split, "Solve whole lots, then split the critical ones"
+    "split", lambda: real_shop.split.split, "Solve whole lots, then split the critical ones"
 )
 
 
-def _late_genetic() -> None:
-    global genetic
-    from shopsched.heuristics.uncertain_shop import genetic
-
-
 GA_SA: Method = Method(
-    "ga-sa", _late_genetic, lambda: genetic.ga_sa, "Genetic algorithm with annealing, for --risk"
+    "ga-sa", lambda: uncertain_shop.genetic.ga_sa, "Genetic algorithm with annealing, for --risk"
 )
 
 
@@ -121,13 +105,15 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
 
 class Flexible(FlexibleData["ScaledShop"]):
     methods = (
-        Method("beam", _late, lambda: beam.beam, "Chen, Wang and Zhou's filtered beam search"),
-        Method("spt", _late, lambda: zhang_gen.spt, "Zhang and Gen's assignment procedure"),
-        Method("ga", _late, lambda: zhang_gen.ga, "Zhang and Gen's multistage genetic algorithm"),
-        Method("aco", _late, lambda: aco.aco, "An ant colony whose evaporation adapts"),
-        Method("quantum-aco", _late, lambda: aco.quantum_aco, "Ants whose trails are qubits"),
-        Method("staged-tabu", _late, lambda: staged_tabu.staged_tabu, "Tabu search on a list"),
-        Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+        Method("beam", lambda: heuristics.beam.beam, "Chen, Wang and Zhou's filtered beam search"),
+        Method("spt", lambda: heuristics.zhang_gen.spt, "Zhang and Gen's assignment procedure"),
+        Method(
+            "ga", lambda: heuristics.zhang_gen.ga, "Zhang and Gen's multistage genetic algorithm"
+        ),
+        Method("aco", lambda: heuristics.aco.aco, "An ant colony whose evaporation adapts"),
+        Method("quantum-aco", lambda: heuristics.aco.quantum_aco, "Ants whose trails are qubits"),
+        Method("staged-tabu", lambda: heuristics.staged_tabu.staged_tabu, "Tabu search on a list"),
+        Method("dispatch", lambda: heuristics.dispatch.dispatch, "One pass with a priority rule"),
         GA_SA,
         SPLIT,
     )

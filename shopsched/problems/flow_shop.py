@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from shopsched.heuristics import flow_shop as heuristics
 from shopsched.problems.description import Entry, Problem
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
     from shopsched.files.layout import Layout
-    from shopsched.heuristics.flow_shop import chains, neh, rules
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
     from shopsched.instances.flow_shop.scaled import ScaledShop
@@ -27,62 +27,67 @@ if TYPE_CHECKING:
 _MOST_JOBS = 2000  # the tree's memory grows with their square
 
 
-def _late() -> None:
-    global chains, neh, rules
-    from shopsched.heuristics.flow_shop import chains, neh, rules
-
-
 class Flow(Problem["FlowShop", "ScaledShop"]):
     name = "flow-shop"
     methods = (
         Method(
             "combined",
-            _late,
-            lambda: neh.combined,
+            lambda: heuristics.neh.combined,
             "Wei, Yang and Feng: the best of five NEH orders",
         ),
-        Method("rw1", _late, lambda: neh.rw1, "NEH from the order with coefficients m - i + 1"),
-        Method("wys1", _late, lambda: neh.wys1, "NEH from the order with coefficients m - i + 2"),
+        Method("rw1", lambda: heuristics.neh.rw1, "NEH from the order with coefficients m - i + 1"),
         Method(
-            "wys2", _late, lambda: neh.wys2, "NEH from the order with coefficients m^2 - (i - 1)^2"
+            "wys1", lambda: heuristics.neh.wys1, "NEH from the order with coefficients m - i + 2"
         ),
         Method(
-            "wys3", _late, lambda: neh.wys3, "NEH from the order with coefficients (m - i + 1) i"
+            "wys2",
+            lambda: heuristics.neh.wys2,
+            "NEH from the order with coefficients m^2 - (i - 1)^2",
         ),
-        Method("wys4", _late, lambda: neh.wys4, "NEH from the order with coefficients m + i - 1"),
-        Method("neh", _late, lambda: neh.neh, "Nawaz, Enscore and Ham's insertion"),
-        Method("rajendran", _late, lambda: neh.rajendran, "Insertion into the later half only"),
-        Method("johnson", _late, lambda: rules.johnson, "Johnson's rule, optimal on two machines"),
-        Method("palmer", _late, lambda: rules.palmer, "Palmer's slope index"),
-        Method("gupta", _late, lambda: rules.gupta, "Gupta's index"),
+        Method(
+            "wys3",
+            lambda: heuristics.neh.wys3,
+            "NEH from the order with coefficients (m - i + 1) i",
+        ),
+        Method(
+            "wys4", lambda: heuristics.neh.wys4, "NEH from the order with coefficients m + i - 1"
+        ),
+        Method("neh", lambda: heuristics.neh.neh, "Nawaz, Enscore and Ham's insertion"),
+        Method("rajendran", lambda: heuristics.neh.rajendran, "Insertion into the later half only"),
+        Method(
+            "johnson", lambda: heuristics.rules.johnson, "Johnson's rule, optimal on two machines"
+        ),
+        Method("palmer", lambda: heuristics.rules.palmer, "Palmer's slope index"),
+        Method("gupta", lambda: heuristics.rules.gupta, "Gupta's index"),
         Method(
             "cds",
-            _late,
-            lambda: rules.cds,
+            lambda: heuristics.rules.cds,
             "Campbell, Dudek and Smith's m - 1 two-machine problems",
         ),
-        Method("ra", _late, lambda: rules.ra, "Dannenbring's rapid access"),
+        Method("ra", lambda: heuristics.rules.ra, "Dannenbring's rapid access"),
         Method(
-            "racs", _late, lambda: rules.racs, "Rapid access, then the best exchange of neighbours"
+            "racs",
+            lambda: heuristics.rules.racs,
+            "Rapid access, then the best exchange of neighbours",
         ),
         Method(
             "raes",
-            _late,
-            lambda: rules.raes,
+            lambda: heuristics.rules.raes,
             "Rapid access, then exchanges for as long as they gain",
         ),
-        Method("key-job", _late, lambda: rules.key_job, "Chen's order around the longest job"),
-        Method("wsh", _late, lambda: rules.wsh, "Shen's index, the centre of a job's work"),
+        Method("key-job", lambda: heuristics.rules.key_job, "Chen's order around the longest job"),
+        Method("wsh", lambda: heuristics.rules.wsh, "Shen's index, the centre of a job's work"),
         Method(
             "widmer-hertz",
-            _late,
-            lambda: chains.widmer_hertz,
+            lambda: heuristics.chains.widmer_hertz,
             "Cheapest insertion into a path of jobs",
         ),
         Method(
-            "sl", _late, lambda: chains.sl, "Sarin and Lefoka: least idle time on the last machine"
+            "sl",
+            lambda: heuristics.chains.sl,
+            "Sarin and Lefoka: least idle time on the last machine",
         ),
-        Method("swh", _late, lambda: chains.swh, "Shen's repeat of sl from every first job"),
+        Method("swh", lambda: heuristics.chains.swh, "Shen's repeat of sl from every first job"),
     )
 
     @property

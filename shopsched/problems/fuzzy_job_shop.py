@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from shopsched.heuristics import fuzzy_job_shop as heuristics
 from shopsched.problems.description import Entry, Problem
 from shopsched.problems.method import Method
 
@@ -14,7 +15,6 @@ if TYPE_CHECKING:
     import threading
 
     from shopsched.files.layout import Layout
-    from shopsched.heuristics.fuzzy_job_shop import ga
     from shopsched.instances.base import Document
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
@@ -32,14 +32,9 @@ if TYPE_CHECKING:
 _EASY_OPERATIONS = 30  # which CP-SAT settles alone
 
 
-def _late() -> None:
-    global ga
-    from shopsched.heuristics.fuzzy_job_shop import ga
-
-
 class Fuzzy(Problem["FuzzyJobShop", "ScaledShop"]):
     name = "fuzzy-job-shop"
-    methods = (Method("ga", _late, lambda: ga.ga, "Li and Gu's genetic algorithm"),)
+    methods = (Method("ga", lambda: heuristics.ga.ga, "Li and Gu's genetic algorithm"),)
 
     @property
     def files(self) -> Layout[FuzzyJobShop]:

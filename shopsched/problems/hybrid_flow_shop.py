@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from shopsched.heuristics import hybrid_flow_shop as heuristics
 from shopsched.problems.description import Entry, Problem
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
     from shopsched.files.layout import Layout
-    from shopsched.heuristics.hybrid_flow_shop import lagrangian
     from shopsched.instances.base import Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
@@ -30,16 +30,11 @@ _TREE_OPERATIONS = 250
 _LONG_QUEUE = 6  # jobs to a machine, from which the queue tree beats the Lagrangian one
 
 
-def _late() -> None:
-    global lagrangian
-    from shopsched.heuristics.hybrid_flow_shop import lagrangian
-
-
 class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
     name = "hybrid-flow-shop"
     methods = (
         Method(
-            "lagrangian", _late, lambda: lagrangian.lagrangian, "Ding, Zhu and Liu's relaxation"
+            "lagrangian", lambda: heuristics.lagrangian.lagrangian, "Ding, Zhu and Liu's relaxation"
         ),
     )
 

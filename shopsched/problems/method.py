@@ -1,4 +1,4 @@
-"""A row of a table of methods. It imports its function only when that is asked for.
+"""A row of a table of methods. Its function's module loads only when `pick` reaches for it.
 
 A method is `function(shop, run, *, parameter=default, ...)`: it offers plans to the run until it is
 done or the run is over. The annotations of its parameters validate what users give.
@@ -22,14 +22,12 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Method(Generic[S]):
     name: str
-    imports: Callable[[], None]  # the modules that `pick` names
     pick: Callable[[], Callable[[S, Run[S]], None]]
     summary: str
     exact: bool = False  # whether it ends in a proof, given time
 
     @property
     def function(self) -> Callable[[S, Run[S]], None]:
-        self.imports()
         return self.pick()
 
     @property

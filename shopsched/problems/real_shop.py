@@ -9,13 +9,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from shopsched.heuristics import real_shop as heuristics
 from shopsched.problems.flexible_job_shop import SPLIT, Flexible, FlexibleData
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
     import threading
 
-    from shopsched.heuristics.real_shop import dispatch
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.real_shop.scaled import RealShop
     from shopsched.models.formulation import Definition, Formulation
@@ -26,14 +26,9 @@ if TYPE_CHECKING:
 _MOST_STRETCHES = 2_000_000  # of open time on all machines; the dual needs seconds to lay out more
 
 
-def _late() -> None:
-    global dispatch
-    from shopsched.heuristics.real_shop import dispatch
-
-
 class Real(FlexibleData["RealShop"]):
     methods = (
-        Method("dispatch", _late, lambda: dispatch.dispatch, "One pass with a priority rule"),
+        Method("dispatch", lambda: heuristics.dispatch.dispatch, "One pass with a priority rule"),
         SPLIT,
     )
 

@@ -2,27 +2,22 @@
 
 from typing import TYPE_CHECKING
 
+from shopsched import solving
 from shopsched.instances.errors import InputError, unknown
 from shopsched.problems import problem_named, problem_of
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
     from shopsched.instances.base import Instance
-    from shopsched.solving import engines, hybrid
-
-
-def _late() -> None:
-    global engines, hybrid
-    from shopsched.solving import engines, hybrid
 
 
 COMMON_METHODS: tuple[Method, ...] = (
-    Method("auto", _late, lambda: hybrid.auto, "Search, bounds and exact models together", True),
+    Method("auto", lambda: solving.hybrid.auto, "Search, bounds and exact models together", True),
     Method(
-        "search", _late, lambda: hybrid.search, "Our best heuristic alone, with the instant bounds"
+        "search", lambda: solving.hybrid.search, "Our best heuristic alone, with the instant bounds"
     ),
-    Method("milp", _late, lambda: engines.milp, "A Pyomo formulation on HiGHS", True),
-    Method("cpsat", _late, lambda: engines.cpsat, "The CP-SAT formulation", True),
+    Method("milp", lambda: solving.engines.milp, "A Pyomo formulation on HiGHS", True),
+    Method("cpsat", lambda: solving.engines.cpsat, "The CP-SAT formulation", True),
 )
 
 

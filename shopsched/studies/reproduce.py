@@ -6,7 +6,7 @@ from pathlib import Path
 from shopsched.files.output import PathLike
 from shopsched.instances.errors import unknown
 from shopsched.reports.tables import Table
-from shopsched.studies.papers import STUDIES, Design
+from shopsched.studies.design import STUDIES, Design
 
 
 def reproduce(

@@ -7,7 +7,7 @@ from shopsched.api import solve
 from shopsched.problems.generators import generate
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
-from shopsched.studies.papers import Design
+from shopsched.studies.design import Design
 
 # By number of jobs: the mean bound, H's and the colony's distance from it, and the colony's seconds
 _TABLES = {

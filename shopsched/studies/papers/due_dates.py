@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from shopsched.reports.forecast_tables import INTERVALS, share_text
 from shopsched.reports.tables import Table
 from shopsched.simulating import arrivals
-from shopsched.studies.papers import Design
+from shopsched.studies.design import Design
 
 _RULES = ("edd", "mdd", "odd")
 _SHARES = {"loose": 0.1, "middling": 0.3, "tight": 0.5}  # of late jobs

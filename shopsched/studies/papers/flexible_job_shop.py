@@ -12,7 +12,7 @@ from shopsched.instances.errors import InputError
 from shopsched.problems.sources import read
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
-from shopsched.studies.papers import Design
+from shopsched.studies.design import Design
 
 WEIGHTS = "makespan=0.4,total_workload=0.3,max_workload=0.3"
 RELEASES = (5, 3, 6, 4, 9, 7, 1, 2, 8, 0, 14, 13, 11, 12, 5)  # of kacem4; the paper omits them

@@ -14,7 +14,7 @@ from shopsched.problems.generators import generate
 from shopsched.problems.sources import read
 from shopsched.problems.stored import stored_document
 from shopsched.reports.tables import Table
-from shopsched.studies.papers import Design
+from shopsched.studies.design import Design
 
 _METHODS = (*list(INDICES)[1:], "combined")
 _COUNTS = (41, 41, 47, 46, 48, 82)

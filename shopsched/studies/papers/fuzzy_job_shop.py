@@ -7,7 +7,7 @@ from shopsched.api import solve
 from shopsched.problems.sources import read
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
-from shopsched.studies.papers import Design
+from shopsched.studies.design import Design
 
 _TABLE_4 = {
     "li-gu-5x5": (0.9103, (405, 428, 457)),

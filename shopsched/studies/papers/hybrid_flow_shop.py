@@ -9,7 +9,7 @@ from shopsched.api import solve
 from shopsched.problems.generators import generate
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
-from shopsched.studies.papers import Design
+from shopsched.studies.design import Design
 
 _SIZES = list(product((3, 4, 5), (2, 3, 4)))  # the paper has no row for the last
 # By jobs and waiting limit: each size's gap, then the mean gap and the mean seconds, as printed

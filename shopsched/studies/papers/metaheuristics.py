@@ -15,7 +15,7 @@ from shopsched.reports.race import Race
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
 from shopsched.solving.methods import methods_of
-from shopsched.studies.papers import Design
+from shopsched.studies.design import Design
 
 _METHODS = ("aco", "quantum-aco", "staged-tabu", "ga", "ga-sa", "search")
 _STEPS = 30  # of a curve, for each tenfold of the time

@@ -1,16 +1,23 @@
-"""How release 0.1.0 reached a problem's parts. The package itself uses `shopsched.problems`."""
+"""How release 0.1.0 reached a problem's parts. The package itself asks its description."""
 
 import sys
+from collections.abc import Sequence
 from types import ModuleType
 
 from shopsched.instances.base import Instance
+from shopsched.models.formulation import Formulation
 from shopsched.problems import PROBLEMS, problem_named
+from shopsched.problems.sources import formats, read
 
-__all__ = ["PROBLEMS", "instance_type", "module_of"]
+__all__ = ["PROBLEMS", "formats", "formulations_of", "instance_type", "module_of", "read"]
 
 
 def instance_type(problem: str) -> type[Instance]:
     return problem_named(problem).files.kind
+
+
+def formulations_of(problem: str) -> Sequence[Formulation]:
+    return problem_named(problem).formulations
 
 
 def module_of(problem: str, folder: str, name: str = "") -> ModuleType:

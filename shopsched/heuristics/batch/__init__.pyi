@@ -1,0 +1,2 @@
+from . import aco as aco
+from . import multifit as multifit

@@ -1,0 +1,1 @@
+from . import ga as ga

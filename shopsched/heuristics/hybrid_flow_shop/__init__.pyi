@@ -1,0 +1,1 @@
+from . import lagrangian as lagrangian

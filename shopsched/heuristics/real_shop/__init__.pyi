@@ -1,0 +1,2 @@
+from . import dispatch as dispatch
+from . import split as split

@@ -1,0 +1,1 @@
+from . import genetic as genetic

@@ -1,1 +1,0 @@
-"""Release 0.1.0 kept `shopsched.files` here."""
