@@ -9,7 +9,7 @@ from pathlib import Path
 
 import shopsched
 from benchmarks.common import main
-from shopsched.files.workbook_writing import xlsx_bytes
+from shopsched.files.cells.xlsx import xlsx_bytes
 from shopsched.instances.errors import quietly
 
 

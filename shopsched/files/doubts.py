@@ -7,7 +7,7 @@ from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 from shopsched.instances.base import Objective
-from shopsched.instances.errors import InputError, quietly
+from shopsched.instances.errors import InputError, quietly, unknown
 from shopsched.instances.numbers import Number, parse_numbers
 
 Flags = Mapping[str, list[Number | None]]  # such as --capacities 10,25
@@ -90,3 +90,22 @@ def settled(read: Callable[[Hints], T], hints: Hints) -> T:
         mends.append("use " + ", or ".join(sound))
     rest = f". Beyond that, {faults[-1]}" if faults and not mends else ""
     raise InputError("; ".join([doubt.cause, *filter(None, [", or ".join(mends)])]) + rest)
+
+
+def choose(names: list[str], pick: str | int | None, what: str) -> int:
+    """The position of what `pick` names, by its name or its number from 1."""
+    if pick is None:
+        if len(names) == 1:
+            return 0
+        listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
+        raise InputError(
+            f"it holds {len(names)} {what} ({listed}); choose with --pick NAME or --pick N"
+        )
+    lowered = [name.lower() for name in names]
+    if str(pick).lower() in lowered:
+        return lowered.index(str(pick).lower())
+    if str(pick).isdecimal():
+        if not 1 <= int(pick) <= len(names):
+            raise InputError(f"--pick is {pick}, and its {what} are numbered 1 to {len(names)}")
+        return int(pick) - 1
+    raise unknown("name for --pick:", pick, names)

@@ -29,8 +29,8 @@ def parse_columns(given: str | Iterable[str] | Mapping[str, str] | None) -> dict
     """Headings and their meanings, from a mapping or from texts such as "Heading=meaning"."""
     if not given:
         return {}
-    from shopsched.files.headings import meaning_of
-    from shopsched.files.vocabulary import MEANINGS
+    from shopsched.files.columns.headings import meaning_of
+    from shopsched.files.columns.vocabulary import MEANINGS
 
     if not isinstance(given, Mapping):
         pairs = [given] if isinstance(given, str) else list(given)
@@ -48,8 +48,8 @@ def clock_of(hints: Hints) -> Document:
     """The start and the unit, where the flags give them."""
     if hints.start is None and hints.unit is None:
         return {}
-    from shopsched.files.dates import start_of
-    from shopsched.files.durations import unit_named
+    from shopsched.files.values.dates import start_of
+    from shopsched.files.values.durations import unit_named
 
     start = {} if hints.start is None else {"start": start_of(hints.start, hints.dates)}
     return start | ({} if hints.unit is None else {"unit": unit_named(hints.unit)})

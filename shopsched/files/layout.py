@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol
 
 from shopsched.files.doubts import Doubt
 from shopsched.files.doubts import Flags as Flags
-from shopsched.files.text import TextFormat
+from shopsched.files.text.tokens import TextFormat
 from shopsched.instances.base import Document, I, Instance, Objective
 from shopsched.instances.numbers import Number
 from shopsched.instances.schedule import Operation, Schedule
 
 if TYPE_CHECKING:
-    from shopsched.files.table import Table
-    from shopsched.files.workbook_writing import Form
+    from shopsched.files.cells.xlsx import Form
+    from shopsched.files.columns.table import Table
 
 _ATTRIBUTES = ("name", "start_at", "end_at", "sublot", "quantity")
 

@@ -7,16 +7,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePath
 
-from shopsched.files.archives import unpacked
-from shopsched.files.decoding import decode, read_bytes
+from shopsched.files.cells.archives import unpacked
+from shopsched.files.cells.decoding import decode, read_bytes
+from shopsched.files.cells.grid import Grid
+from shopsched.files.columns.header_row import grid_in
 from shopsched.files.documents import instance_from, parse_json
-from shopsched.files.doubts import Doubt, Hints, Way, settled
-from shopsched.files.finding import grid_in
+from shopsched.files.doubts import Doubt, Hints, Way, choose, settled
 from shopsched.files.flags import amended, clock_of
-from shopsched.files.grid import Grid
 from shopsched.files.layout import Problems
-from shopsched.files.opening import TABLES, folder_files, grids_among, is_workbook, workbook_grids
-from shopsched.files.text_reading import choose, read_text, text_formats
+from shopsched.files.sources import TABLES, folder_files, grids_among, is_workbook, workbook_grids
+from shopsched.files.text.detection import read_text, text_formats
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located
 
@@ -58,7 +58,7 @@ def read_content(content: bytes, path: Path, hints: Hints, problems: Problems) -
 def _read_tables(
     grids: list[Grid], unused: list[str], name: str, hints: Hints, problems: Problems
 ) -> Instance:
-    from shopsched.files.table_reading import read_tables
+    from shopsched.files.tables.instance import read_tables
 
     return read_tables(grids, unused, name, hints, problems)
 

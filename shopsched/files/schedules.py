@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from shopsched.files.decoding import decode, read_bytes
+from shopsched.files.cells.decoding import decode, read_bytes
 from shopsched.files.documents import check_format, parse_json
 from shopsched.files.doubts import Hints
 from shopsched.files.layout import Layout
@@ -43,9 +43,9 @@ def read_schedule(shop: I, layout: Layout[I], source: object) -> Given:
 
 
 def _content(shop: I, layout: Layout[I], path: Path) -> object:
-    from shopsched.files.finding import grid_in
-    from shopsched.files.opening import is_workbook, workbook_grids
-    from shopsched.files.schedule_table import schedule_from
+    from shopsched.files.columns.header_row import grid_in
+    from shopsched.files.sources import is_workbook, workbook_grids
+    from shopsched.files.tables.schedule import schedule_from
 
     if is_workbook(content := read_bytes(path)):
         return schedule_from(shop, layout, workbook_grids(content)[0])

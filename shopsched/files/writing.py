@@ -6,14 +6,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from shopsched.files.cells.grid import Rows, csv_bytes
+from shopsched.files.cells.xlsx import Form, xlsx_bytes
 from shopsched.files.documents import format_json, instance_document
 from shopsched.files.doubts import Hints
-from shopsched.files.grid import Rows, csv_bytes
 from shopsched.files.layout import Layout, Problems
 from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.files.reading import read_content
-from shopsched.files.uncertain_table import uncertainty_sheet
-from shopsched.files.workbook_writing import Form, xlsx_bytes
+from shopsched.files.tables.uncertainty import uncertainty_sheet
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located, notice, quietly, unknown
 from shopsched.instances.uncertainty import Uncertainty, uncertainty_in

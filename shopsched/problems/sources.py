@@ -127,7 +127,7 @@ def convert(source: Source, out: PathLike, *, to: str | None = None, **flags: An
 
 def template(out: PathLike) -> None:
     """Write a small filled workbook, with a note on each heading. Its plan starts next Monday."""
-    from shopsched.files.workbook_writing import xlsx_bytes
+    from shopsched.files.cells.xlsx import xlsx_bytes
 
     check_output(out, [".xlsx"])
     if Path(out).exists():

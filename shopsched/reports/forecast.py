@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from shopsched.files.cells.grid import csv_bytes
+from shopsched.files.cells.xlsx import xlsx_bytes
 from shopsched.files.documents import FORMAT, format_json
-from shopsched.files.grid import csv_bytes
 from shopsched.files.output import PathLike, check_output, write_atomically
-from shopsched.files.workbook_writing import xlsx_bytes
 from shopsched.reports import forecast_plots
 from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.forecast_page import forecast_page

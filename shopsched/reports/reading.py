@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from shopsched.files.account import counts_of, in_short
 from shopsched.files.documents import instance_document
+from shopsched.files.tables.summary import counts_of, in_short
 from shopsched.instances.base import Instance
 from shopsched.instances.clock import iso
 from shopsched.instances.origin import Account, ColumnRead

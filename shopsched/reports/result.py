@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from shopsched.files.decoding import decode, read_bytes
+from shopsched.files.cells.decoding import decode, read_bytes
+from shopsched.files.cells.grid import csv_bytes
 from shopsched.files.documents import check_format, json_bytes, parse_json
-from shopsched.files.grid import csv_bytes
 from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.errors import InputError, located, unknown
 from shopsched.problems import problem_of
@@ -57,7 +57,7 @@ class Result(Answer):
         write_atomically(path, picture(self.plot_convergence, plots.SMALL, ending))
 
     def _content(self, ending: str) -> bytes | str:
-        from shopsched.files.workbook_writing import xlsx_bytes
+        from shopsched.files.cells.xlsx import xlsx_bytes
         from shopsched.reports.workbook import schedule_table, sheets_of
 
         if ending == ".json":

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from shopsched.files.grid import Rows
-from shopsched.files.workbook_writing import Form
+from shopsched.files.cells.grid import Rows
+from shopsched.files.cells.xlsx import Form
 from shopsched.instances.numbers import exact
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of

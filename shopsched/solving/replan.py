@@ -49,7 +49,7 @@ def staying_close(
 
 def moment_of(shop: Instance, value: object, what: str, *, closing: bool = False) -> Number:
     """A number or a date, either of which may be text."""
-    from shopsched.files.dates import given_date
+    from shopsched.files.values.dates import given_date
 
     if isinstance(value, str):
         if shop.clock.start and re.fullmatch(r"\d\d?:\d\d", value.strip()):

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import mean
 from typing import TYPE_CHECKING, Any
 
-from shopsched.files.grid import csv_bytes
+from shopsched.files.cells.grid import csv_bytes
 from shopsched.files.output import PathLike, write_atomically
 from shopsched.instances.numbers import Number
 from shopsched.reports.figures import picture

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from pathlib import Path
 
-from shopsched.files.decoding import decode, read_bytes
+from shopsched.files.cells.decoding import decode, read_bytes
+from shopsched.files.cells.grid import SEPARATORS, csv_rows
 from shopsched.files.documents import FORMAT, check_format, format_json, parse_json
-from shopsched.files.grid import SEPARATORS, csv_rows
 from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located, notice

@@ -12,7 +12,7 @@ from shopsched.instances.schedule import Operation, Schedule
 from shopsched.views.scene import Scene, likely_span
 
 if TYPE_CHECKING:
-    from shopsched.files.workbook_writing import Form
+    from shopsched.files.cells.xlsx import Form
 
 Sheet = list[list[object]]
 

@@ -10,7 +10,7 @@ import pytest
 
 import shopsched
 from shopsched import InputError
-from shopsched.files.headings import heading_of
+from shopsched.files.columns.headings import heading_of
 from tests.support import DATA
 
 with (DATA / "tables/expected.csv").open(encoding="utf-8") as file:

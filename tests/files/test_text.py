@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import shopsched
-from shopsched.files import archives
+from shopsched.files.cells import archives
 from tests.support import DATA, benchmark
 
 CLASSIC = [[{"M0": 3}, {"M1": 2}], [{"M1": 4}, {"M0": 1}]]

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import shopsched
-from shopsched.files.text_reading import text_formats
+from shopsched.files.text.detection import text_formats
 from shopsched.problems import PROBLEMS
 from tests.support.tiny import MAKERS
 

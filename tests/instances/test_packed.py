@@ -11,7 +11,7 @@ import pytest
 import shopsched
 from shopsched import FlexibleJobShop, InputError, Schedule
 from shopsched.files import documents
-from shopsched.files.text import Cursor
+from shopsched.files.text.tokens import Cursor
 from shopsched.instances.flexible_job_shop.checker import check
 from shopsched.instances.flexible_job_shop.generator import _subsets
 from shopsched.instances.flexible_job_shop.packed_checker import passed

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from shopsched.files.batch.table import from_table, to_rows
+from shopsched.files.columns.table import Table
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
-from shopsched.files.table import Table
 from shopsched.instances.batch.shop import BatchShop, machines_of
 from shopsched.instances.schedule import Operation, Schedule
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt, Way
-from shopsched.files.records import single_rows
-from shopsched.files.table import Table
+from shopsched.files.tables.jobs import single_rows
 from shopsched.instances.base import Document
 from shopsched.instances.batch.shop import BatchShop, machines_of
 

@@ -6,13 +6,13 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from shopsched.files import dates
-from shopsched.files.durations import SECONDS, folded
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.flexible_job_shop.floor import Floor
-from shopsched.files.grid import Row
-from shopsched.files.names import Names
-from shopsched.files.records import natural
-from shopsched.files.table import Table, is_blank, truth_of
+from shopsched.files.tables.jobs import natural
+from shopsched.files.values import dates
+from shopsched.files.values.durations import SECONDS, folded
+from shopsched.files.values.names import Names
 from shopsched.instances.errors import InputError, located
 from shopsched.instances.flexible_job_shop.rules import WEEKDAYS, Shift
 from shopsched.instances.numbers import exact, plain

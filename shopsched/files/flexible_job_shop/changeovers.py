@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from shopsched.files.durations import folded
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.sheet_kinds import without_kind
+from shopsched.files.columns.table import Table
 from shopsched.files.flexible_job_shop.floor import ALL, Floor
-from shopsched.files.grid import Row
-from shopsched.files.kinds import without_kind
-from shopsched.files.names import Names
-from shopsched.files.table import Table
+from shopsched.files.values.durations import folded
+from shopsched.files.values.names import Names
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number
 

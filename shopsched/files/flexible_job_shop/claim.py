@@ -1,9 +1,9 @@
 """What speaks for a flexible job shop in a table."""
 
-from shopsched.files import dates
+from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt, Way
 from shopsched.files.layout import Claim, Evidence
-from shopsched.files.table import Table
+from shopsched.files.values import dates
 
 _REAL = ("deadline", "fixed_start", "after_jobs", "predecessors", "any_order", "needs", "max_lag")
 

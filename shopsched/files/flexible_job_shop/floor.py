@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt
-from shopsched.files.durations import folded
-from shopsched.files.grid import Row
-from shopsched.files.names import Names, joined, key_of, parts_of, splittings
-from shopsched.files.records import machines_in_order
-from shopsched.files.table import Table
+from shopsched.files.tables.jobs import machines_in_order
+from shopsched.files.values.durations import folded
+from shopsched.files.values.names import Names, joined, key_of, parts_of, splittings
 from shopsched.instances.limits import MAX_MACHINES, check_count
 from shopsched.instances.numbers import Number, whole
 

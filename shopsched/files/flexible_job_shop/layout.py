@@ -16,8 +16,8 @@ from shopsched.instances.errors import notice
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 
 if TYPE_CHECKING:
-    from shopsched.files.table import Table
-    from shopsched.files.workbook_writing import Form
+    from shopsched.files.cells.xlsx import Form
+    from shopsched.files.columns.table import Table
 
 
 class FlexibleLayout(Layout[FlexibleJobShop]):

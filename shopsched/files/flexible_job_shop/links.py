@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from shopsched.files.grid import Row
-from shopsched.files.names import Names, key_of, parts_of, splittings
-from shopsched.files.table import Table, is_blank
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.values.names import Names, key_of, parts_of, splittings
 from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.numbers import Exact, exact, plain
 

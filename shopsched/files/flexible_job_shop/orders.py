@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from shopsched.files.grid import Row
-from shopsched.files.names import Names, key_of
-from shopsched.files.records import job_value
-from shopsched.files.table import Table
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.table import Table
+from shopsched.files.tables.jobs import job_value
+from shopsched.files.values.names import Names, key_of
 from shopsched.instances.errors import InputError
 from shopsched.instances.limits import MAX_OPERATIONS, check_count
 from shopsched.instances.numbers import exact, plain

@@ -5,7 +5,7 @@ Anything else gives None. It is then read number by number, which can also say w
 
 import numpy as np
 
-from shopsched.files.text import Cursor
+from shopsched.files.text.tokens import Cursor
 from shopsched.instances.base import Document
 from shopsched.instances.flexible_job_shop.routes import Routes, firsts
 from shopsched.instances.limits import MAX_MAGNITUDE

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from shopsched.files.text import Cursor
+from shopsched.files.text.tokens import Cursor
 from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from shopsched.files.dates import is_date
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.flexible_job_shop.floor import Floor, Resources
 from shopsched.files.flexible_job_shop.links import Links, Step
 from shopsched.files.flexible_job_shop.times import Option, Times
-from shopsched.files.grid import Row
-from shopsched.files.names import Names
-from shopsched.files.records import JobRows, yes_or_no
-from shopsched.files.table import Table, is_blank, truth_of
+from shopsched.files.tables.jobs import JobRows, yes_or_no
+from shopsched.files.values.dates import is_date
+from shopsched.files.values.names import Names
 from shopsched.instances.errors import InputError
 
 _ONCE = ("family", "lag", "max_lag", "move", "wait", "queue", "pauses", "no_pauses", "fixed_start")

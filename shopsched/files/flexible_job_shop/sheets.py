@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import time, timedelta
 from typing import Any
 
-from shopsched.files.durations import SYMBOLS
+from shopsched.files.cells.xlsx import Form
 from shopsched.files.flexible_job_shop.notes import NOTES
-from shopsched.files.names import list_of
-from shopsched.files.records import machines_in_order
-from shopsched.files.workbook_writing import Form
+from shopsched.files.tables.jobs import machines_in_order
+from shopsched.files.values.durations import SYMBOLS
+from shopsched.files.values.names import list_of
 from shopsched.instances.flexible_job_shop.jobs import Fixed, FlexibleJob
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact

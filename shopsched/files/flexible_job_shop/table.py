@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt
 from shopsched.files.flexible_job_shop import changeovers, orders
 from shopsched.files.flexible_job_shop.calendars import calendars_from
@@ -9,10 +10,9 @@ from shopsched.files.flexible_job_shop.deadlines import DEADLINES_AS_DUE, needs_
 from shopsched.files.flexible_job_shop.floor import Floor, Resources
 from shopsched.files.flexible_job_shop.orders import Job
 from shopsched.files.flexible_job_shop.routes import Routes
-from shopsched.files.names import Names, joined
-from shopsched.files.records import JobRows, job_rows, timed_columns
-from shopsched.files.table import Table
-from shopsched.files.uncertain_table import uncertainty_from
+from shopsched.files.tables.jobs import JobRows, job_rows, timed_columns
+from shopsched.files.tables.uncertainty import uncertainty_from
+from shopsched.files.values.names import Names, joined
 from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError, notice
 

@@ -3,8 +3,8 @@
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
+from shopsched.files.cells.xlsx import Form
 from shopsched.files.flexible_job_shop.sheets import form_of
-from shopsched.files.workbook_writing import Form
 
 
 def template_sheets(monday: date) -> dict[str, Form]:

@@ -2,7 +2,7 @@
 
 from shopsched.files.flexible_job_shop.packed_text import packed_fjs, packed_routes
 from shopsched.files.flexible_job_shop.real_text import assembled, with_setups
-from shopsched.files.text import Cursor, Lines, TextFormat
+from shopsched.files.text.tokens import Cursor, Lines, TextFormat
 from shopsched.instances.base import Document, Instance
 from shopsched.instances.errors import InputError, located
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from shopsched.files.durations import SECONDS
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.table import Table, is_blank
 from shopsched.files.flexible_job_shop.floor import Floor
-from shopsched.files.grid import Row
-from shopsched.files.names import parts_of
-from shopsched.files.table import Table, is_blank
+from shopsched.files.values.durations import SECONDS
+from shopsched.files.values.names import parts_of
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, exact, plain
 

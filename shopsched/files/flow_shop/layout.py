@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from shopsched.files.columns.table import Table
 from shopsched.files.flow_shop.table import from_table, to_rows
 from shopsched.files.flow_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
-from shopsched.files.table import Table
 from shopsched.instances.errors import InputError
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.schedule import Schedule

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from shopsched.files.records import matrix
-from shopsched.files.table import Table
+from shopsched.files.columns.table import Table
+from shopsched.files.tables.jobs import matrix
 from shopsched.instances.base import Document
 from shopsched.instances.flow_shop.shop import FlowShop
 

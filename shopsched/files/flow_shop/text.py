@@ -3,7 +3,7 @@
 from functools import partial
 
 from shopsched.files.flexible_job_shop.text import machine_numbers, read_routes
-from shopsched.files.text import Cursor, Lines, TextFormat
+from shopsched.files.text.tokens import Cursor, Lines, TextFormat
 from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError
 from shopsched.instances.flow_shop.shop import FlowShop

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from shopsched.files.columns.table import Table
 from shopsched.files.fuzzy_job_shop.table import from_table, to_rows
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
-from shopsched.files.table import Table
 from shopsched.instances.fuzzy_job_shop.shop import FuzzyJobShop
 from shopsched.instances.schedule import Operation, Schedule
 

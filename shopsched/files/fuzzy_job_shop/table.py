@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from shopsched.files.grid import Row
-from shopsched.files.names import joined
-from shopsched.files.records import job_rows, machines_in_order
-from shopsched.files.table import Table
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.table import Table
+from shopsched.files.tables.jobs import job_rows, machines_in_order
+from shopsched.files.values.names import joined
 from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError
 from shopsched.instances.fuzzy_job_shop.shop import FuzzyJobShop

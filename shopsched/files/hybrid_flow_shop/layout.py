@@ -1,10 +1,10 @@
 """Its tables, text formats and flags, gathered."""
 
+from shopsched.files.columns.table import Table
 from shopsched.files.hybrid_flow_shop.table import from_table, to_rows
 from shopsched.files.hybrid_flow_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
-from shopsched.files.table import Table
-from shopsched.files.uncertain_table import with_uncertainty_of
+from shopsched.files.tables.uncertainty import with_uncertainty_of
 from shopsched.instances.base import Instance
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, stages_of

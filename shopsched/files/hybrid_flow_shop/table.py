@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt, Way
-from shopsched.files.records import matrix
-from shopsched.files.table import Table
+from shopsched.files.tables.jobs import matrix
 from shopsched.instances.base import Document
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, stages_of
 

@@ -1,6 +1,6 @@
 """Carlier and Néron's layout."""
 
-from shopsched.files.text import Cursor, Lines, TextFormat
+from shopsched.files.text.tokens import Cursor, Lines, TextFormat
 from shopsched.instances.base import Document
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop
 from shopsched.instances.limits import MAX_MACHINES, MAX_OPERATIONS

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from shopsched.files.durations import SYMBOLS
-from shopsched.files.workbook_writing import Form
+from shopsched.files.cells.xlsx import Form
+from shopsched.files.values.durations import SYMBOLS
 from shopsched.instances.numbers import Number
 from shopsched.instances.schedule import Operation
 from shopsched.views.flexible_job_shop.ends import endings_of, work_of

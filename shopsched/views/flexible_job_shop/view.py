@@ -20,7 +20,7 @@ from shopsched.views.view import JobLine, JobsView, Sheet, View, Wait
 from shopsched.views.words import length, moment
 
 if TYPE_CHECKING:
-    from shopsched.files.workbook_writing import Form
+    from shopsched.files.cells.xlsx import Form
 
 _MOST_NAMED, _MOST_LANES, _MOST_LISTED = 5, 16, 100_000
 

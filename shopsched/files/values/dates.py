@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime, time, timedelta
 
-from shopsched.files.durations import elapsed, folded
+from shopsched.files.values.durations import elapsed, folded
 from shopsched.instances.clock import DAY
 from shopsched.instances.errors import InputError
 

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from shopsched.files import durations
+from shopsched.files.cells.grid import Grid, Row, fault_of, letters_of
+from shopsched.files.columns.headings import Heading, heading_of, squashed
 from shopsched.files.doubts import Doubt, Hints, Way
-from shopsched.files.grid import Grid, Row, fault_of, letters_of
-from shopsched.files.headings import Heading, heading_of, squashed
-from shopsched.files.numerals import Numerals
-from shopsched.instances.errors import InputError, notice
+from shopsched.files.values import durations
+from shopsched.files.values.context import Shared
+from shopsched.files.values.numerals import Numerals
+from shopsched.instances.errors import InputError
 from shopsched.instances.fields import name_of
 from shopsched.instances.numbers import NO_VALUE, Exact, Number, exact, number, parse_number, plain
 
@@ -35,25 +35,6 @@ _NO = frozenset(["no", "n", "false", "0", "nein", "否"])
 _CLOCKS = ("hour", durations.CLOCK, durations.STOPWATCH)
 _DOTTED = re.compile(r"\bhh?[.,]mm\b", re.IGNORECASE)
 _DASHES = ("", "-", "--", "–", "—", "/", "NULL")
-
-
-@dataclass
-class Shared:
-    """What the tables of one shop have in common."""
-
-    hints: Hints = field(default_factory=Hints)
-    unit: str | None = None  # of the shop
-    usual: str | None = None  # of a number that states none
-    start: datetime | None = None
-    order: str | None = None  # of day and month
-    unused: list[str] = field(default_factory=list)  # but for columns
-    said: set[str] = field(default_factory=set)
-
-    def say(self, message: str) -> None:
-        """Give a notice once."""
-        if message not in self.said:
-            self.said.add(message)
-            notice(message)
 
 
 class Table:

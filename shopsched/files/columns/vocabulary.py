@@ -1,6 +1,6 @@
 """The words that people put above their columns, in lower case and without spaces.
 
-Some stand for a meaning only in some company: `roles.py` and `kinds.py` settle those.
+Some stand for a meaning only in some company: `meanings.py` and `sheet_kinds.py` settle those.
 """
 
 _WORDS = {

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from itertools import permutations
 from typing import Any
 
-from shopsched.files.durations import folded
-from shopsched.files.grid import Row
-from shopsched.files.headings import heading_of, meaning_of
-from shopsched.files.roles import JOBS, PLACES, TIMES
-from shopsched.files.table import Table, is_blank
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.headings import heading_of, meaning_of
+from shopsched.files.columns.meanings import JOBS, PLACES, TIMES
+from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.values.durations import folded
 from shopsched.instances.errors import InputError
 
 _PAIR = re.compile(r"\(?([^(),:]+?) ?[(,:] ?(\d[\d.]*(?: ?[a-z]+)?)\)")

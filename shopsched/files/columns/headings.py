@@ -5,8 +5,8 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from shopsched.files.durations import unit_of
-from shopsched.files.vocabulary import ALSO_MACHINES, FILLERS, NEVER_MACHINES, PLAIN, WORDS
+from shopsched.files.columns.vocabulary import ALSO_MACHINES, FILLERS, NEVER_MACHINES, PLAIN, WORDS
+from shopsched.files.values.durations import unit_of
 
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
 _PIECE = r"(?:(?:pieces?|pcs?|pce|units?|parts?|items?|ea|each|stk)\b|[件个只台套])"

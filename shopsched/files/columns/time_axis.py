@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
-from shopsched.files import dates
+from shopsched.files.columns.table import MOMENTS, SPANS, WORK, Table, is_blank
 from shopsched.files.doubts import ORDERS, Doubt, Way
-from shopsched.files.durations import CLOCK, STOPWATCH, folded, own_unit, unit_named
-from shopsched.files.table import MOMENTS, SPANS, WORK, Shared, Table, is_blank
+from shopsched.files.values import dates
+from shopsched.files.values.context import Shared
+from shopsched.files.values.durations import CLOCK, STOPWATCH, folded, own_unit, unit_named
 from shopsched.instances.errors import InputError
 
 _AS_UNIT = {CLOCK: "minute", STOPWATCH: "second", "week": "day"}

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from shopsched.files.durations import folded, unit_of
-from shopsched.files.grid import Row
-from shopsched.files.headings import meaning_of, squashed
-from shopsched.files.table import MOMENTS, SPANS, Table, is_blank
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.headings import meaning_of, squashed
+from shopsched.files.columns.table import MOMENTS, SPANS, Table, is_blank
+from shopsched.files.values.durations import folded, unit_of
 from shopsched.instances.errors import InputError
 
 _MARKED = ("machines", "capacities", "max_wait", "best", "worst", "gamma")  # only after a #

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 from typing import Any
 
+from shopsched.files.cells.grid import SEPARATORS, Grid, Row, csv_rows
+from shopsched.files.columns.headings import heading_of
+from shopsched.files.columns.meanings import JOBS, PLACES, TIMES
+from shopsched.files.columns.table import is_blank, said_by
 from shopsched.files.doubts import Hints
-from shopsched.files.durations import unit_of
-from shopsched.files.grid import SEPARATORS, Grid, Row, csv_rows
-from shopsched.files.headings import heading_of
-from shopsched.files.roles import JOBS, PLACES, TIMES
-from shopsched.files.table import is_blank, said_by
+from shopsched.files.values.durations import unit_of
 
 _TITLE_ROWS = 60  # the most that can stand above the headings
 

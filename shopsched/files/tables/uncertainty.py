@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from shopsched.files.durations import folded
-from shopsched.files.grid import Row
-from shopsched.files.names import Names, list_of
-from shopsched.files.table import Table, is_blank
-from shopsched.files.workbook_writing import Form
+from shopsched.files.cells.grid import Row
+from shopsched.files.cells.xlsx import Form
+from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.values.durations import folded
+from shopsched.files.values.names import Names, list_of
 from shopsched.instances.base import Document, I, Instance
 from shopsched.instances.errors import InputError
 from shopsched.instances.fields import keys_of

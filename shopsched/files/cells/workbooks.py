@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from shopsched.files.grid import Grid, Uncalculated, filled, letters_of
+from shopsched.files.cells.grid import Grid, Uncalculated, filled, letters_of
 from shopsched.instances.errors import InputError, notice
 from shopsched.instances.limits import MAX_FILE_BYTES, MAX_OPTIONS, check_count
 

@@ -2,16 +2,16 @@
 
 from pathlib import PurePath
 
-from shopsched.files import kinds
-from shopsched.files.doubts import Doubt, Hints, Way
-from shopsched.files.finding import any_header, headed, header_of, trimmed
-from shopsched.files.grid import Grid, fault_of
-from shopsched.files.headings import meaning_of, squashed
-from shopsched.files.reshaping import paired, reshaped, split_names
-from shopsched.files.roles import settle_roles
-from shopsched.files.table import Shared, Table, forced_by
-from shopsched.files.text_reading import choose
-from shopsched.files.tidying import SETTINGS, tidy
+from shopsched.files.cells.grid import Grid, fault_of
+from shopsched.files.columns import sheet_kinds
+from shopsched.files.columns.cleaning import SETTINGS, tidy
+from shopsched.files.columns.header_row import any_header, headed, header_of, trimmed
+from shopsched.files.columns.headings import meaning_of, squashed
+from shopsched.files.columns.meanings import settle_roles
+from shopsched.files.columns.reshaping import paired, reshaped, split_names
+from shopsched.files.columns.table import Table, forced_by
+from shopsched.files.doubts import Doubt, Hints, Way, choose
+from shopsched.files.values.context import Shared
 from shopsched.instances.errors import InputError, unknown
 
 _A_SCHEDULE = "it is a schedule, not an instance; give the instance first"
@@ -39,7 +39,7 @@ def gather(grids: list[Grid], shared: Shared) -> Table:
 
 
 def table_of(grid: Grid, shared: Shared) -> Table:
-    usual = not grid.place or kinds.titled(grid.title) in _BESIDE
+    usual = not grid.place or sheet_kinds.titled(grid.title) in _BESIDE
     header = header_of(grid, shared.hints) if usual else None
     header = any_header(grid, shared.hints) if header is None else header
     return Table(headed(grid, header), header, shared)
@@ -67,8 +67,8 @@ def _not_ignored(grids: list[Grid], shared: Shared) -> list[Grid]:
 
 def _holds_settings(grid: Grid, hints: Hints) -> bool:
     first = [meaning_of(cell) for cell in grid.rows[0][1]]
-    named = kinds.titled(grid.title) == "settings" and header_of(grid, hints) is None
-    keyed = kinds.titled(grid.title) == "settings" and any(
+    named = sheet_kinds.titled(grid.title) == "settings" and header_of(grid, hints) is None
+    keyed = sheet_kinds.titled(grid.title) == "settings" and any(
         squashed(cells[0]) in SETTINGS for _, cells in grid.rows
     )
     return first[:2] == ["setting", "value"] or named or keyed
@@ -92,19 +92,19 @@ def _read_settings(grid: Grid, main: Table) -> None:
 def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[Table]]:
     """The tables of operations, and those that stand beside them."""
     hints = shared.hints
-    if len(tables) == 1 and not kinds.is_plan(tables[0]):
+    if len(tables) == 1 and not sheet_kinds.is_plan(tables[0]):
         choose([tables[0].grid.title], hints.pick, "sheets")
         return tables, []
-    kind = {table: kinds.kind_of(table) for table in tables}
+    kind = {table: sheet_kinds.kind_of(table) for table in tables}
     if kind[tables[0]] == "plan" and [t.grid.title for t in tables[:2]] == ["Schedule", "Summary"]:
         raise InputError(_A_SCHEDULE)
     if hints.pick is None and (pair := paired(tables)):
         shared.say(f"The machines are those of {pair[1].grid.place}.")
         kind = {pair[0]: "routings"} | {t: k for t, k in kind.items() if t not in pair}
     jobs = [table for table in kind if kind[table] in ("routings", "jobs")]
-    orders = [table for table in jobs if kind[table] == "jobs" and kinds.are_orders(table)]
+    orders = [table for table in jobs if kind[table] == "jobs" and sheet_kinds.are_orders(table)]
     if len(orders) == len(jobs):  # then one of them holds the times
-        named = [table for table in orders if kinds.titled(table.grid.title) == "orders"]
+        named = [table for table in orders if sheet_kinds.titled(table.grid.title) == "orders"]
         orders = named if len(named) < len(jobs) else []
     mains = [table for table in jobs if table not in orders and (table.rows or len(jobs) == 1)]
     if hints.pick is None and any(kind[table] == "routings" for table in mains):
@@ -120,7 +120,7 @@ def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[
             table.kind = "orders"
             beside.append(table)
         elif kind[table] not in (None, "routings", "jobs", "plan") and table not in mains:
-            kinds.recast(table, str(kind[table]))
+            sheet_kinds.recast(table, str(kind[table]))
             beside.append(table)
         elif table not in mains:
             shared.unused.append(table.grid.place)
@@ -139,7 +139,9 @@ def _chosen(mains: list[Table], tables: list[Table], hints: Hints, together: boo
             t for t in tables if t.grid.title.lower() == PurePath(str(hints.pick)).stem.lower()
         )
         return [next(named, None) or mains[choose(titles, hints.pick, "sheets")]]
-    if len(mains) > 1 and not (together and all(kinds.kind_of(t) == "routings" for t in mains)):
+    if len(mains) > 1 and not (
+        together and all(sheet_kinds.kind_of(t) == "routings" for t in mains)
+    ):
         listed = ", ".join(titles[:8]) + (", ..." if titles[8:] else "")
         ways = [Way("pick", title) for title in titles[:4]]
         raise Doubt(f"it holds {len(mains)} sheets ({listed}), each with jobs of its own", ways)
@@ -152,4 +154,4 @@ def _take_resources_for_machines(main: Table) -> None:
         machines = set(main.cells(main.having("machine")[0])) if main.beside else set()
         for table in main.of_kind("resources"):
             if any(machines & set(table.cells(column)) for column in table.having("resource")):
-                kinds.recast(table, "machines")
+                sheet_kinds.recast(table, "machines")

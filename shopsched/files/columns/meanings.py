@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
-from shopsched.files import dates
+from shopsched.files.columns.table import Table, truth_of
 from shopsched.files.doubts import Doubt
-from shopsched.files.durations import elapsed, folded, own_unit, unit_of
-from shopsched.files.table import Table, truth_of
+from shopsched.files.values import dates
+from shopsched.files.values.durations import elapsed, folded, own_unit, unit_of
 
 JOBS = ("job", "order", "lot", "task", "name", "product")
 PLACES = ("machine", "machine_list", "centre", "resource")

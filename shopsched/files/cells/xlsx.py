@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
-from shopsched.files.grid import Rows, letters_of
+from shopsched.files.cells.grid import Rows, letters_of
 from shopsched.instances.errors import InputError
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, _MOST_BREAKS = 1_048_576, 16_384, 32_767, 1023

@@ -3,16 +3,17 @@
 from datetime import date
 from typing import Any
 
-from shopsched.files import dates
-from shopsched.files.book import table_of
+from shopsched.files.cells.grid import Grid, Row
+from shopsched.files.columns.header_row import trimmed
+from shopsched.files.columns.inference import table_of
+from shopsched.files.columns.meanings import JOBS, PLACES
+from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.columns.time_axis import Column, convert_dates, date_order
 from shopsched.files.doubts import Doubt, Hints
-from shopsched.files.finding import trimmed
-from shopsched.files.grid import Grid, Row
 from shopsched.files.layout import Layout
-from shopsched.files.names import Names
-from shopsched.files.roles import JOBS, PLACES
-from shopsched.files.table import Shared, Table, is_blank
-from shopsched.files.timing import Column, convert_dates, date_order
+from shopsched.files.values import dates
+from shopsched.files.values.context import Shared
+from shopsched.files.values.names import Names
 from shopsched.instances.base import I, Instance
 from shopsched.instances.errors import InputError, located, notice
 from shopsched.instances.schedule import Schedule, operation_of

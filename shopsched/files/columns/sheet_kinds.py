@@ -2,12 +2,12 @@
 
 import re
 
-from shopsched.files.dates import is_date
+from shopsched.files.columns.headings import Heading, heading_of
+from shopsched.files.columns.meanings import JOBS, PLACES, TIMES, join_hours
+from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt, Way
-from shopsched.files.durations import folded
-from shopsched.files.headings import Heading, heading_of
-from shopsched.files.roles import JOBS, PLACES, TIMES, join_hours
-from shopsched.files.table import Table
+from shopsched.files.values.dates import is_date
+from shopsched.files.values.durations import folded
 
 _TITLES = {
     "settings": r"setting|parameter|option|config|设置|参数",

@@ -2,16 +2,17 @@
 
 import re
 
-from shopsched.files.account import account_of, in_short
-from shopsched.files.book import gather
+from shopsched.files.cells.grid import Grid, Row
+from shopsched.files.columns.inference import gather
+from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.columns.time_axis import settle_time
 from shopsched.files.doubts import Hints
 from shopsched.files.flags import check_flags
-from shopsched.files.grid import Grid, Row
 from shopsched.files.layout import Layout, Problems
-from shopsched.files.names import Names
-from shopsched.files.table import Shared, Table, is_blank
-from shopsched.files.timing import settle_time
-from shopsched.files.uncertain_table import uncertainty_from
+from shopsched.files.tables.summary import account_of, in_short
+from shopsched.files.tables.uncertainty import uncertainty_from
+from shopsched.files.values.context import Shared
+from shopsched.files.values.names import Names
 from shopsched.instances.base import Document, Instance
 from shopsched.instances.errors import InputError, located, notice
 from shopsched.instances.fields import keys_of

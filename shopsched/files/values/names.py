@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from shopsched.files.durations import folded
-from shopsched.files.table import Shared
+from shopsched.files.values.context import Shared
+from shopsched.files.values.durations import folded
 from shopsched.instances.errors import InputError, unknown
 
 SEPARATORS = (",", ";", "|", "/", "、", "，", "；", " or ", "或", "+", "&", " and ")

@@ -8,13 +8,13 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from shopsched.files.dates import midnight
+from shopsched.files.cells.grid import Row
+from shopsched.files.columns.meanings import TIMES
+from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.doubts import Doubt, Way
-from shopsched.files.durations import folded
-from shopsched.files.grid import Row
-from shopsched.files.names import joined, parts_of
-from shopsched.files.roles import TIMES
-from shopsched.files.table import Table, is_blank, truth_of
+from shopsched.files.values.dates import midnight
+from shopsched.files.values.durations import folded
+from shopsched.files.values.names import joined, parts_of
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number
 

@@ -1,9 +1,10 @@
 """Finding the layout of a benchmark file from its content."""
 
+from shopsched.files.doubts import choose
 from shopsched.files.layout import Layout, Problems
-from shopsched.files.text import Cursor, Section, TextFormat, sections_of
+from shopsched.files.text.tokens import Cursor, Section, TextFormat, sections_of
 from shopsched.instances.base import Instance
-from shopsched.instances.errors import InputError, notice, unknown
+from shopsched.instances.errors import InputError, notice
 
 Format = tuple[Layout, TextFormat]  # with its problem's layout
 
@@ -35,25 +36,6 @@ def read_text(
     if not layouts:
         raise InputError(f"there is no {format or 'text'} format for the problem {problem}")
     return _read_section(sections[position], name, layouts, suffix)
-
-
-def choose(names: list[str], pick: str | int | None, what: str) -> int:
-    """The position of what `pick` names, by its name or its number from 1."""
-    if pick is None:
-        if len(names) == 1:
-            return 0
-        listed = ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")
-        raise InputError(
-            f"it holds {len(names)} {what} ({listed}); choose with --pick NAME or --pick N"
-        )
-    lowered = [name.lower() for name in names]
-    if str(pick).lower() in lowered:
-        return lowered.index(str(pick).lower())
-    if str(pick).isdecimal():
-        if not 1 <= int(pick) <= len(names):
-            raise InputError(f"--pick is {pick}, and its {what} are numbered 1 to {len(names)}")
-        return int(pick) - 1
-    raise unknown("name for --pick:", pick, names)
 
 
 def _read_section(section: Section, name: str, layouts: list[Format], suffix: str) -> Instance:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 
-from shopsched.files.archives import is_litter
-from shopsched.files.decoding import decode, read_bytes
+from shopsched.files.cells.archives import is_litter
+from shopsched.files.cells.decoding import decode, read_bytes
+from shopsched.files.cells.grid import Grid
+from shopsched.files.columns.header_row import grid_in
 from shopsched.files.doubts import Hints
-from shopsched.files.finding import grid_in
-from shopsched.files.grid import Grid
 from shopsched.instances.errors import InputError, located
 from shopsched.instances.limits import MAX_FILE_BYTES, check_count
 
@@ -21,7 +21,7 @@ def is_workbook(content: bytes) -> bool:
 
 def workbook_grids(content: bytes) -> tuple[list[Grid], list[str]]:
     """Its sheets, and what is left out."""
-    from shopsched.files.workbook_reading import sheets_in
+    from shopsched.files.cells.workbooks import sheets_in
 
     grids, hidden = sheets_in(content)
     if not grids:

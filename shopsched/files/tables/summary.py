@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from shopsched.files.table import MOMENTS, SPANS, Table
+from shopsched.files.columns.table import MOMENTS, SPANS, Table
 from shopsched.instances.base import Instance
 from shopsched.instances.clock import iso
 from shopsched.instances.origin import Account, ColumnRead, TableRead

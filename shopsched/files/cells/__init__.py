@@ -1,0 +1,1 @@
+"""From bytes to cells: encodings, archives, CSV and workbooks."""

@@ -1,0 +1,1 @@
+"""From columns to meanings: what each table and each of its columns is about."""

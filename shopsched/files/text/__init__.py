@@ -1,0 +1,1 @@
+"""Benchmark files, which are numbers in a known order."""
