@@ -22,6 +22,8 @@ def risk_rows(answer: Answer) -> list[tuple[str, str]]:
         return []
     if details["exact"]:
         basis = f"exact, over all {details['outcomes']:,} outcomes"
+    elif details["half_width"] is None:
+        basis = f"estimated on {details['draws']:,} fresh draws, too few for an interval"
     else:
         basis = f"estimated with its 95% interval, on {details['draws']:,} fresh draws"
     planned = figure(details["planned_objective"])

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from shopsched.bounds.uncertain_shop.relaxations import Relaxation, relaxations
+from shopsched.instances.errors import notice
 from shopsched.instances.numbers import Exact, plain
 from shopsched.instances.scaled import Array, Plan
 from shopsched.instances.uncertain_shop.risk import ShopAtRisk
@@ -68,7 +69,12 @@ class RunnableShop(RiskShop):
             return self.exactly(plan) * unit, planned * unit, details | known
         count = self.draws(_APPRAISING_COST)
         found = self.estimate(plan, seed, APPRAISING, count)
-        width = float(f"{(found.half_width or 0) * unit:.3g}")
+        width = found.half_width and float(f"{found.half_width * unit:.3g}")
+        if self.risk.kind != "mean" and count * (1 - self.risk.level) < 1:
+            notice(
+                f"{count:,} draws are too few to reach {self.risk}. The figure is likely to be "
+                "low, and its interval assumes an exponential tail."
+            )
         estimated = {"exact": False, "half_width": width, "draws": count}
         return round(found.mean * self.divisor) * self.unit, planned * unit, details | estimated
 
