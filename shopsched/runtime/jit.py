@@ -1,6 +1,7 @@
 """Compilation: the decorators for jitted code, and the notice that it is under way."""
 
 from collections.abc import Callable
+from contextlib import ExitStack
 
 import numba
 import numpy as np
@@ -9,7 +10,7 @@ from numba.core import event
 from shopsched.instances.errors import notice
 from shopsched.runtime.cache import KernelCache
 from shopsched.runtime.clock import compilation
-from shopsched.runtime.parts import F, part
+from shopsched.runtime.parts import F, jit_enabled, part
 
 # Casts for jitted code. Indexing with an unsigned number spares numba's test for a negative one.
 signed: Callable[[float], int] = np.int64  # type: ignore[assignment]
@@ -41,7 +42,8 @@ def inline(function: F) -> F:
 
 
 def _cached(function: F, **options: bool) -> F:
-    dispatcher = numba.njit(function, **options, **_OPTIONS)
+    with jit_enabled():
+        dispatcher = numba.njit(function, **options, **_OPTIONS)
     dispatcher._cache = KernelCache(function.__module__, function.__name__)
     return dispatcher
 
@@ -51,15 +53,21 @@ class _Announcer(event.Listener):
 
     announced = False
 
+    def __init__(self) -> None:
+        self._enabled: list[ExitStack] = []  # numba compiles parts of its own on the way
+
     def on_start(self, happening: event.Event) -> None:
         if self._ours(happening):
             compilation.enter()
+            self._enabled.append(stack := ExitStack())
+            stack.enter_context(jit_enabled())
             if not self.announced:
                 self.announced = True
                 notice("Compiling for this machine. It happens once, and the time is not counted.")
 
     def on_end(self, happening: event.Event) -> None:
         if self._ours(happening):
+            self._enabled.pop().close()
             compilation.leave()
 
     @staticmethod

@@ -5,7 +5,8 @@ so that a part costs once for each level above it. Here a part stays as LLVM's o
 kernel takes it in.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 import llvmlite.binding as llvm
@@ -64,11 +65,22 @@ class _PartCompiler(Compiler):
         return super().compile_extra(function)
 
 
+@contextmanager
+def jit_enabled() -> Iterator[None]:
+    """Kernels cannot run as Python, so NUMBA_DISABLE_JIT holds for the user's functions alone."""
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = disabled
+
+
 def part(function: F, **options: object) -> F:
     """It is also compiled just once for the constants and 32-bit fields that it is called with."""
-    dispatcher = numba.njit(
-        function, pipeline_class=_PartCompiler, _nrt=False, no_cpython_wrapper=True, **options
-    )
+    with jit_enabled():
+        dispatcher = numba.njit(
+            function, pipeline_class=_PartCompiler, _nrt=False, no_cpython_wrapper=True, **options
+        )
     template = dispatcher.get_call_template
 
     def general(kinds: Sequence[types.Type], named: object) -> object:

@@ -3,11 +3,11 @@
 import os
 import pickle
 import queue
-import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
+from typing import IO
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Plan, Scaled
@@ -53,11 +53,26 @@ class RemoteJob:
         self._send("note", key, value)
 
 
-def _listen(calls: "queue.SimpleQueue[tuple[str, bytes, threading.Event]]") -> None:
+def _take_over(standard: int, flags: int) -> int:
+    """A private copy of a standard stream, in whose place others find the null device.
+
+    Engines print to standard output. A read that waits on standard input hangs whatever else
+    touches it: a forked child that closes it, or on Windows a library as it loads.
+    """
+    private, null = os.dup(standard), os.open(os.devnull, flags)
+    os.dup2(null, standard)
+    if hasattr(os, "register_at_fork"):  # a child that held the pipe would hide our death
+        os.register_at_fork(after_in_child=lambda: os.dup2(null, private, inheritable=False))
+    return private
+
+
+def _listen(
+    pipe: IO[bytes], calls: "queue.SimpleQueue[tuple[str, bytes, threading.Event]]"
+) -> None:
     stop = threading.Event()
     try:
         while True:
-            kind, *content = pickle.load(sys.stdin.buffer)
+            kind, *content = pickle.load(pipe)
             if kind == "stop":
                 stop.set()
             else:
@@ -69,9 +84,8 @@ def _listen(calls: "queue.SimpleQueue[tuple[str, bytes, threading.Event]]") -> N
 
 def main() -> None:
     become_engines_process()
-    # Engines print to standard output, so the messages take a copy of it and they get none.
-    pipe = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    requests = os.fdopen(_take_over(0, os.O_RDONLY), "rb")
+    pipe = os.fdopen(_take_over(1, os.O_WRONLY), "wb")
     lock = threading.Lock()
 
     def send(*message: object) -> None:
@@ -83,7 +97,7 @@ def main() -> None:
                 os._exit(0)
 
     calls: queue.SimpleQueue[tuple[str, bytes, threading.Event]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=[calls], daemon=True).start()
+    threading.Thread(target=_listen, args=[requests, calls], daemon=True).start()
     while True:
         kind, payload, stop = calls.get()
         if kind == "load":

@@ -44,8 +44,9 @@ class State(NamedTuple):
 
 class _Sidecar:
     def __init__(self) -> None:
+        paths = (path or os.curdir for path in sys.path if isinstance(path, str))  # as imports do
         environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(path or os.curdir for path in sys.path),
+            "PYTHONPATH": os.pathsep.join(paths),
             "OPENBLAS_NUM_THREADS": "1",
         }
         self.process = subprocess.Popen(
@@ -53,7 +54,9 @@ class _Sidecar:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
-            start_new_session=True,  # Ctrl-C is for the parent alone
+            # Ctrl-C is for the parent alone. Windows ignores the first, and the others the second.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.inbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
         self.outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()

@@ -5,7 +5,6 @@ import inspect
 import pkgutil
 import platform
 import re
-import runpy
 import sys
 import threading
 import time
@@ -14,6 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
+from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
@@ -74,10 +74,24 @@ def users_function(name: str, folder: str) -> Callable[..., object]:
         sys.path.insert(0, folder)
     try:
         if module.endswith(".py"):
-            return runpy.run_path(str(Path(folder, module)))[function]
+            return vars(_module_at(Path(folder, module)))[function]
         return pkgutil.resolve_name(name)
     except Exception as error:  # the user's module can raise anything as it loads
         raise InputError(f"the method {name} cannot be loaded: {error!r}") from None
+
+
+def _module_at(path: Path) -> object:
+    """Run a file afresh, as a module that the processes which it starts can find by name."""
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    found = find_spec(path.stem) if path.stem.isidentifier() else None
+    is_free = found is not None and found.origin is not None and Path(found.origin) == path
+    name = path.stem if is_free else "_users_" + re.sub(r"\W", "_", path.stem)
+    spec = spec_from_file_location(name, path)
+    assert spec is not None
+    module = sys.modules[name] = module_from_spec(spec)
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))  # cached code could be stale
+    return module
 
 
 def environment() -> Record:

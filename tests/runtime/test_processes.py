@@ -10,6 +10,7 @@ import time
 import pytest
 
 import shopsched
+from shopsched.runtime.cores import quotas
 from tests.support import COMMAND, command
 
 SLACK = 2  # seconds for a busy test machine; benchmarks/ holds the limits to their promise
@@ -130,6 +131,72 @@ def test_processes_that_compile_at_once_leave_a_sound_cache(tmp_path):
     again = [command("solve", path, *flags, env=environment) for path in shops]
     assert [json.loads(done.stdout)["objective"] for done in again] == firsts
     assert not any("Compiling" in done.stderr for done in again)
+
+
+def test_a_path_object_in_sys_path_is_passed_over():
+    program = """
+import pathlib, sys, shopsched
+sys.path.append(pathlib.Path("somewhere"))
+print(shopsched.solve("brackets", "cpsat").objective)
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.stdout == "11\n", done.stderr
+
+
+def test_kernels_compile_even_if_the_user_has_turned_numba_off(tmp_path):
+    program = """
+import numba, shopsched
+print(shopsched.solve("print-line", "neh").objective, numba.njit(plain := lambda: 0) is plain)
+"""
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "SHOPSCHED_CACHE": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, env=environment
+    )
+    assert done.stdout == "39 True\n", done.stderr
+
+
+POOLED = """
+import multiprocessing, sys
+from concurrent.futures import ProcessPoolExecutor
+import shopsched
+
+def rows(shop):
+    return shopsched.solve(shop, "palmer").schedule.to_rows()
+
+def pooled(shop, how):
+    assert sys.stdin.read() == ""
+    with ProcessPoolExecutor(1, multiprocessing.get_context(how)) as pool:
+        return pool.submit(rows, shop).result()
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+def test_a_users_method_may_start_processes(tmp_path, monkeypatch):
+    (tmp_path / "in_a_pool.py").write_text(POOLED)
+    monkeypatch.chdir(tmp_path)
+    methods = ["in_a_pool:pooled[how=fork]", "in_a_pool.py:pooled[how=spawn]"]
+    sweep = shopsched.bench(["print-line"], methods, time_limit=20, out=tmp_path / "out")
+    expected = shopsched.solve("print-line", "palmer").objective
+    assert [row["objective"] for row in sweep.rows] == [expected] * 2, sweep.runs
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "least"),
+    [
+        ("0::/", {"cpu.max": "250000 100000"}, 3),
+        ("0::/a/b", {"a/cpu.max": "200000 100000", "a/b/cpu.max": "max 100000"}, 2),
+        ("0::/a/b", {"a/cpu.max": "400000 100000", "a/b/cpu.max": "50000 100000"}, 1),
+        ("0::/a", {"a/cpu.max": "max 100000", "other/cpu.max": "100000 100000"}, None),
+        ("3:cpu,cpuacct:/out/side", {"cpu/cpu.cfs_quota_us": 300, "cpu/cpu.cfs_period_us": 100}, 3),
+        ("3:cpu:/a", {"cpu/a/cpu.cfs_quota_us": -1, "cpu/a/cpu.cfs_period_us": 100}, None),
+    ],
+)
+def test_every_quota_above_the_process_counts(groups, files, least, tmp_path):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (files | {"proc/self/cgroup": f"9:memory:/other\n{groups}"}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{text}\n")
+    assert min(quotas(tmp_path), default=None) == least
 
 
 def test_help_loads_no_engine():
