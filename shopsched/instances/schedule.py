@@ -104,8 +104,17 @@ def operation_of(row: object, clock: Clock | None = None) -> Operation:
         return operation
     return operation.having(
         **{key: str(row[key]) for key in _LABELS if row.get(key) is not None},
-        **{key: whole(row[key], f"the {key}", 1) for key in _COUNTS if row.get(key) is not None},
+        **{key: _count(row.get(key)) for key in _COUNTS},
     )
+
+
+def _count(value: object) -> int | None:
+    """Anything else under its key is the user's own note. The checker misses a count that a job
+    needs."""
+    try:
+        return None if value is None else whole(value, "a count", 1)
+    except InputError:
+        return None
 
 
 def _moment(row: Mapping[str, object], key: str, clock: Clock | None) -> Number | Triangle:

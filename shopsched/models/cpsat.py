@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import INFEASIBLE, Scaled
 from shopsched.models.formulation import SOLUTION, Formulation, Parameters
 from shopsched.models.maths import Maths
@@ -155,7 +156,9 @@ def _search(
     finally:
         done.set()
     if status == cp_model.MODEL_INVALID and not overflow(model):
-        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
+        if fault := model.validate():
+            raise RuntimeError(f"CP-SAT refused the model: {fault}")
+        raise InputError(f"CP-SAT refuses its parameters: {solver.solution_info()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found(solver)
         report(solver.best_objective_bound)
@@ -170,8 +173,16 @@ def _solver(workers: int, seed: int, parameters: Parameters) -> cp_model.CpSolve
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.catch_sigint_signal = False  # or a later Ctrl-C kills Python outright
     for name, value in parameters.items():
-        if isinstance(value, list):
-            getattr(solver.parameters, name).extend(value)
-        else:
-            setattr(solver.parameters, name, value)
+        if not isinstance(name, str) or not hasattr(solver.parameters, name):
+            raise InputError(f"CP-SAT has no parameter {name!r}; see its sat_parameters.proto")
+        try:
+            if isinstance(value, list):
+                getattr(solver.parameters, name).extend(value)
+            else:
+                setattr(solver.parameters, name, value)
+        except (AttributeError, TypeError, ValueError):
+            kind = type(getattr(solver.parameters, name)).__name__
+            raise InputError(
+                f"CP-SAT's parameter {name} is {value!r:.60}; it must be of the type {kind}"
+            ) from None
     return solver

@@ -64,12 +64,14 @@ def flatten(
         try:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             terms = generate_standard_repn(body, quadratic=False)
-            if not math.isfinite(sum(terms.linear_coefs, terms.constant)):
+            least = -math.inf if lower is None else lower - terms.constant
+            most = math.inf if upper is None else upper - terms.constant
+            if not (math.isfinite(sum(terms.linear_coefs)) and least < math.inf > -most):
                 raise ValueError("it holds a number that is not finite")
         except (TypeError, ValueError, ArithmeticError) as error:
             raise InputError(f"the constraint {constraint.name} has no value: {error}") from None
-        row_lower.append(-math.inf if lower is None else lower - terms.constant)
-        row_upper.append(math.inf if upper is None else upper - terms.constant)
+        row_lower.append(least)
+        row_upper.append(most)
         column += map(columns.number, terms.linear_vars)
         coefficient += terms.linear_coefs
         row_start.append(len(column))
@@ -113,7 +115,8 @@ def _objective(model: Model) -> Term:
 def _refuse_the_unknown(model: Model) -> None:
     """No solver would see a disjunction or a logical constraint, so none may pass in silence."""
     for part in model.component_objects(active=True):
-        if isinstance(part, ActiveComponent) and part.ctype not in _UNDERSTOOD:
+        unread = isinstance(part, ActiveComponent) and part.ctype not in _UNDERSTOOD
+        if unread and any(each.active for each in part.values()):
             raise InputError(
                 f"{part.name} is a {part.ctype.__name__}, which solvers do not read; turn it into "
                 "constraints first, as pyo.TransformationFactory('gdp.bigm').apply_to(model) does"

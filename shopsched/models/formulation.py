@@ -9,7 +9,7 @@ from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.scaled import Plan, S, Scaled
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Assignment, Model, Value
-from shopsched.runtime.run import Job
+from shopsched.runtime.run import Job, proving_at_most
 from shopsched.runtime.sidecar import run_remotely
 
 Engine = Literal["milp", "cpsat"]
@@ -60,20 +60,33 @@ class Formulation(Generic[S]):
         return self.load()
 
     def obstacle(self, shop: S, cutoff: int | None) -> str | None:
-        """Why the model cannot be built or trusted on this instance, if it cannot."""
+        """Why the model cannot be built or solved on this instance, if it cannot."""
         size, limit = self.size(shop, cutoff), MAX_SIZE[self.engine]
         if size > limit:
             return (
                 f"the {self.name} model would have about {size:,} terms, and the limit is "
                 f"{limit:,}; use the method auto or search"
             )
-        if self.engine == "milp" and shop.magnitude > MAX_BIG_M:
-            methods = "cpsat or auto" if size * shop.magnitude < 2**56 else "auto"
+        if self.engine == "milp" and (largest := self.magnitude(shop, cutoff)) > MAX_MILP_MAGNITUDE:
+            methods = "cpsat or auto" if size * largest < 2**56 else "auto"
             return (
-                f"the {self.name} model would hold numbers up to {shop.magnitude:,}, and HiGHS is "
-                f"exact only to about {MAX_BIG_M:,}; use the method {methods}"
+                f"the {self.name} model would hold numbers up to {largest:,}, and HiGHS is "
+                f"exact only to about {MAX_MILP_MAGNITUDE:,}; use the method {methods}"
             )
         return None
+
+    def magnitude(self, shop: S, cutoff: int | None) -> int:
+        """The largest coefficient or time that the model may hold."""
+        return shop.magnitude
+
+    def doubt(self, shop: S, cutoff: int | None) -> str | None:
+        """Why the engine's schedules count and its bounds do not, if that is so."""
+        if self.engine != "milp" or (largest := self.magnitude(shop, cutoff)) <= MAX_BIG_M:
+            return None
+        return (
+            f"The {self.name} model holds numbers up to {largest:,}. Past {MAX_BIG_M:,} a solver "
+            "in floating point can prove false bounds, so its bound is not counted."
+        )
 
     def require(self, shop: S, cutoff: int | None) -> None:
         if obstacle := self.obstacle(shop, cutoff):
@@ -98,6 +111,7 @@ class Formulation(Generic[S]):
         Returns the obstacle, if the built model shows one.
         """
         if self.engine == "milp":
+            job = proving_at_most(job, 0) if self.doubt(shop, cutoff) else job
             return run_remotely(load_highs, shop, job, self, cutoff, solver)
         return run_remotely(load_cpsat, shop, job, self, cutoff, parameters)
 

@@ -24,7 +24,7 @@ from shopsched.runtime.run import Job
 class Options(NamedTuple):
     """What a solver calls its options."""
 
-    seconds: str
+    seconds: str | None
     threads: str | None
     exact: dict[str, object]  # these close the gap to zero; without them no bound counts
 
@@ -39,6 +39,7 @@ _OPTIONS = {
     "mosek": Options("dparam.optimizer_max_time", "iparam.num_threads", {}),
     "baron": Options("MaxTime", "threads", {}),
 }
+_UNKNOWN = Options(None, None, {})
 _NO_SOLUTION = ("infeasible", "infeasibleOrUnbounded", "intermediateNonInteger", "other", "error")
 _MEND = "leave out solver=, which gives HiGHS"
 
@@ -52,11 +53,25 @@ def is_highs(name: str) -> bool:
     return name in ("highs", "appsi_highs")
 
 
+def _home_of(name: str) -> str:
+    return pyo.SolverFactory.get_class(name).__module__ if name in pyo.SolverFactory else "pyomo."
+
+
+def is_users(name: str) -> bool:
+    """Whether the user's program has registered it, so that no other process knows it."""
+    return not _home_of(name).startswith("pyomo.")
+
+
+def _is_strategy(name: str) -> bool:
+    home = _home_of(name)
+    return home.startswith("pyomo.") and not re.match(r"pyomo\.(solvers|contrib\.solver)\.", home)
+
+
 def installed(name: str) -> OptSolver:
-    if name in pyo.SolverFactory and _engine_of(name) not in _OPTIONS:
+    if name in pyo.SolverFactory and _engine_of(name) not in _OPTIONS and _is_strategy(name):
         raise InputError(
-            f"the solver {name!r} is not one that takes integer models with a time limit; name "
-            f"one of {', '.join(_OPTIONS)}, or {_MEND}"
+            f"{name!r} is a strategy that calls other solvers; name one of those, such as "
+            f"{', '.join(_OPTIONS)}, or {_MEND}"
         )
     with _answering_for(name):
         solver = pyo.SolverFactory(name) if name in pyo.SolverFactory else None
@@ -91,7 +106,7 @@ def minimise(
     # Out of time, some solvers hand back the relaxation's point as if it were a solution.
     if np.allclose(solution[matrix.whole], solution[matrix.whole].round(), rtol=0, atol=1e-3):
         found(solution)
-        if ending == "optimal" and _OPTIONS[_engine_of(name)].exact:
+        if ending == "optimal" and _OPTIONS.get(_engine_of(name), _UNKNOWN).exact:
             proved(whole_bound(matrix.offset + matrix.cost @ solution))
     return False
 
@@ -105,9 +120,9 @@ def report_on(matrix: Matrix, job: Job, name: str) -> bool:
 
 def _solve(solver: OptSolver, name: str, model: Model, job: Job) -> SolverResults:
     engine = _engine_of(name)
-    seconds, threads, exact = _OPTIONS[engine]
+    seconds, threads, exact = _OPTIONS.get(engine, _UNKNOWN)
     options = exact | ({threads: job.workers} if threads else {})
-    if math.isfinite(job.remaining):  # it needs time to hand its solution back
+    if seconds and math.isfinite(job.remaining):  # it needs time to hand its solution back
         limit = max(0.1, 0.9 * job.remaining - 0.3)
         options[seconds] = max(1, int(limit)) if engine in ("glpk", "xpress") else limit
     if isinstance(solver, PersistentSolver):

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any, Generic, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol, cast
 
 import numpy as np
 
@@ -53,6 +53,23 @@ class Job(Protocol):
         """Give the search something to start from."""
 
     def note(self, key: str, value: object) -> None: ...
+
+
+class _Capped:
+    def __init__(self, job: Job, most: int) -> None:
+        self._job, self._most = job, most
+
+    def prove(self, bound: int, source: str) -> None:
+        if self._most:
+            self._job.prove(min(bound, self._most), source)
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self._job, name)
+
+
+def proving_at_most(job: Job, most: int) -> Job:
+    """The job, for a model whose word counts only up to some value."""
+    return cast(Job, _Capped(job, most))
 
 
 class Run(Generic[S]):

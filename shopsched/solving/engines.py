@@ -1,13 +1,12 @@
 """The methods `milp` and `cpsat`: one formulation on its engine."""
 
 from bisect import bisect_left
-from typing import cast
 
-from shopsched.instances.errors import InputError
+from shopsched.instances.errors import InputError, notice
 from shopsched.instances.scaled import Scaled
 from shopsched.models.formulation import Engine, Formulation
 from shopsched.problems import problem_of
-from shopsched.runtime.run import Job, Run
+from shopsched.runtime.run import Job, Run, proving_at_most
 
 
 def milp(shop: Scaled, run: Run, *, formulation: str | None = None, solver: str = "highs") -> None:
@@ -24,11 +23,17 @@ def _solve(shop: Scaled, run: Run, engine: Engine, name: str | None, solver: str
     cutoff = shop.greedy_value() if run.value is None else run.value
     job: Job = run
     if cutoff is None and (trial := _widest_cutoff(shop, formulation)) > run.bound:
-        cutoff, job = trial, cast(Job, _Below(run, trial + 1))
+        cutoff, job = trial, proving_at_most(run, trial + 1)
     formulation.require(shop, cutoff)
     run.details["formulation"] = formulation.name
     if not run.over and (obstacle := formulation.solve(shop, job, cutoff, solver=solver)):
         raise InputError(obstacle)
+    if doubt := formulation.doubt(shop, cutoff):
+        exact = problem_of(shop.instance).formulation(None, "cpsat")
+        if not run.over and not exact.obstacle(shop, run.value):
+            exact.solve(shop, run, run.value)
+        if not run.closed:
+            notice(f"{doubt} CP-SAT, which is exact, has not confirmed it.")
 
 
 def _widest_cutoff(shop: Scaled, formulation: Formulation) -> int:
@@ -38,16 +43,3 @@ def _widest_cutoff(shop: Scaled, formulation: Formulation) -> int:
     trials = [round(2 ** (step / 2)) for step in range(120)]
     fitting = bisect_left(trials, True, key=lambda trial: bool(formulation.obstacle(shop, trial)))
     return trials[fitting - 1] if fitting else 0
-
-
-class _Below:
-    """A run for a model that holds only the plans below some value, and so proves no more."""
-
-    def __init__(self, run: Run, value: int) -> None:
-        self._run, self._value = run, value
-
-    def prove(self, bound: int, source: str) -> None:
-        self._run.prove(min(bound, self._value), source)
-
-    def __getattr__(self, name: str) -> object:
-        return getattr(self._run, name)

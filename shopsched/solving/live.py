@@ -99,8 +99,11 @@ def solve(model: Model, settings: Settings, solver: str | None) -> Answer:
         run.provable, run.details = origin.provable, dict(origin.details)
         source, bounds = f"{origin.formulation.name} model, as changed", [0]
         supervise(run, lambda: _optimise(model, run, source, bounds, solver), interrupt)
-        bound = getattr(model, "worth", int)(bounds[-1])
+        doubt = origin.formulation.doubt(origin.shop, None)
+        bound = 0 if doubt else getattr(model, "worth", int)(bounds[-1])
         lifecycle.instant_bounds(run.shop, run)
+        if doubt and not run.closed:
+            notice(doubt)
         # A constraint on the makespan's variable alone can lift the model above its own schedule.
         if run.value is None or bound <= run.value:
             run.prove(bound, source)

@@ -82,6 +82,8 @@ def _optimise_pyomo(model: Model, run: Run, found: Found, proved: Proved, solver
     relay = _Relay(run, read, proved)
     if own:
         return bool(run_remotely(_highs, matrix, relay))
+    if other_solver.is_users(solver):
+        return other_solver.report_on(matrix, relay, solver)
     return bool(run_remotely(_other_solver, matrix, relay, solver))
 
 

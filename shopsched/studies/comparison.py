@@ -57,10 +57,11 @@ def _figures(instance: Instance, formulation: Formulation, settings: Settings) -
     formulation.solve(shop, run, cutoff)
     gap = None if run.value is None else gap_between(run.value, run.bound)
     best = None if run.value is None else figure(plain(run.value * shop.unit))
+    unproven = "too large to trust" if formulation.doubt(shop, cutoff) else "not in time"
     return [
         f"{outline.variable_count:,}",
         f"{outline.constraint_count:,}",
         None if relaxed is None else max(0.0, relaxed * live.unit_of(model)),
         "infeasible" if run.infeasible else best,
-        f"{run.history[-1].seconds:.2f} s" if run.closed else f"not in time, gap {percent(gap)}",
+        f"{run.history[-1].seconds:.2f} s" if run.closed else f"{unproven}, gap {percent(gap)}",
     ]

@@ -115,3 +115,18 @@ def test_the_generator_repeats_and_sets_due_dates_by_work_content():
     assert shop == shopsched.generate("flexible-job-shop", **options)
     for job in shop.jobs:
         assert job.due == job.release + 1.5 * sum(min(o.values()) for o in job.operations)
+
+
+@pytest.mark.parametrize("note", [{"quantity": 2.5}, {"quantity": "a box"}, {"sublot": 0}])
+def test_a_row_may_hold_the_users_own_notes_but_a_split_job_needs_its_counts(note):
+    rows = [
+        {"job": "J1", "operation": 1, "machine": "A", "start": k, "end": k + 1}
+        | {"sublot": k + 1, "quantity": 1}
+        for k in range(2)
+    ]
+    plain = shopsched.FlexibleJobShop([[{"A": 1}]])
+    assert shopsched.check(plain, [rows[0] | note], time_limit=0).valid
+    job = {"operations": [{"times": {"A": 1}}], "quantity": 2, "sublots": 2}
+    split = shopsched.FlexibleJobShop([job])
+    assert shopsched.check(split, rows, time_limit=0).valid
+    assert not shopsched.check(split, [rows[0], rows[1] | note], time_limit=0).valid

@@ -14,7 +14,7 @@ import pytest
 from pyomo.gdp import Disjunction
 
 import shopsched
-from shopsched.models import flat, highs, other_solver
+from shopsched.models import flat, formulation, highs, other_solver
 from shopsched.problems import PROBLEMS
 from shopsched.runtime import sidecar
 from tests.models.test_teaching import needs
@@ -134,22 +134,77 @@ MIXED = [
 @pytest.mark.parametrize("instance", MIXED)
 def test_highs_proves_the_true_extremes_where_times_are_of_mixed_magnitude(instance):
     """If it may restart its search, it proves false ones."""
-    formulation = PROBLEMS[instance.problem].formulation(None, "milp")
+    row = PROBLEMS[instance.problem].formulation(None, "milp")
     for part, worst in np.ndindex(3, 2):
         run = bare_run(instance)
         run.shop = shop = run.shop.toward_extreme(part, bool(worst))
-        highs.solve(shop, run, formulation, None)
+        highs.solve(shop, run, row, None)
         assert run.bound == run.value == min(map(shop.goal.value, fuzzy_penalties(instance)))
 
 
-def test_past_its_limit_highs_is_refused_with_methods_that_work():
+LONG = shopsched.FlexibleJobShop([[{"A": 90000}, {"B": 70000}], [{"B": 60000}, {"A": 50001}]])
+
+
+def test_at_large_magnitudes_highs_finds_schedules_and_only_exact_arguments_prove():
     """On the flow shop's disjunctive model it would prove 470,746."""
-    for instance, optimum in ((MIXED[0], 0), case("flow-shop", 199, kind=150_000)):
-        with pytest.raises(shopsched.InputError, match="use the method cpsat or auto"):
-            shopsched.solve(instance, "milp")
-        for method in ("cpsat", "auto"):
-            result = shopsched.solve(instance, method)
-            assert (result.objective, result.status) == (optimum, "optimal")
+    flow = case("flow-shop", 199, kind=150_000)
+    for instance, optimum in ((LONG, 160_000), (MIXED[0], 0), flow):
+        result = shopsched.solve(instance, formulation="disjunctive")
+        assert (result.objective, result.status) == (optimum, "optimal")
+        assert not any("milp" in source for source in result.bounds)
+        assert shopsched.solve_model(shopsched.formulate(instance, "disjunctive")).bound <= optimum
+
+
+def test_a_bound_that_nothing_exact_confirms_is_not_counted(monkeypatch, caplog):
+    instance, optimum = case("flow-shop", 199, kind=150_000)
+    monkeypatch.setitem(formulation.MAX_SIZE, "cpsat", 0)
+    result = shopsched.solve(instance, formulation="disjunctive")
+    assert result.status == "feasible" and result.bound < optimum <= result.objective
+    assert "its bound is not counted" in caplog.text
+
+
+def test_past_its_limit_highs_is_refused_with_methods_that_work():
+    instance = shopsched.FlowShop([[900_000, 700_000], [600_000, 500_001]])
+    with pytest.raises(shopsched.InputError, match="use the method cpsat or auto"):
+        shopsched.solve(instance, "milp")
+    assert shopsched.solve(instance, "cpsat").objective == 2_100_001
+
+
+def test_parts_that_ask_for_nothing_are_taken():
+    model = shopsched.formulate("brackets")
+    model.none_yet = pyo.LogicalConstraintList()
+    model.no_limit = pyo.Param(initialize=float("inf"), mutable=True)
+    model.cap = pyo.Constraint(expr=model.makespan - model.no_limit <= 0)
+    assert shopsched.solve_model(model).objective == 11
+    model.no_limit = float("nan")
+    with pytest.raises(shopsched.InputError, match="cap has no value"):
+        shopsched.solve_model(model)
+
+
+@needs("cbc")
+def test_a_solver_that_the_program_has_registered_is_used(request):
+    @pyo.SolverFactory.register("mine")
+    class Mine:
+        def __new__(cls, **_):
+            return pyo.SolverFactory("cbc")
+
+    request.addfinalizer(lambda: pyo.SolverFactory.unregister("mine"))
+    assert shopsched.solve_model(shopsched.formulate("print-line"), solver="mine").objective == 39
+
+
+@pytest.mark.parametrize(
+    ("parameters", "reason"),
+    [
+        ({"nonsense": 1}, "no parameter 'nonsense'"),
+        ({"linearization_level": "high"}, "linearization_level is 'high'; .* int"),
+        ({"num_workers": -1}, "refuses its parameters: .*num_workers"),
+    ],
+)
+def test_a_bad_parameter_of_cp_sat_is_refused_with_the_reason(parameters, reason):
+    model = shopsched.formulate("brackets", "cpsat")
+    model.parameters.update(parameters)
+    with pytest.raises(shopsched.InputError, match=reason):
+        shopsched.solve_model(model)
 
 
 def test_numbers_that_overflow_cp_sat_are_refused_with_a_method_that_works(tmp_path):

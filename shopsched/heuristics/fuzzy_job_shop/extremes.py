@@ -100,6 +100,8 @@ def _formulation(
     if method not in engines:
         return None
     formulation = choose_formulation(formulations, None, engines[method])
+    if formulation.doubt(shop, None):
+        formulation = choose_formulation(formulations, None, "cpsat")
     too_large = method == "auto" and formulation.size(shop, None) > _LARGEST_MODEL
     return None if too_large or formulation.obstacle(shop, None) else formulation
 

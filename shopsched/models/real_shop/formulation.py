@@ -1,7 +1,5 @@
 """A real shop's formulations as they are known without an engine: their sizes and their limits."""
 
-import copy
-
 import numpy as np
 
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
@@ -14,25 +12,26 @@ from shopsched.models.real_shop.windows import compact_horizon, model_ends
 
 class RealFormulation(Formulation[RealShop]):
     def obstacle(self, shop: RealShop, cutoff: int | None) -> str | None:
-        """A model's numbers come from its own horizon, which can be far below the serial one."""
         if shop.splits and self.name == "time-indexed":
             return (
                 "the time-indexed model cannot honour sublots whose sizes are to be chosen; "
                 "use the method cpsat, or the formulation disjunctive"
             )
-        if self.engine == "milp":
-            shop, dates = copy.copy(shop), shop.due[shop.due < NO_DUE_DATE]
-            times = (shop.setups.table, shop.transport.table, shop.lag, np.abs(dates))
-            shop.magnitude = max(
-                _horizon(shop, cutoff),
-                *(int(each.max(initial=0)) for each in times),
-                max(shop.coefficients[3:]) * int(shop.weight.max()),
-                *shop.coefficients,
-                int(shop.option_most.max()) if shop.splits else 0,
-                int(shop.quantity.max()),
-                *np.bincount(shop.need_resource, shop.need_amount).astype(np.int64).tolist(),
-            )
         return super().obstacle(shop, cutoff)
+
+    def magnitude(self, shop: RealShop, cutoff: int | None) -> int:
+        """A model's numbers come from its own horizon, which can be far below the serial one."""
+        dates = shop.due[shop.due < NO_DUE_DATE]
+        times = (shop.setups.table, shop.transport.table, shop.lag, np.abs(dates))
+        return max(
+            _horizon(shop, cutoff),
+            *(int(each.max(initial=0)) for each in times),
+            max(shop.coefficients[3:]) * int(shop.weight.max()),
+            *shop.coefficients,
+            int(shop.option_most.max()) if shop.splits else 0,
+            int(shop.quantity.max()),
+            *np.bincount(shop.need_resource, shop.need_amount).astype(np.int64).tolist(),
+        )
 
 
 def _horizon(shop: RealShop, cutoff: int | None) -> int:
