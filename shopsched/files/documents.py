@@ -111,9 +111,12 @@ def _plain(value: object) -> Any:
     """JSON's own types, without the fields that hold their defaults."""
     if dataclasses.is_dataclass(value):
         items = ((key, getattr(value, f.name), f.default) for key, f in keys_of(value).items())
-        return {key: _plain(item) for key, item, default in items if item != default}
+        record = {key: _plain(item) for key, item, default in items if item != default}
+        if "routes" in record:  # the first of which they are
+            del record["operations"]
+        return record
     if isinstance(value, Mapping):
-        return dict(value)
+        return {key: item if type(item) is int else _plain(item) for key, item in value.items()}
     if isinstance(value, datetime):
         return iso(value)
     return [_plain(item) for item in value] if isinstance(value, tuple) else value

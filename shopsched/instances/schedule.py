@@ -1,7 +1,8 @@
 """A schedule: one row for each operation, in the user's names and units."""
 
 from abc import ABCMeta
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 from shopsched.instances.clock import Clock
@@ -9,7 +10,7 @@ from shopsched.instances.errors import InputError
 from shopsched.instances.fields import name_of
 from shopsched.instances.numbers import Number, number, whole
 
-_LABELS, _COUNTS = ("name", "start_at", "end_at"), ("sublot", "quantity")
+_LABELS, _COUNTS = ("name", "start_at", "end_at", "leaves_at"), ("sublot", "quantity", "route")
 
 
 class Triangle(NamedTuple):
@@ -32,8 +33,8 @@ class _Row(NamedTuple):
 class Operation(_Row):
     """Where and when an operation runs. Operations count from 1 within their job.
 
-    `start` and `end` are numbers, or triangles in a fuzzy job shop. Only batch machines use
-    `batch`. As a tuple it has those six fields; the attributes below are set where they apply.
+    `start` and `end` are numbers, or triangles in a fuzzy job shop. Only batch machines and
+    ovens use `batch`. As a tuple it has those six fields; the attributes are set where they apply.
     """
 
     name: str | None = None  # the planner's label
@@ -41,6 +42,10 @@ class Operation(_Row):
     end_at: str | None = None
     sublot: int | None = None  # which part of a job that is split, from 1
     quantity: int | None = None  # the pieces in that part
+    route: int | None = None  # which of its job's routes is run, from 1
+    person: str | None = None
+    leaves: Number | None = None  # when an operation that blocks gives up its machine
+    leaves_at: str | None = None
 
     def having(self, **attributes: object) -> Self:
         """A copy with some of the attributes set."""
@@ -49,9 +54,9 @@ class Operation(_Row):
         return row
 
     def _replace(self, **changes: Any) -> Self:
-        """Dates are not carried over to other times."""
-        retimed = "start" in changes or "end" in changes
-        kept = {k: v for k, v in vars(self).items() if not (retimed and k.endswith("_at"))}
+        """Dates, and when it leaves, are not carried over to other times."""
+        stale = ("_at", "leaves") if "start" in changes or "end" in changes else ()
+        kept = {k: v for k, v in vars(self).items() if not k.endswith(stale)}
         return super()._replace(**changes).having(**kept)
 
 
@@ -100,26 +105,28 @@ def operation_of(row: object, clock: Clock | None = None) -> Operation:
         _moment(row, "end", clock),
         None if row.get("batch") is None else whole(row["batch"], "the batch"),
     )
-    if len(row) <= 6 and row.keys().isdisjoint(_LABELS + _COUNTS):
+    if len(row) <= 6 and row.keys().isdisjoint((*_LABELS, *_COUNTS, "person", "leaves")):
         return operation
+    dated = clock is not None and clock.start is not None and row.get("leaves_at") is not None
     return operation.having(
+        person=_if_valid(name_of, row.get("person")),
+        leaves=_moment(row, "leaves", clock) if dated or row.get("leaves") is not None else None,
         **{key: str(row[key]) for key in _LABELS if row.get(key) is not None},
-        **{key: _count(row.get(key)) for key in _COUNTS},
+        **{key: _if_valid(partial(whole, least=1), row.get(key)) for key in _COUNTS},
     )
 
 
-def _count(value: object) -> int | None:
-    """Anything else under its key is the user's own note. The checker misses a count that a job
-    needs."""
+def _if_valid(validate: Callable[[object, str], object], value: object) -> object:
+    """Anything else under its key is the user's own note. The checker misses what a job needs."""
     try:
-        return None if value is None else whole(value, "a count", 1)
+        return None if value is None else validate(value, "")
     except InputError:
         return None
 
 
 def _moment(row: Mapping[str, object], key: str, clock: Clock | None) -> Number | Triangle:
-    value, what = row.get(key), f"the {key}"
-    if isinstance(value, tuple | list) and len(value) == 3:
+    value, what = row.get(key), "the moment it leaves" if key == "leaves" else f"the {key}"
+    if isinstance(value, tuple | list) and len(value) == 3 and key != "leaves":
         return Triangle(*(number(part, what, signed=True) for part in value))
     if clock is not None and clock.start is not None:
         given = [clock.moment(v, what) for v in (value, row.get(f"{key}_at")) if v is not None]

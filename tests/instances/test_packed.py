@@ -49,7 +49,7 @@ def one_by_one(shop):
 def test_jobs_from_arrays_are_those_that_are_built_one_by_one(unit):
     shop = random_shop(np.random.default_rng(0), unit)
     copies = pickle.loads(pickle.dumps(shop)), copy.deepcopy(shop), shop.replace(name=shop.name)
-    assert not any("operations" in vars(job) for each in copies for job in each.jobs)
+    assert not any(type(job.route) is tuple for each in copies for job in each.jobs)
     built = one_by_one(shop)
     for each in (shop, *copies):
         assert each == built
@@ -116,7 +116,7 @@ def test_a_large_shop_is_read_checked_and_written_without_making_its_operations(
     schedule = scaled.to_schedule(scaled.first_plan())
     verdict = check(shop, schedule)
     text = documents.format_json({"operations": schedule.to_rows()})
-    assert not any("operations" in vars(job) for job in shop.jobs)
+    assert not any(type(job.route) is tuple for job in shop.jobs)
     assert "_rows" not in vars(schedule)
     assert text.splitlines()[2:-3] == [f"    {json.dumps(row)}," for row in schedule.to_rows()[:-1]]
     assert verdict == check(shop, Schedule.from_rows(json.loads(text)["operations"]))

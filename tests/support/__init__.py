@@ -42,3 +42,10 @@ def witnessed_run(instance, seconds):
     prove = run.prove
     run.prove = lambda bound, source: (claims.append(bound), prove(bound, source))
     return run, claims
+
+
+FLOOR_OPTIMA = {
+    name: int(optimum)
+    for line in (DATA / "floor" / "expected.csv").read_text().split()[1:]
+    for name, optimum in [line.split(",")]
+}

@@ -24,7 +24,7 @@ def real_shop(seed, keys=None):
     keys |= {"setups"} if keys & {"initial", "total_setup"} else set()
     keys |= {"closed"} if "pauses" in keys and "shifts" not in keys else set()
     lengths = rng.choice([[2, 2], [2, 1, 1], [3, 1], [2, 2, 1], [3, 2]])
-    jobs = [_job(rng, keys, number, length) for number, length in enumerate(lengths)]
+    jobs = [real_job(rng, keys, number, length) for number, length in enumerate(lengths)]
     terms = [key for key in KEYS[-4:] if key in keys]
     usual = ["makespan", "weighted_tardiness", "weighted_completion", "max_workload"]
     terms += rng.sample(usual, rng.randint(not terms, 1))
@@ -61,7 +61,7 @@ def _row(rng, names, longest):
     return sides | {"time": rng.randint(0, longest)}
 
 
-def _job(rng, keys, number, length):
+def real_job(rng, keys, number, length):
     def has(key, chance=0.5):
         return key in keys and rng.random() < chance
 
@@ -103,7 +103,7 @@ def _job(rng, keys, number, length):
     return job
 
 
-def _match(rows, source, target, machine=None):
+def matching_time(rows, source, target, machine=None):
     time = 0
     for row in rows:
         sides = (row.get(side, own) == own for side, own in (("from", source), ("to", target)))
@@ -178,7 +178,7 @@ class _Enumeration:
         if start < job.get("release", 0) or (start < self.now if fixed is None else start != fixed):
             return None
         for other in self.before(*key):
-            moving = _match(self.shop.get("transport", []), placed[other][0], machine)
+            moving = matching_time(self.shop.get("transport", []), placed[other][0], machine)
             if (
                 not max(moving, each.get("lag", 0))
                 <= start - placed[other][2]
@@ -209,7 +209,7 @@ class _Enumeration:
             ]
             free, last = max(mates, default=(0, None))
             source = self.family(last) if last else self.shop.get("initial", {}).get(machine)
-            setup = _match(self.shop.get("setups", []), source, self.family(key), machine)
+            setup = matching_time(self.shop.get("setups", []), source, self.family(key), machine)
             if sum(is_open[max(free, self.now if fixed is None else 0) : start]) < setup:
                 return None
         return end, setup

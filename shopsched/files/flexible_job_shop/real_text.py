@@ -1,10 +1,11 @@
-"""What the benchmark layouts with setups and with assembly add to the job shop's."""
+"""What the benchmark layouts with setups, workers and assembly add to the job shop's."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from shopsched.files.text.tokens import Cursor
 from shopsched.instances.base import Document
-from shopsched.instances.errors import InputError
+from shopsched.instances.errors import InputError, located
+from shopsched.instances.limits import MAX_MACHINES, MAX_OPERATIONS
 from shopsched.instances.numbers import Number
 
 Times = Mapping[str, Number]
@@ -48,6 +49,46 @@ def _by_job(
                 if time and visits[j] and visits[i] > (i == j):
                     pair = {"from": f"J{j + 1}", "to": f"J{i + 1}"}
                     yield {"machines": [machine], **pair, "time": time}
+
+
+def with_workers(cursor: Cursor) -> Document:
+    """The numbers of jobs, machines and workers. Then as fjs, but in place of its time a machine
+    has a number of workers and their pairs."""
+    if cursor.left_on_line() != 3:
+        raise InputError("its first line should give the numbers of jobs, machines and workers")
+    count = cursor.whole("the number of jobs", 1, MAX_OPERATIONS)
+    machines, workers = (
+        cursor.whole(f"the number of {kind}", 1, MAX_MACHINES) for kind in ("machines", "workers")
+    )
+    cursor.end_row()
+    skills: dict[int, set[int]] = {}
+
+    def distinct(kind: str, most: int) -> Iterator[int]:
+        seen = set()
+        for _ in range(cursor.whole(f"a number of {kind}s", 1, most)):
+            if (each := cursor.whole(f"a {kind}", 1, most)) in seen:
+                raise InputError(f"{cursor.place}: an operation lists a {kind} twice")
+            seen.add(each)
+            yield each
+
+    def times_on(machine: int) -> Times:
+        times = {worker: cursor.number("a time") for worker in distinct("worker", workers)}
+        for worker in times:
+            skills.setdefault(worker, set()).add(machine)
+        return {f"P{worker}": time for worker, time in times.items()}
+
+    jobs = []
+    for job in range(1, count + 1):
+        with located(f"job {job}"):
+            steps = range(cursor.whole("its number of operations", 1, MAX_OPERATIONS))
+            route = (distinct("machine", machines) for _ in steps)
+            jobs.append([{f"M{m}": times_on(m) for m in options} for options in route])
+        cursor.end_row()
+    people = [
+        {"name": f"P{worker}", "machines": [f"M{machine}" for machine in sorted(own)]}
+        for worker, own in sorted(skills.items())
+    ]
+    return {"jobs": jobs, "machines": [f"M{m + 1}" for m in range(machines)], "people": people}
 
 
 def assembled(operations: Sequence[Times], arcs: Sequence[tuple[int, int]]) -> list[list[object]]:

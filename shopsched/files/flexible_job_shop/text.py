@@ -1,7 +1,7 @@
 """The job shop's benchmark layouts."""
 
 from shopsched.files.flexible_job_shop.packed_text import packed_fjs, packed_routes
-from shopsched.files.flexible_job_shop.real_text import assembled, with_setups
+from shopsched.files.flexible_job_shop.real_text import assembled, with_setups, with_workers
 from shopsched.files.text.tokens import Cursor, Lines, TextFormat
 from shopsched.instances.base import Document, Instance
 from shopsched.instances.errors import InputError, located
@@ -16,8 +16,27 @@ Chains = list[list[dict[int, Number]]]
 def _read_fjs(cursor: Cursor) -> Document:
     """Each job: its number of operations; for each, a number of machines and their pairs.
 
-    Matrices of setups may follow.
+    Matrices of setups may follow. Files with workers have the same ending and header, so of the
+    two layouts the one that gets further is taken.
     """
+    try:
+        shop = _read_without_workers(cursor)
+        cursor.finish()
+    except InputError:
+        progress = cursor.progress
+        cursor.rewind()
+        try:
+            shop = with_workers(cursor)
+            cursor.finish()
+        except InputError:
+            if cursor.progress > progress and not cursor.wrapped:
+                raise
+            cursor.rewind()
+            return _read_without_workers(cursor)
+    return shop
+
+
+def _read_without_workers(cursor: Cursor) -> Document:
     jobs, machines = cursor.header("machines", MAX_OPERATIONS, MAX_MACHINES, extras=(0, 1))
     if arguments := packed_fjs(cursor, jobs, machines):
         return arguments

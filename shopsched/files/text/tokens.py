@@ -87,6 +87,9 @@ class Cursor:
 
     def __init__(self, section: Section) -> None:
         self.lines, self.legend = section.lines, section.legend
+        self.rewind()
+
+    def rewind(self) -> None:
         self.wrapped = False  # whether a row has ended in the middle of a line, or run over one
         self.rows_read = 0
         self._row_line = 0

@@ -10,13 +10,10 @@ from shopsched.instances.checking import (
     overlap_violations,
     rows_by_job,
 )
+from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
 from shopsched.instances.flexible_job_shop.packed_checker import passed
-from shopsched.instances.flexible_job_shop.real_checker import (
-    Part,
-    job_ends,
-    real_violations,
-    setups_in,
-)
+from shopsched.instances.flexible_job_shop.parts import Part, job_ends, loads_in
+from shopsched.instances.flexible_job_shop.real_checker import real_violations, setups_in
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact
 from shopsched.instances.packed import PackedSchedule
@@ -38,17 +35,20 @@ def check(shop: FlexibleJobShop, schedule: Schedule) -> Verdict:
     if violations:
         return Verdict(violations)
     everything = (row for part in parts for row in part.rows)
-    return Verdict([], _metrics(shop, job_ends(parts), _workloads(parts), everything))
+    return Verdict([], _metrics(shop, job_ends(parts), _workloads(shop, parts), everything))
 
 
 def parts_of(shop: FlexibleJobShop, schedule: Schedule) -> tuple[list[Part], list[str]]:
     """Each job's rows, or each of its sublots', and what keeps them from making up the job."""
-    jobs = {job.name: job for job in shop.jobs}
+    jobs, violations = _routes_taken(shop, schedule)
+    if violations:
+        return [], violations
     if "sublots" not in shop.features:
         chains, violations = rows_by_job(
             schedule, {j: len(job.operations) for j, job in jobs.items()}
         )
-        return list(map(Part, shop.jobs, (job.quantity for job in shop.jobs), chains)), violations
+        quantities = (job.quantity for job in shop.jobs)
+        return list(map(Part, jobs.values(), quantities, chains)), violations
     groups: dict[str, dict[int, list[Operation]]] = {name: {} for name in jobs}
     violations = [f"{label(row)} is not in the instance" for row in schedule if row.job not in jobs]
     for row in schedule:
@@ -77,11 +77,43 @@ def parts_of(shop: FlexibleJobShop, schedule: Schedule) -> tuple[list[Part], lis
     return parts, violations
 
 
-def _workloads(parts: Sequence[Part]) -> Collection[Exact]:
+def _routes_taken(
+    shop: FlexibleJobShop, schedule: Schedule
+) -> tuple[dict[str, FlexibleJob], list[str]]:
+    """Each job on the route that its rows name, and what is wrong with those."""
+    jobs, violations = {job.name: job for job in shop.jobs}, []
+    named: dict[str, set[int | None]] = defaultdict(set)
+    for row in schedule if "routes" in shop.features else ():
+        if row.job in jobs:
+            named[row.job].add(row.route)
+    for name, numbers in named.items():
+        count, route = (
+            len(jobs[name].alternatives),
+            max(each or 1 for each in numbers),
+        )
+        if count > 1 and None in numbers:
+            violations.append(f"job {name} has {count} routes, so each of its rows must name one")
+        elif route > count:
+            violations.append(f"job {name} takes route {route}, and has {count}")
+        elif len(numbers - {None}) > 1:
+            violations.append(f"job {name} has rows of several routes; exactly one is run")
+        elif route not in (allowed := jobs[name].open_routes):
+            violations.append(
+                f"job {name} takes route {route}, but has a fixed start on route {allowed[0]}"
+            )
+        else:
+            jobs[name] = jobs[name].on_route(route)
+    return jobs, violations
+
+
+def _workloads(shop: FlexibleJobShop, parts: Sequence[Part]) -> Collection[Exact]:
+    """A load's work counts once."""
     workloads: dict[str, Exact] = defaultdict(int)
     for part in parts:
         for row in part.rows:
-            workloads[row.machine] += part.work(row)
+            workloads[row.machine] += 0 if row.machine in shop.ovens else part.work(row)
+    for load in loads_in(shop, parts):
+        workloads[load.first.machine] += load.work
     return workloads.values()
 
 

@@ -1,124 +1,64 @@
-"""Jobs and their operations, as the user states them."""
+"""A job, as the user states it."""
 
 import graphlib
-import math
-from collections.abc import Collection, Iterator, Mapping, Sequence, ValuesView
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, NamedTuple
-
-from immutabledict import immutabledict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from shopsched.instances import fields
 from shopsched.instances.base import Document
-from shopsched.instances.clock import Clock
 from shopsched.instances.errors import InputError, located, unknown
-from shopsched.instances.flexible_job_shop.routes import Route, Routes, Times
-from shopsched.instances.limits import MAX_MAGNITUDE
-from shopsched.instances.numbers import Number, exact, number, whole
+from shopsched.instances.flexible_job_shop.operations import (
+    NOTHING,
+    Fixed,
+    FlexibleOperation,
+    Known,
+    long_form,
+    operation_of,
+)
+from shopsched.instances.flexible_job_shop.routes import Route, Times
+from shopsched.instances.numbers import Number, number, whole
 
-NOTHING: immutabledict = immutabledict()
+__all__ = ["NOTHING", "Fixed", "FlexibleJob", "FlexibleOperation"]
+
+NO_FAMILY = "(no family)"  # in an oven, of all that state none
 _ORDERS = ("given", "any")
-_TABLES = dict, Mapping  # the first is much the quicker to test for
+
+
+class _Derived:
+    """What a job works out when first asked. In slots, so that `vars` gives its fields alone."""
+
+    __slots__ = ("_alternatives", "long_operations")
+    _alternatives: tuple["FlexibleJob", ...]
+    long_operations: tuple[FlexibleOperation, ...]  # every operation in the long form
+
+    def __getstate__(self) -> object:
+        return vars(self)
+
+    if not TYPE_CHECKING:  # which would take any name for an attribute
+
+        def __getattr__(self, key: str) -> object:
+            if key == "long_operations":
+                value = tuple(
+                    each if type(each) is FlexibleOperation else long_form(times=each)
+                    for each in self.operations
+                )
+            elif key == "_alternatives":
+                value = tuple(replace(self, operations=each, routes=()) for each in self.routes)
+            else:
+                raise AttributeError(f"'FlexibleJob' object has no attribute {key!r}")
+            object.__setattr__(self, key, value)
+            return value
 
 
 @dataclass(frozen=True)
-class Fixed:
-    """Only a row of `fixed_sublots` has a `sublot`."""
-
-    machine: str
-    start: Number | None = None
-    sublot: int | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class FlexibleOperation(Times):
-    """An operation in the long form. Like any other, it maps each machine to its whole time there.
-
-    That is `times` plus the job's quantity times `unit_times`. `after` holds the positions of its
-    predecessors, from 1; None stands for the one before.
-    """
-
-    times: Times = NOTHING
-    unit_times: Times = NOTHING
-    name: str | None = None
-    family: str | None = None
-    after: tuple[int, ...] | None = None
-    lag: Number = 0
-    max_lag: Number | None = None
-    needs: Mapping[str, Number] = NOTHING
-    pauses: bool = True
-    fixed: Fixed | None = None
-    fixed_sublots: tuple[Fixed, ...] = ()
-    _quantity: Number = field(default=1, init=False, repr=False)
-
-    def time_on(self, machine: str, pieces: Number) -> Number:
-        return _total(self.times.get(machine, 0), self.unit_times.get(machine, 0), pieces)
-
-    @property
-    def all_fixed(self) -> tuple[Fixed, ...]:
-        return (self.fixed, *self.fixed_sublots) if self.fixed else self.fixed_sublots
-
-    def fixed_for(self, sublot: int | None) -> Fixed | None:
-        for each in self.fixed_sublots:
-            if each.sublot == (sublot or 1):
-                return each
-        return self.fixed
-
-    @property
-    def _totals(self) -> Times:
-        return self._sums if self.unit_times is not NOTHING and self.unit_times else self.times
-
-    @cached_property
-    def _sums(self) -> Times:
-        return {m: self.time_on(m, self._quantity) for m in {**self.times, **self.unit_times}}
-
-    def __getitem__(self, machine: str) -> Number:
-        return self._totals[machine]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._totals)
-
-    def values(self) -> ValuesView[Number]:
-        return self._totals.values()
-
-    def __len__(self) -> int:
-        return len(self._totals)
-
-    def __eq__(self, other: object) -> bool:
-        if isinstance(other, FlexibleOperation):
-            return all(getattr(self, key) == getattr(other, key) for key in _LONG_FORM)
-        return super().__eq__(other)
-
-    def __hash__(self) -> int:
-        return hash(tuple(getattr(self, key) for key in _LONG_FORM))
-
-
-@lru_cache(maxsize=2**12)
-def _total(time: Number, each: Number, pieces: Number) -> Number:
-    """In whole numbers, since fractions would take most of the time that a large shop needs."""
-    (a, b), (c, d), (e, f) = (exact(value).as_integer_ratio() for value in (time, each, pieces))
-    top, bottom = a * d * f + c * e * b, b * d * f
-    return top / bottom if top % bottom else top // bottom
-
-
-_LONG_FORM = tuple(fields.keys_of(FlexibleOperation))
-
-
-def _long(**given: object) -> FlexibleOperation:
-    """Several times as quick as the constructor, since the other fields stay with the class."""
-    operation = object.__new__(FlexibleOperation)
-    operation.__dict__.update(given)
-    return operation
-
-
-@dataclass(frozen=True)
-class FlexibleJob:
+class FlexibleJob(_Derived):
     """Operations, each of which maps the machines that can do it to their times.
 
     `after` names the jobs that end before it starts. With the `order` "any", its operations run one
     at a time in any order. `sublots` is the most parts that its `quantity` may be split into, or
-    their sizes.
+    their sizes. Of several `routes` one is run; `operations` may then be empty, and becomes
+    the first.
     """
 
     name: str
@@ -132,18 +72,33 @@ class FlexibleJob:
     order: str = "given"
     quantity: Number = 1
     sublots: int | tuple[int, ...] = 1
+    routes: tuple[tuple[Times, ...], ...] = ()
+    size: Number = 1
+
+    @property
+    def alternatives(self) -> tuple["FlexibleJob", ...]:
+        """For each route, the job with that route alone."""
+        return self._alternatives if self.routes else (self,)
+
+    def on_route(self, route: int | None) -> "FlexibleJob":
+        """The job as a row with that `route` means it."""
+        return self._alternatives[(route or 1) - 1] if self.routes else self
+
+    @property
+    def open_routes(self) -> tuple[int, ...]:
+        """Those that may be run, from 1. A fixed start rules out the routes that have none."""
+        numbers = range(1, len(self.alternatives) + 1)
+        begun = (
+            route
+            for route, job in zip(numbers, self.alternatives, strict=True)
+            if any(pin.start is not None for each in job.long_operations for pin in each.all_fixed)
+        )
+        return tuple(begun) or tuple(numbers)
 
     @property
     def route(self) -> Sequence[Times]:
         """Its operations, which can be counted here without being made from the shop's arrays."""
-        return self.__dict__.get("_route") or self.operations
-
-    if not TYPE_CHECKING:  # which would take any name for an attribute
-
-        def __getattr__(self, key: str) -> object:
-            if key != "operations" or "_route" not in self.__dict__:
-                raise AttributeError(f"'FlexibleJob' object has no attribute {key!r}")
-            return self.__dict__.setdefault(key, tuple(self._route))
+        return self.__dict__["operations"]
 
     @property
     def most_parts(self) -> int:
@@ -161,14 +116,6 @@ class FlexibleJob:
         size, rest = divmod(int(self.quantity), self.most_parts)
         return tuple(size + (part < rest) for part in range(self.most_parts))
 
-    @cached_property
-    def long_operations(self) -> tuple[FlexibleOperation, ...]:
-        """Every operation in the long form."""
-        return tuple(
-            each if type(each) is FlexibleOperation else _long(times=each)
-            for each in self.operations
-        )
-
     def predecessors(self, position: int) -> tuple[int, ...]:
         """Of the operation at a position. Positions count from 1."""
         after = self.long_operations[position - 1].after
@@ -176,18 +123,37 @@ class FlexibleJob:
             return after
         return (position - 1,) if position > 1 and self.order != "any" else ()
 
-    def family_of(self, position: int) -> str:
+    def family_of(self, position: int, *, in_oven: bool = False) -> str:
         each = self.operations[position - 1]
-        return (type(each) is FlexibleOperation and each.family) or self.family or self.name
+        stated = (type(each) is FlexibleOperation and each.family) or self.family
+        return stated or (NO_FAMILY if in_oven else self.name)
+
+    def size_of(self, position: int) -> Number:
+        size = self.long_operations[position - 1].size
+        return self.size if size is None else size
 
     def __eq__(self, other: object) -> bool:
         """Two mappings are equal if their times are, so the operations' forms are compared too."""
         if not isinstance(other, FlexibleJob) or _particulars(self) != _particulars(other):
             return False
         return (isinstance(self.route, Route) and self.route.is_copy_of(other.route)) or (
-            self.operations == other.operations
-            and [*map(type, self.operations)] == [*map(type, other.operations)]
+            self.operations == other.operations and _forms(self) == _forms(other)
         )
+
+
+def _unpacked(job: FlexibleJob) -> tuple[Times, ...]:
+    if type(operations := job.__dict__["operations"]) is Route:
+        operations = job.__dict__["operations"] = tuple(operations)
+    return operations
+
+
+FlexibleJob.operations = property(  # type: ignore[assignment]
+    _unpacked, lambda job, operations: job.__dict__.update(operations=operations)
+)
+
+
+def _forms(job: FlexibleJob) -> list[type]:
+    return [type(each) for route in job.routes or (job.operations,) for each in route]
 
 
 _JOB_KEYS = tuple(fields.keys_of(FlexibleJob))
@@ -200,8 +166,10 @@ def _particulars(job: FlexibleJob) -> dict[str, object]:
 def route_in(record: object) -> object:
     """The operations of a job that is not yet validated."""
     if type(record) is FlexibleJob:
-        return record.route
-    return record.get("operations") if type(record) is dict else record
+        return None if record.routes else record.route
+    if type(record) is dict:
+        return None if record.get("routes") else record.get("operations")
+    return record
 
 
 def with_route(record: object, route: Route) -> Document:
@@ -209,24 +177,20 @@ def with_route(record: object, route: Route) -> Document:
     return (rest if type(rest) is dict else {}) | {"operations": route}
 
 
-class Known(NamedTuple):
-    """What the shop has declared."""
-
-    machines: Collection[str] | None
-    resources: Mapping[str, Number]
-    clock: Clock
-    routes: Routes | None = None  # all operations, if they are valid already
-
-
 def job_of(name: str, value: object, known: Known) -> FlexibleJob:
-    record, clock = fields.record_of(value, ["operations"], _JOB_KEYS), known.clock
+    record, clock = fields.record_of(value, [], _JOB_KEYS), known.clock
     quantity = number(record.get("quantity", 1), "the quantity")
     if not quantity:
         raise InputError("the quantity is 0; give more, or take the job out")
     if (order := record.get("order", "given")) not in _ORDERS:
         raise unknown("order", order, _ORDERS)
-    operations = record["operations"]
-    if type(operations) is not Route or operations.routes is not known.routes:
+    operations: Any = record.get("operations")
+    routes = _routes(record, quantity, order, known) if _some(record.get("routes")) else ()
+    if routes:
+        operations = routes[0]
+    elif operations is None:
+        raise InputError("the key 'operations' is missing; add it")
+    elif type(operations) is not Route or operations.routes is not known.routes:
         operations = tuple(_operations(operations, quantity, order, known))
 
     def closing(key: str, what: str) -> Number | None:
@@ -244,19 +208,35 @@ def job_of(name: str, value: object, known: Known) -> FlexibleJob:
         order,
         quantity,
         _sublots(record.get("sublots", 1), quantity),
+        routes,
+        number(record.get("size", 1), "the size"),
     )
-    if type(operations) is Route:
-        job.__dict__["_route"] = job.__dict__.pop("operations")
-    elif FlexibleOperation in map(type, operations):
+    if routes:
+        for route, each in enumerate(job.alternatives, 1):
+            with located(f"route {route}"):
+                _check_links(each)
+    elif type(operations) is not Route and FlexibleOperation in map(type, operations):
         _check_links(job)
     return job
+
+
+def _routes(
+    record: Document, quantity: Number, order: str, known: Known
+) -> tuple[tuple[Times, ...], ...]:
+    stated, routes = fields.items_of(record["routes"], "routes"), []
+    if _some(record.get("operations")) and record["operations"] != stated[0]:
+        raise InputError("it has both operations and routes; make the operations one of the routes")
+    for route, values in enumerate(stated, 1):
+        with located(f"route {route}"):
+            routes.append(tuple(_operations(values, quantity, order, known)))
+    return tuple(routes)
 
 
 def _operations(values: object, quantity: Number, order: str, known: Known) -> Iterator[Times]:
     for position, each in enumerate(fields.items_of(values, "operations"), 1):
         usual = (position - 1,) if position > 1 and order != "any" else ()
         try:
-            yield _operation(each, quantity, known, usual)
+            yield operation_of(each, quantity, known, usual)
         except InputError as error:
             raise InputError(f"operation {position}: {error}") from None
 
@@ -274,124 +254,7 @@ def _sublots(value: object, quantity: Number) -> int | tuple[int, ...]:
 
 
 def _some(values: object) -> bool:
-    return values not in (None, (), [])
-
-
-def _operation(value: object, quantity: Number, known: Known, usual: tuple[int, ...]) -> Times:
-    """An `after` that only says what is `usual` is left out, so that equal shops compare equal."""
-    long = type(value) is FlexibleOperation or (
-        isinstance(value, _TABLES)
-        and (
-            isinstance(value.get("times"), _TABLES) or isinstance(value.get("unit_times"), _TABLES)
-        )
-    )
-    if not long:
-        return _some_machine(_times(value, known))
-    record, clock = fields.record_of(value, [], _LONG_FORM), known.clock
-    if record.keys() == {"times", "needs"}:  # the commonest case, without the others' cost
-        times = _some_machine(_times(record["times"], known))
-        needs = _needs(record["needs"], known.resources)
-        return _long(times=times, needs=needs, _quantity=quantity) if needs else times
-    times, unit_times = _both_times(record, known)
-    if not isinstance(pauses := record.get("pauses", True), bool):
-        raise InputError(f"pauses is {pauses!r:.60}; it must be true or false")
-    after = _positions(record["after"]) if "after" in record else usual
-    operation = FlexibleOperation(
-        times,
-        unit_times,
-        fields.name_of(record["name"], "the name") if "name" in record else None,
-        fields.name_of(record["family"], "the family") if "family" in record else None,
-        None if after == usual else after,
-        clock.span(record.get("lag", 0), "the lag"),
-        clock.span(record["max_lag"], "max_lag") if "max_lag" in record else None,
-        _needs(record["needs"], known.resources) if "needs" in record else NOTHING,
-        pauses,
-        _fixed(record["fixed"], [*times, *unit_times], clock) if "fixed" in record else None,
-        fields.rows_of(
-            record.get("fixed_sublots"),
-            "fixed_sublots",
-            lambda row: _fixed(row, [*times, *unit_times], clock),
-        ),
-    )
-    object.__setattr__(operation, "_quantity", quantity)
-    for machine in unit_times:
-        clock.span(operation[machine], f"the time on {machine} for the whole quantity")
-    said = unit_times or operation.name or operation.family or operation.needs
-    return operation if said or operation != FlexibleOperation(times) else times
-
-
-def _times(value: object, known: Known) -> Times:
-    machines = known.machines
-    if type(value) is dict and machines is not None:
-        for machine, time in value.items():
-            if type(time) is not int or not 0 <= time < MAX_MAGNITUDE or machine not in machines:
-                break
-        else:
-            return immutabledict(value)
-    if not isinstance(value, _TABLES):
-        row = fields.items_of(value, "times")
-        if machines is not None and len(row) != len(machines):
-            raise InputError(f"there are {len(row)} times for {len(machines)} machines")
-        value = dict(zip(machines or fields.numbered_machines(len(row)), row, strict=True))
-    times: dict[str, Number] = {}
-    for machine, time in value.items():
-        if machines is None or machine not in machines:
-            machine = fields.known_name(machine, machines, "machine")
-        if machine in times:
-            raise InputError(f"machine {machine} is given twice; keep one")
-        if time is not None and not (isinstance(time, float) and time == math.inf):
-            times[machine] = known.clock.span(time, f"the time on {machine}")
-    return immutabledict(times)
-
-
-def _some_machine(times: Times) -> Times:
-    if not times:
-        raise InputError("no machine can do it; give it a time on at least one")
-    return times
-
-
-def _both_times(record: Document, known: Known) -> tuple[Times, Times]:
-    """One of the two may be a number, which holds on all machines of the other."""
-    if "unit_times" not in record:
-        return _some_machine(_times(record["times"], known)), NOTHING
-    given = [record.get(key, NOTHING) for key in ("times", "unit_times")]
-    tables = [_times(each, known) if isinstance(each, _TABLES) else None for each in given]
-    machines = _some_machine({m: 0 for table in tables if table for m in table})
-    times, unit_times = (
-        _times(dict.fromkeys(machines, each), known) if table is None else table
-        for each, table in zip(given, tables, strict=True)
-    )
-    return times, unit_times
-
-
-def _positions(values: object) -> tuple[int, ...]:
-    listed = values if isinstance(values, list | tuple) else [values]
-    return tuple(sorted({whole(each, "a position in after", 1) for each in listed}))
-
-
-def _needs(value: object, resources: Mapping[str, Number]) -> Mapping[str, Number]:
-    needs = {}
-    for key, amount in fields.table_of(value, "needs").items():
-        name = fields.known_name(key, resources, "resource")
-        needs[name] = number(amount, f"the need of {name}")
-        if needs[name] > resources[name]:
-            raise InputError(
-                f"it needs {needs[name]} of {name}, whose capacity is {resources[name]}; "
-                "lower the need or raise the capacity"
-            )
-    return immutabledict({name: amount for name, amount in needs.items() if amount})
-
-
-def _fixed(value: object, machines: Sequence[str], clock: Clock) -> Fixed:
-    record = fields.record_of(value, ["machine"], ["start", "sublot"])
-    machine = fields.name_of(record["machine"], "the fixed machine")
-    if machine not in machines:
-        raise InputError(f"it is fixed to {machine}, where it has no time; give it one there")
-    start = clock.moment(record["start"], "the fixed start") if "start" in record else None
-    if start is not None and start < 0:
-        raise InputError("its fixed start lies before the shop's; give the shop an earlier start")
-    sublot = whole(record["sublot"], "the fixed sublot", 1) if "sublot" in record else None
-    return Fixed(machine, start, sublot)
+    return values is not None and not (isinstance(values, list | tuple) and not values)
 
 
 def _check_fixed(job: FlexibleJob, operation: FlexibleOperation) -> None:

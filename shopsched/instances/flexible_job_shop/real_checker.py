@@ -8,33 +8,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shopsched.instances.checking import label, overlap_violations
+from shopsched.instances.flexible_job_shop import floor_checker as floor
 from shopsched.instances.flexible_job_shop.jobs import FlexibleJob, FlexibleOperation
+from shopsched.instances.flexible_job_shop.parts import Part, job_ends, loads_in, with_leaves
 from shopsched.instances.flexible_job_shop.rules import Changeover
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact, plain
 from shopsched.instances.schedule import Operation
-
-
-class Part(NamedTuple):
-    """A job or one of its sublots, with its rows by position."""
-
-    job: FlexibleJob
-    pieces: Number
-    rows: Sequence[Operation]
-
-    def work(self, row: Operation) -> Exact:
-        job, position = self.job, row.operation - 1
-        if self.pieces == job.quantity:
-            return exact(job.operations[position][row.machine])
-        return exact(job.long_operations[position].time_on(row.machine, self.pieces))
-
-
-def job_ends(parts: Sequence[Part]) -> dict[str, Number]:
-    ends: dict[str, Number] = {}
-    for job, _, rows in parts:
-        end = max(row.end for row in rows)
-        ends[job.name] = max(end, ends.get(job.name, end))
-    return ends
 
 
 class Changeovers:
@@ -67,21 +47,34 @@ class Setup(NamedTuple):
 
 
 def setups_in(shop: FlexibleJobShop, rows: Iterable[Operation]) -> Iterator[Setup]:
-    """Those of a schedule that take time."""
+    """Those of a schedule that take time. That of a load leads to one of its rows."""
     jobs, table = {job.name: job for job in shop.jobs}, Changeovers(shop.setups)
     family: dict[str, str] = dict(shop.initial)
     free: dict[str, Exact] = {}
-    for row in sorted(rows, key=lambda row: row.start) if shop.setups else ():
-        if row.end == row.start:
+    begun: dict[str, Number] = {}
+    blocks = "blocks" in shop.features
+
+    def is_fixed(row: Operation) -> bool:
+        operations = jobs[row.job].on_route(row.route).long_operations
+        return _fixed_start(operations[row.operation - 1], row) is not None
+
+    def turn(row: Operation) -> tuple[Number, bool]:
+        return row.start, row.machine in shop.ovens and not is_fixed(row)
+
+    for row in sorted(rows, key=turn) if shop.setups else ():
+        in_oven = row.machine in shop.ovens
+        joins = in_oven and begun.get(row.machine) == row.start
+        if row.end == row.start or joins or row.machine in shop.unlimited:
             continue
-        job = jobs[row.job]
-        source, target = family.get(row.machine), job.family_of(row.operation)
+        target = jobs[row.job].on_route(row.route).family_of(row.operation, in_oven=in_oven)
+        source = family.get(row.machine)
         if time := table.time(source, target, row.machine):
-            is_fixed = _fixed_start(job.long_operations[row.operation - 1], row) is not None
-            if not (is_fixed and row.start < shop.now):
-                earliest = max(free.get(row.machine, 0), 0 if is_fixed else exact(shop.now))
+            fixed = is_fixed(row)
+            if not (fixed and row.start < shop.now):
+                earliest = max(free.get(row.machine, 0), 0 if fixed else exact(shop.now))
                 yield Setup(row, source, target, time, earliest)
-        family[row.machine], free[row.machine] = target, exact(row.end)
+        family[row.machine], begun[row.machine] = target, row.start
+        free[row.machine] = exact(max(row.end, (blocks and row.leaves) or 0))
 
 
 def real_violations(shop: FlexibleJobShop, parts: Sequence[Part]) -> list[str]:
@@ -91,19 +84,32 @@ def real_violations(shop: FlexibleJobShop, parts: Sequence[Part]) -> list[str]:
         for row, times in zip(rows, job.operations, strict=True)
         if row.machine not in times
     ]
+    if shop.people and not violations:
+        violations = [each for part in parts for each in floor.staffing(shop, part)]
     if violations:
         return violations
-    transport, ends = Changeovers(shop.transport), job_ends(parts)
+    transport, ends, loads = Changeovers(shop.transport), job_ends(parts), loads_in(shop, parts)
+    in_load = {id(row): each.work for each in loads for _, row in each.members}
     for part in parts:
         job, _, rows = part
         for row, operation in zip(rows, job.long_operations, strict=True):
-            violations += _timing(shop, row, operation, part.work(row))
+            violations += _timing(shop, row, operation, in_load.get(id(row)) or part.work(row))
             violations += _place(shop, job, row, operation)
             for position in job.predecessors(row.operation):
-                violations += _link(shop, rows[position - 1], row, operation, transport)
+                violations += _link(shop, part, rows[position - 1], row, transport)
         violations += _job(shop, job, rows, ends)
-    everything = [row for part in parts for row in part.rows]
-    violations += list(overlap_violations(everything, shop.clock)) or _setups(shop, everything)
+        violations += floor.departures(shop, part) if "blocks" in shop.features else ()
+    for each in loads:
+        violations += floor.load(shop, each)
+    everything, shared = with_leaves(parts), {*shop.ovens, *shop.unlimited}
+    holders = [row for row in everything if row.machine not in shared]
+    violations += (
+        list(overlap_violations([*holders, *(each.first for each in loads)], shop.clock))
+        or list(floor.blocked(shop, holders if "blocks" in shop.features else ()))
+        or _setups(shop, everything)
+    )
+    violations += floor.people(shop, everything if shop.people else ())
+    violations += floor.materials(shop, parts if shop.materials else ())
     return [*dict.fromkeys(violations), *_resources(shop, parts)]
 
 
@@ -116,22 +122,26 @@ def _timing(
     shop: FlexibleJobShop, row: Operation, operation: FlexibleOperation, work: Exact
 ) -> Iterator[str]:
     """It starts at an open moment, pauses while its machine is closed, and ends with its work."""
-    hours, when = shop.open_hours[row.machine], shop.clock.text
+    hours, when = shop.hours_of(row.machine, row.person), shop.clock.text
     start, end = exact(row.start), exact(row.end)
     done = hours.between(start, end) if work else end - start
     if work and not hours.is_open(start):
-        yield f"{label(row)} starts at {when(row.start)}, when {row.machine} is closed"
+        away = shop.open_hours[row.machine].is_open(start)
+        cause = f"{row.person} is away" if away else f"{row.machine} is closed"
+        yield f"{label(row)} starts at {when(row.start)}, when {cause}"
     elif done != work:
         paused = f", of which {plain(done)} is open time" if done != end - start else ""
         yield (
             f"{label(row)} runs from {when(row.start)} to {when(row.end)}{paused}, "
-            f"but takes {plain(work)} on {row.machine}"
+            f"but {'its load ' * (row.machine in shop.ovens)}takes {plain(work)} on {row.machine}"
         )
     elif end - start > work:
         if not hours.is_open(end - Fraction(1, end.denominator * shop.time_scale)):
             yield f"{label(row)} ends at {when(row.end)}, but its work is done before that"
         elif not operation.pauses:
-            yield f"{label(row)} may not pause, but {row.machine} closes while it runs"
+            away = shop.open_hours[row.machine].between(start, end) == end - start
+            cause = f"{row.person} is away" if away else f"{row.machine} closes"
+            yield f"{label(row)} may not pause, but {cause} while it runs"
 
 
 def _place(
@@ -140,6 +150,8 @@ def _place(
     when, fixed = shop.clock.text, _fixed_start(operation, row)
     if (pin := operation.fixed_for(row.sublot)) and row.machine != pin.machine:
         yield f"{label(row)} is on {row.machine}, but is fixed to {pin.machine}"
+    if pin and pin.person and row.person != pin.person:
+        yield f"{label(row)} has {row.person}, but is fixed to {pin.person}"
     if fixed is not None and exact(row.start) != exact(fixed):
         yield f"{label(row)} starts at {when(row.start)}, but is fixed at {when(fixed)}"
     if row.start < job.release:
@@ -149,14 +161,14 @@ def _place(
 
 
 def _link(
-    shop: FlexibleJobShop,
-    before: Operation,
-    row: Operation,
-    operation: FlexibleOperation,
-    transport: Changeovers,
+    shop: FlexibleJobShop, part: Part, before: Operation, row: Operation, transport: Changeovers
 ) -> Iterator[str]:
+    operation = part.job.long_operations[row.operation - 1]
     wait, lag = exact(row.start) - exact(before.end), exact(operation.lag)
     moving = transport.time(before.machine, row.machine) if shop.transport else 0
+    if part.job.long_operations[before.operation - 1].send_ahead:
+        yield from floor.sent_ahead(shop, part, before, row, max(lag, moving))
+        return
     if wait < 0:
         yield (
             f"{label(row)} starts at {shop.clock.text(row.start)}, before operation "

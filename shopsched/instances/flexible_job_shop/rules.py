@@ -1,9 +1,10 @@
-"""The rows of a shop's calendars, setups and transport, as the user states them."""
+"""The rows of a shop's calendars, people, setups and transport, as the user states them."""
 
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import time
+from functools import partial
 
 from shopsched.instances import fields
 from shopsched.instances.clock import DAY, Clock
@@ -41,11 +42,27 @@ class Shift:
 
 @dataclass(frozen=True)
 class Calendar:
-    """Shifts and closed periods of some machines, or of all."""
+    """Shifts, closed periods and open periods of some machines, or of all."""
 
     machines: tuple[str, ...] | None = None
     shifts: tuple[Shift, ...] = ()
     closed: tuple[tuple[Number, Number], ...] = ()
+    open: tuple[tuple[Number, Number], ...] = ()
+
+
+@dataclass(frozen=True)
+class Person:
+    """Someone who can run some machines, with hours as in a calendar."""
+
+    name: str
+    machines: tuple[str, ...]
+    shifts: tuple[Shift, ...] = ()
+    closed: tuple[tuple[Number, Number], ...] = ()
+    open: tuple[tuple[Number, Number], ...] = ()
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(None, self.shifts, self.closed, self.open)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,12 +79,24 @@ class Changeover:
 
 
 def calendar_of(value: object, machines: Collection[str], clock: Clock) -> Calendar:
-    record = fields.record_of(value, [], ["machines", "shifts", "closed"])
+    record = fields.record_of(value, [], ["machines", "shifts", "closed", "open"])
     shifts = fields.rows_of(record.get("shifts"), "shifts", _shift)
     if shifts and clock.start is None:
         raise InputError("shifts need to know the day; give the shop a start and a unit")
-    closed = fields.rows_of(record.get("closed"), "closed", lambda pair: _period(pair, clock))
-    return Calendar(_narrowed(record, machines), shifts, closed)
+    closed, opened = (
+        fields.rows_of(record.get(key), key, partial(_period, key=key, clock=clock))
+        for key in ("closed", "open")
+    )
+    return Calendar(_narrowed(record, machines), shifts, closed, opened)
+
+
+def person_of(name: str, value: object, machines: Collection[str], clock: Clock) -> Person:
+    record = fields.record_of(value, [], ["name", "machines", "shifts", "closed", "open"])
+    record.pop("name", None)
+    if record.get("machines", []) in ([], ()):
+        raise InputError("they can run no machine; list some under machines")
+    hours = calendar_of(record, machines, clock)
+    return Person(name, hours.machines or (), hours.shifts, hours.closed, hours.open)
 
 
 def setup_of(value: object, machines: Collection[str], clock: Clock) -> Changeover:
@@ -103,12 +132,13 @@ def _narrowed(record: Mapping[str, object], machines: Collection[str]) -> tuple[
     return fields.known_names(record["machines"], machines, "machine")
 
 
-def _period(value: object, clock: Clock) -> tuple[Number, Number]:
-    pair = fields.items_of(value, "a closed period's two ends")
+def _period(value: object, key: str, clock: Clock) -> tuple[Number, Number]:
+    pair = fields.items_of(value, f"the {key} period's two ends")
     if len(pair) != 2:
         raise InputError(f"there are {len(pair)} moments; give [from, to]")
     if pair[1] in (None, float("inf")):
-        raise InputError("it has no end, so the machine is never open again; give it one")
+        effect = ", so the machine is never open again" if key == "closed" else ""
+        raise InputError(f"it has no end{effect}; give it one")
     first, last = clock.moment(pair[0], "its start"), clock.moment(pair[1], "its end", closing=True)
     if last < first:
         raise InputError(f"it ends ({pair[1]}) before it starts ({pair[0]}); exchange them")

@@ -62,6 +62,8 @@ class RealShop(ScaledShop):
     asked_horizon = 0  # until which a user wants models to hold plans
 
     def __init__(self, instance: FlexibleJobShop) -> None:
+        if keys := instance.floor_keys:
+            raise InputError(f"no method can honour {', '.join(keys)} yet")
         self.calendars, jobs = Calendars(instance), instance.jobs
         self.steps = [
             Step(job, sublot, position, each)
