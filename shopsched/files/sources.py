@@ -1,10 +1,11 @@
 """From files to grids of cells."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 
 from shopsched.files.cells.archives import is_litter
-from shopsched.files.cells.decoding import decode, read_bytes
+from shopsched.files.cells.decoding import decode, decoded_names, read_bytes
 from shopsched.files.cells.grid import Grid
 from shopsched.files.columns.header_row import grid_in
 from shopsched.files.doubts import Hints
@@ -33,11 +34,13 @@ def folder_files(path: Path) -> dict[str, bytes]:
     """Files that cannot be tables are only named."""
     files, size = dict[str, bytes](), 0
     try:
-        for each in sorted(each for each in path.iterdir() if not is_litter(each.name)):
+        found = sorted(each for each in path.iterdir() if not is_litter(each.name))
+        names = decoded_names([os.fsencode(each.name) for each in found])
+        for name, each in zip(names, found, strict=True):
             tabular = each.suffix.lower() in _ENDINGS and each.is_file()
-            with located(each.name):
-                files[each.name] = read_bytes(each) if tabular else b""
-            check_count(size := size + len(files[each.name]), MAX_FILE_BYTES, "bytes")
+            with located(name):
+                files[name] = read_bytes(each) if tabular else b""
+            check_count(size := size + len(files[name]), MAX_FILE_BYTES, "bytes")
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror})") from None
     return files

@@ -1,12 +1,19 @@
 """The files in a .zip or .gz, which together keep to the size limit once unpacked."""
 
 import io
+import os
 from pathlib import PurePosixPath
+from typing import TYPE_CHECKING
 
+from shopsched.files.cells.decoding import decoded_names
 from shopsched.instances.errors import InputError
 from shopsched.instances.limits import MAX_FILE_BYTES, check_count
 
+if TYPE_CHECKING:
+    from zipfile import ZipInfo
+
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
+_UTF8 = 0x800  # the flag of a name
 _OFFICE = {"[Content_Types].xml", "mimetype"}  # a workbook is a zip too
 
 
@@ -43,6 +50,12 @@ def _gunzipped(content: bytes) -> bytes:
     return bytes(plain)
 
 
+def _name_of(part: "ZipInfo") -> bytes:
+    """As it is stored, unless zipfile has found it in Unicode."""
+    stated = part.flag_bits & _UTF8 or part.filename != part.orig_filename.replace(os.sep, "/")
+    return part.filename.encode("utf-8" if stated else "cp437")
+
+
 def _unzipped(content: bytes) -> dict[str, bytes] | None:
     import zipfile
 
@@ -56,5 +69,7 @@ def _unzipped(content: bytes) -> dict[str, bytes] | None:
         if any(each.flag_bits & 1 for each in parts):
             raise InputError("the archive is locked; pack it with no password")
         check_count(sum(each.file_size for each in parts), MAX_FILE_BYTES, "unpacked bytes")
+        raw = [_name_of(each) for each in parts]
         # Reading by the stated size keeps a part that understates it from filling the memory.
-        return {each.filename: archive.open(each).read(each.file_size + 1) for each in parts}
+        contents = (archive.open(each).read(each.file_size + 1) for each in parts)
+        return dict(zip(decoded_names(raw), contents, strict=True))

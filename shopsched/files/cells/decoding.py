@@ -2,6 +2,8 @@
 
 import codecs
 import re
+import unicodedata
+from itertools import pairwise
 from pathlib import Path
 
 from shopsched.instances.errors import InputError, notice
@@ -79,6 +81,12 @@ _COMMON = {
     "cp932": (b"\x81\x40", b"\x98\x72"),
     "big5hkscs": (b"\xa1\x40", b"\xc6\x7e"),
 }
+# A sign of money or measure, as in Cost (£), £k or m³, tells nothing of the language.
+_SIGN = re.compile(
+    rb"[\[_]?(?:[\x80\xa3\xa5\xa7\xa9\xae\xb0\xb1\xb5\xd7][A-Za-z]?|[cdkm]?m[\xb2\xb3])\]?"
+    rb"|[A-Z]?[a-z]+_?\[?[\x80\xa3\xa5]\]?"
+)
+_MISSPELT_KANA = "(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ|(?<![ｦ-ﾟ])[ｧ-ｯ]"
 _SURE = 0.1  # a confidence that the detector reaches on a few words of a language
 
 
@@ -86,7 +94,10 @@ def _legacy_encoding(content: bytes) -> str:
     """The likeliest code page. A table has few words, so the detector only chooses among those
     in which the words are made of common characters."""
     words = re.findall(rb"(?<![@-~\x80-\xff])[@-~]*[\x80-\xff][@-~\x80-\xff]*", content)
-    sample = b"\n".join(list(dict.fromkeys(words))[:2000])
+    words = list(dict.fromkeys(words))[:2000]
+    sample = b"\n".join(word for word in words if not _SIGN.fullmatch(word))
+    if not sample:
+        return "cp1252"
     shares = {page: _common_share(sample, page) for page in _COMMON}
     best = max(shares.values())
     pages = [page for page, share in shares.items() if share >= max(0.6, best - 0.1)]
@@ -96,9 +107,43 @@ def _legacy_encoding(content: bytes) -> str:
         page, confidence = _detected(sample, ["cp1252", "cp1250", "cp1254"])
         central = any(byte in sample for byte in b"\x8d\x8f\x9d\xa3\xa5\xb3\xb9")
         return page if confidence >= _SURE else "cp1250" if central else "cp1252"
+    if _is_katakana(sample, rivals=bool(pages)):
+        return "cp932"
     if not pages:
         return "cp1251" if high >= 3 * len(runs) else "cp1252"
     return pages[0] if len(pages) == 1 else _detected(sample, pages)[0]
+
+
+def _is_katakana(sample: bytes, rivals: bool) -> bool:
+    """Half-width katakana take a byte each, as Cyrillic capitals do, and pair up into Chinese.
+    Their marks of voicing follow only some letters."""
+    try:
+        text = sample.decode("cp932")
+    except UnicodeError:
+        return False
+    others = re.sub("[\x00-\x7f｡-ﾟ]", "", text).encode("cp932")
+    if (others and _common_share(others, "cp932") < 1) or re.search(_MISSPELT_KANA, text):
+        return False
+    if rivals:
+        return len(re.findall("[ﾞﾟ]|(?<=[ｦ-ﾟ])[ｧ-ｰ]", text)) >= max(2, len(sample) // 12)
+    return bool(re.search("[ｦｧｩ-ｷｺ-ｿ]", text))
+
+
+def decoded_names(names: list[bytes]) -> list[str]:
+    """Files' names, which state no encoding. Windows packs them in its console's code page."""
+    odd = b"\n".join(name for name in names if name.decode("utf-8", "replace").encode() != name)
+    page = _legacy_encoding(odd) if odd else "utf-8"
+    if page not in _COMMON and odd:
+
+        def oddities(page: str) -> int:
+            text = odd.decode(page, "replace")
+            signs = sum(not each.isascii() and not each.isalpha() for each in text)
+            capitals = sum(a.islower() and b.isupper() for a, b in pairwise(text))
+            return signs + capitals + len(re.findall("[ƒŠŒŽšœžŸ]|[a-z][а-я]|[Ђ-Џђ-џҐґ]", text))
+
+        page = min(page, "cp866" if page == "cp1251" else "cp850", key=oddities)
+    texts = (n.decode(page if n in odd.split(b"\n") else "utf-8", "replace") for n in names)
+    return [unicodedata.normalize("NFC", re.sub(r"[\x00-\x1f\x7f]", "_", text)) for text in texts]
 
 
 def _common_share(sample: bytes, page: str) -> float:

@@ -4,18 +4,21 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from shopsched.instances.clock import iso
-from shopsched.instances.errors import InputError
+from shopsched.instances.errors import InputError, notice
 
 Row = tuple[int, list[Any]]  # its line in the file, and its cells; an empty one is ""
 Rows = Iterable[Sequence[Any]]
 SEPARATORS = ("\t", ";", ",", "|", "，", "；", " ")
+EPOCH = datetime(1899, 12, 30)
 _FORMULA = re.compile(r"'*[=+\-@]")
-_ERROR = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?|#{2,})")
+_ERROR = re.compile(
+    r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?|#{2,})|Err:\d{3}"
+)
 _INVISIBLE = "\ufeff\u200b"
 
 
@@ -27,10 +30,19 @@ class Grid(NamedTuple):
     place: str = ""  # how a message names it, if there are others
     separator: str = ""
     first_column: int | None = None  # from 0, if messages are to name cells
+    epoch: datetime = EPOCH  # day 0 of its workbook
 
 
 class Uncalculated(str):
     """A formula with which no result was saved."""
+
+
+class Midnight(date):
+    """A spreadsheet's date that is shown with its hour, which is 00:00."""
+
+
+class Dial(timedelta):
+    """A spreadsheet's time that is shown in two parts, as 5:30, and held as hours and minutes."""
 
 
 def fault_of(cell: object) -> str | None:
@@ -69,6 +81,33 @@ def filled(rows: Iterable[Row]) -> Iterator[Row]:
             cells.pop()
         if cells:
             yield line, cells
+
+
+def spread(rows: list[list[Any]], corner: tuple[int, int], last: tuple[int, int]) -> None:
+    """A merged cell holds for each of its rows. Across columns only a number does: text there is
+    a title."""
+    top, left = corner
+    if top < len(rows) and left < len(rows[top]):
+        value = rows[top][left]
+        right = left if isinstance(value, str) else last[1]
+        for cells in rows[top : last[0] + 1]:
+            for column in range(left, min(right + 1, len(cells))):
+                cells[column] = value
+
+
+def mention_hidden(grid: Grid, lines: Iterable[range], columns: Iterable[range]) -> None:
+    """Both count from 1."""
+    width = max((len(cells) for _, cells in grid.rows), default=0)
+    end, there = grid.rows[-1][0] if grid.rows else 0, {line for line, _ in grid.rows}
+    rows = [str(n) for s in lines for n in range(s.start, min(s.stop, end + 1)) if n in there]
+    letters = [letters_of(n - 1) for s in columns for n in range(s.start, min(s.stop, width + 1))]
+    for what, names in ("rows", rows), ("columns", letters):
+        if names:
+            some = ", ".join(names[:8]) + (f", and {len(names) - 8:,} more" if names[8:] else "")
+            notice(
+                f"Sheet {grid.title} has hidden {what} ({some}). They are read like the others; "
+                "delete them to leave them out."
+            )
 
 
 def csv_rows(text: str, separator: str, width: int | None = None) -> Iterator[Row]:

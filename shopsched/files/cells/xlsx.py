@@ -1,6 +1,7 @@
 """Rows as the sheets of an xlsx file. Text stays text, and dates are a spreadsheet's own."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -9,6 +10,7 @@ from typing import Any
 from shopsched.files.cells.grid import Rows, letters_of
 from shopsched.instances.errors import InputError
 
+_SPECIAL = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, _MOST_BREAKS = 1_048_576, 16_384, 32_767, 1023
 
 
@@ -43,7 +45,15 @@ def xlsx_bytes(sheets: Mapping[str, Rows | Form]) -> bytes:
     return file.getvalue()
 
 
+def _escaped(text: str) -> str:
+    """XML holds no control characters, so the format writes _x0001_, and must escape such text."""
+    text = text.encode(errors="replace").decode()
+    return _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
 def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, str) and ("_x" in value or not value.isprintable()):
+        value = _escaped(value)
     if not isinstance(value, str | date) or (isinstance(value, str) and value[:1].isalpha()):
         return value
     from openpyxl.cell import WriteOnlyCell
@@ -61,7 +71,7 @@ def _heading(sheet: Any, text: str, note: str | None) -> Any:
     from openpyxl.comments import Comment
     from openpyxl.styles import Font, PatternFill
 
-    cell = WriteOnlyCell(sheet, text)
+    cell = WriteOnlyCell(sheet, _escaped(text))
     cell.data_type, cell.font, cell.fill = "s", Font(bold=True), PatternFill("solid", "E4E8EC")
     if note:
         cell.comment = Comment(note, "shopsched", height=50 + len(note) // 2, width=320)

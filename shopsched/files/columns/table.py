@@ -6,7 +6,7 @@ from datetime import date, time, timedelta
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from shopsched.files.cells.grid import Grid, Row, fault_of, letters_of
+from shopsched.files.cells.grid import Dial, Grid, Row, fault_of, letters_of
 from shopsched.files.columns.headings import Heading, heading_of, squashed
 from shopsched.files.doubts import Doubt, Hints, Way
 from shopsched.files.values import durations
@@ -30,6 +30,7 @@ SPANS: tuple[str, ...] = (
 )
 SPANS += ("max_lag", "window_start", "window_end", "mean_up", "mean_repair")
 MOMENTS = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_to")
+_FINITE = ("move", "wait", "queue", "lag", "release", "quantity")  # where a blank is the least
 _YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是"])
 _NO = frozenset(["no", "n", "false", "0", "nein", "否"])
 _CLOCKS = ("hour", durations.CLOCK, durations.STOPWATCH)
@@ -120,7 +121,11 @@ class Table:
             self.used[column] = {}
             for row in self.rows:
                 cell = row[1][column]
-                if isinstance(cell, str) and cell[:1] in ("#", "=") and (fault := fault_of(cell)):
+                if (
+                    isinstance(cell, str)
+                    and cell[:1] in ("#", "=", "E")
+                    and (fault := fault_of(cell))
+                ):
                     raise InputError(f"{self.what(row, column)} is {cell!r}, {fault}")
         return column
 
@@ -187,6 +192,8 @@ class Table:
 
     def _value(self, cell: Any, column: int, what: str) -> Number | date | None:
         role = self.roles[column]
+        if is_endless(cell) and role in _FINITE:
+            raise InputError(f"{what} is {cell}, which never ends; give a number, or empty it")
         if is_blank(cell):
             return None
         if role in MOMENTS and isinstance(cell, date):
@@ -222,6 +229,8 @@ class Table:
         stopwatch = unit == durations.STOPWATCH
         if (own := durations.elapsed(cell)) is not None:
             seconds: Exact = Fraction(round(own / timedelta(milliseconds=1)), 1000)
+            if stopwatch and not seconds % 60:
+                seconds = self._as_stopwatch(cell, seconds)
         else:
             usual = {durations.CLOCK: "hour", durations.STOPWATCH: "minute"}.get(str(unit), unit)
             parts = durations.parts_of(cell, stopwatch) if isinstance(cell, str) else ()
@@ -236,6 +245,14 @@ class Table:
         if seconds < 0 and not signed:
             raise InputError(f"{what} is negative ({cell}); it must be 0 or more")
         return self.representable(Fraction(seconds) / durations.SECONDS[self.shared.unit], what)
+
+    def _as_stopwatch(self, cell: Any, seconds: Exact) -> Exact:
+        """A spreadsheet takes a typed 5:30 for hours, and shows 25:30 as 25:30:00."""
+        if isinstance(cell, Dial) or seconds >= durations.SECONDS["day"]:
+            return Fraction(seconds, 60)
+        if seconds >= durations.SECONDS["hour"]:
+            self.shared.say("Under (mm:ss), a spreadsheet's time such as 5:30:00 is read as hours.")
+        return seconds
 
     def _amount(self, cell: Any, what: str) -> Exact:
         """With all the digits that a formula leaves."""
@@ -266,6 +283,10 @@ class Table:
 
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and cell.casefold() in NO_VALUE
+
+
+def is_endless(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.casefold() in ("inf", "infinity", "∞")
 
 
 def _is_decoration(cells: list[Any]) -> bool:

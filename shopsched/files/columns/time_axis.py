@@ -1,10 +1,11 @@
 """A shop's unit of time and its time 0, from all of its tables."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
+from shopsched.files.cells.grid import EPOCH
 from shopsched.files.columns.table import MOMENTS, SPANS, WORK, Table, is_blank
 from shopsched.files.doubts import ORDERS, Doubt, Way
 from shopsched.files.values import dates
@@ -50,7 +51,7 @@ def settle_time(main: Table, *, calendar: bool) -> None:
     moments = columns_of(tables, *MOMENTS) if calendar else []
     for column in moments:
         column.table.use(column.number)
-        _find_numbered_dates(column, main)
+    _find_numbered_dates(moments, main)
     dated = [column for column in moments if any(map(dates.is_date, column.cells()))]
     shared.order = date_order(dated, shared, _stated(main))
     for column in dated:
@@ -84,34 +85,58 @@ def _stated(main: Table) -> list[Any]:
     return [*cells, main.shared.hints.start]
 
 
-def _find_numbered_dates(column: Column, main: Table) -> None:
+def _find_numbered_dates(moments: list[Column], main: Table) -> None:
     """20270118 is a date. So is a spreadsheet's 46405 where dates are expected."""
-    cells = [cell for cell in column.cells() if not dates.is_date(cell)]
-    if not cells or column.unit:
-        return
-    given = [cell for cell in cells if str(cell).strip("0")]  # an empty date is exported as zeros
-    found: dict[Any, Any] = {}
-    if given and all(map(dates.compact_date, given)):
-        found = {cell: dates.compact_date(cell) or "" for cell in cells}
-    elif all(map(_is_serial, cells)) and _expects_dates(column, main):
-        found = {cell: dates.serial_date(float(str(cell).replace(",", "."))) for cell in cells}
+    serials: list[tuple[Column, list[Any]]] = []
+    for column in moments:
+        cells = [cell for cell in column.cells() if not dates.is_date(cell)]
+        if not cells or column.unit:
+            continue
+        given = [cell for cell in cells if str(cell).strip("0")]  # no date is exported as zeros
+        if given and all(map(dates.compact_date, given)):
+            _replace(column, {cell: dates.compact_date(cell) or "" for cell in cells})
+        elif all(_is_serial(cell, column.table.grid.epoch) for cell in cells):
+            serials.append((column, cells))
+    expected = bool(serials) and _expects_dates(serials, moments, main)
+    for column, cells in serials:
+        epoch = column.table.grid.epoch
+        found = {c: dates.serial_date(float(str(c).replace(",", ".")), epoch) for c in cells}
+        if expected:
+            _replace(column, found)
         main.shared.say(
             f"The numbers under {column.heading!r} are read as a spreadsheet's dates: "
             f"{cells[0]} is {found[cells[0]]}. With a unit in the heading they stay numbers."
+            if expected
+            else f"The numbers under {column.heading!r} stay numbers. If they are a spreadsheet's "
+            f"dates, so that {cells[0]} is {found[cells[0]]}, give --start."
         )
-    for _, row in column.table.rows if found else ():
+
+
+def _replace(column: Column, found: dict[Any, Any]) -> None:
+    for _, row in column.table.rows:
         row[column.number] = found.get(row[column.number], row[column.number])
 
 
-def _expects_dates(column: Column, main: Table) -> bool:
-    started = main.shared.hints.start or "start" in main.settings
-    timed = any(each.unit for each in columns_of([main], *WORK)) or main.shared.hints.unit
-    return bool(started or (timed and re.search("date|日期|交期|交货期", folded(column.heading))))
+def _expects_dates(
+    serials: list[tuple[Column, list[Any]]], moments: list[Column], main: Table
+) -> bool:
+    if main.shared.hints.start or "start" in main.settings:
+        return True
+    if any(dates.is_date(cell) for column in moments for cell in column.cells()):
+        return True
+    units = {unit for column in columns_of([main], *WORK) for unit in _units(column, None)}
+    timed = main.shared.hints.unit or "unit" in main.settings or units - {None}
+    return bool(timed) and any(
+        re.search("date|日期|交期|交货期", folded(column.heading))
+        or any(re.search(r"[.,]\d*[1-9]", str(cell)) for cell in cells)
+        for column, cells in serials
+    )
 
 
-def _is_serial(cell: Any) -> bool:
+def _is_serial(cell: Any, epoch: datetime) -> bool:
     found = re.fullmatch(r"(\d{5})([.,]\d+)?", str(cell))
-    return found is not None and 43_000 <= int(found[1]) < 55_000  # the years 2018 to 2050
+    days = int(found[1]) + (epoch - EPOCH).days if found else 0
+    return 43_000 <= days < 55_000  # the years 2018 to 2050
 
 
 def date_order(columns: list[Column], shared: Shared, others: list[Any]) -> str | None:
@@ -147,23 +172,21 @@ def convert_dates(column: Column, shared: Shared) -> None:
     for row in column.table.rows:
         if (cell := row[1][column.number]) not in found and _is_meant_as_date(cell):
             found[cell] = dates.date_of(cell, shared.order, column.table.what(row, column.number))
-    if any(map(dates.has_zone, found)):
-        shared.say("Time zones are left out: each time is read as the clock on the shop's wall.")
+    stamps = _stamps(found, shared)
     if column.role in ("release", "due", "deadline"):
         _empty_placeholders(column, found)
     exported = bool(found) and all(
         isinstance(day, datetime) and day.time() == time() for day in found.values()
     )
-    if exported and column.role in ("due", "deadline") and not any("24:" in str(c) for c in found):
+    if exported and column.role in ("due", "deadline") and not any(s.since for s in stamps):
         found = {cell: dates.midnight(day).date() for cell, day in found.items()}
         shared.say(f"All of {column.heading!r} is at 00:00, so each is read as its whole day.")
-    for _, cells in column.table.rows:
-        cells[column.number] = found.get(cells[column.number], cells[column.number])
+    _replace(column, found)
 
 
 def _empty_placeholders(column: Column, found: dict[Any, date]) -> None:
     """Systems export 1900-01-01 or 9999-12-31 where there is no date."""
-    days = found | {cell: cell for cell in column.cells() if type(cell) is date}
+    days = found | {cell: cell for cell in column.cells() if _is_day(cell)}
     if none := {cell for cell, day in days.items() if not 1900 < day.year < 9000}:
         example = min(map(str, none))
         column.table.shared.say(f"{example} under {column.heading!r} is read as no date.")
@@ -171,6 +194,21 @@ def _empty_placeholders(column: Column, found: dict[Any, date]) -> None:
         if cells[column.number] in none:
             found.pop(cells[column.number], None)
             cells[column.number] = ""
+
+
+def _is_day(cell: Any) -> bool:
+    return isinstance(cell, date) and not isinstance(cell, datetime)
+
+
+def _stamps(cells: Iterable[Any], shared: Shared) -> list[dates.Stamp]:
+    """Of the texts among dates, with a notice of what was assumed."""
+    stamps = {cell: dates.stamp_of(cell, shared.order) for cell in cells if isinstance(cell, str)}
+    if any(stamp.zoned for stamp in stamps.values()):
+        shared.say("Time zones are left out: each time is read as the clock on the shop's wall.")
+    far = (text for text, s in stamps.items() if not 2000 <= s.day.year < 2069)
+    if text := next((text for text in far if str(stamps[text].day.year) not in text), None):
+        shared.say(f"{text} is read as in the year {stamps[text].day.year}.")
+    return list(stamps.values())
 
 
 def _is_meant_as_date(cell: Any) -> bool:
@@ -182,12 +220,11 @@ def _start(main: Table, dated: list[Column], cause: str | None) -> datetime | No
     if (now := main.settings.get("now")) and dates.is_date(now[0]):
         now[0] = dates.date_of(now[0], shared.order, "the setting now")
     if (given := shared.hints.start or own) is not None:
-        given = (
-            dates.serial_date(float(str(given)))
-            if _is_serial(given) and "," not in str(given)
-            else given
-        )
-        return dates.start_of(given, shared.order)
+        if _is_serial(given, epoch := main.grid.epoch) and "," not in str(given):
+            given = dates.serial_date(float(str(given)), epoch)
+        start = dates.start_of(given, shared.order)
+        _stamps([given] if dates.is_date(given) and not dates.order_in(given) else [], shared)
+        return start
     firsts = [cell for c in dated if c.role == "release" for cell in c.cells()]
     firsts += now or ()
     if any(map(dates.is_date, firsts)):

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from shopsched.files.cells.grid import Row
+from shopsched.files.cells.grid import Midnight, Row
 from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.flexible_job_shop.floor import Floor
 from shopsched.files.tables.jobs import natural
@@ -209,6 +209,11 @@ def _period(table: Table, row: Row) -> list[Any]:
         last = dates.midnight(first) + timedelta(seconds=float(seconds))
     if last is None and (isinstance(first, datetime) or not isinstance(first, date)):
         raise InputError(f"{table.at(row[0])}: the closed period has no end; give it one")
+    if isinstance(first, datetime) and type(last) in (date, Midnight) and last > first.date():
+        if isinstance(last, Midnight):
+            last = dates.midnight(last)
+        else:
+            table.shared.say("A period whose end has no time of day lasts to the end of that day.")
     if isinstance(first, date) and isinstance(last, date):
         end = last if isinstance(last, datetime) else dates.midnight(last) + _DAY
         if end < dates.midnight(first):

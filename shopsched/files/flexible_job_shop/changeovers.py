@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.columns.sheet_kinds import without_kind
-from shopsched.files.columns.table import Table
+from shopsched.files.columns.table import Table, is_endless
 from shopsched.files.flexible_job_shop.floor import ALL, Floor
 from shopsched.files.values.durations import folded
 from shopsched.files.values.names import Names
@@ -37,7 +37,13 @@ def changes_in(main: Table, kind: str) -> Iterator[Change]:
             if not matrix:
                 time = table.required(row, "time")
                 yield Change(table, row, source, _side(table, row, "to"), time)
+            own = str(row[1][matrix[0] - 1]) if matrix else None
             for column in matrix:
+                if is_endless(row[1][column]) and table.heading(column) != own:
+                    raise InputError(
+                        f"{table.what(row, column)} never ends; to keep a change from being made, "
+                        "give it a long time"
+                    )
                 if (time := table.value(row, column)) is not None:
                     what = table.what((table.line, table.headings), column, "the heading")
                     top = Side(table.heading(column), what)
@@ -102,4 +108,8 @@ def _titled(table: Table, floor: Floor, main: Table) -> list[str] | None:
             f"{table.grid.place} is one of several with setups, and {name!r} is no machine; "
             "give it a machine's name, or a column of machines"
         )
+    if name:
+        if difflib.get_close_matches(name, floor.names.names, 1, 0.8):
+            floor.names.need(name, table.grid.place)
+        main.shared.say(f"{name!r} is no machine, so {table.grid.place} is for all of them.")
     return None

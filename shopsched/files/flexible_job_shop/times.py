@@ -1,12 +1,13 @@
 """An operation's machines and its times on them, from its rows."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from shopsched.files.cells.grid import Row
-from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.columns.table import Table, is_blank, is_endless
 from shopsched.files.flexible_job_shop.floor import Floor
 from shopsched.files.values.durations import SECONDS
 from shopsched.files.values.names import parts_of
@@ -15,6 +16,7 @@ from shopsched.instances.numbers import Number, exact, plain
 
 Piece = Number | Fraction | None
 Option = tuple[list[str], Number | None, Piece]  # machines, the time, and that for a piece
+_CANNOT = ("n/a", "na", "x")
 
 
 class Times:
@@ -31,6 +33,7 @@ class Times:
         self._time, self._setup, self._piece, self._rate, self._base = found
         self._alternative = table.find("alternative")
         self._options: dict[Any, list[list[str]]] = {}
+        self._told = itertools.count()
         each = [table.said[column].pieces for column in self._wide]
         self.by_piece = any(each) or any(column is not None for column in found[2:])
 
@@ -81,6 +84,8 @@ class Times:
         for column in self._wide:
             if (time := table.value(row, column)) is None:
                 continue
+            if self._setup is not None and is_endless(row[1][self._setup]):
+                raise InputError(f"{table.what(row, self._setup)} never ends; give a number")
             if column not in self._options:
                 what = table.what((table.line, table.headings), column, "the heading")
                 self._options[column] = self._floor.options(table.heading(column), what)
@@ -131,6 +136,8 @@ class Times:
 
     def _times(self, row: Row) -> tuple[Number | None, Piece]:
         time, setup = self._value(row, self._time), self._value(row, self._setup)
+        if self._is_barred(row):
+            return None, None
         if not self.by_piece:
             if time is None and setup:
                 self._table.required(row, "time")
@@ -147,11 +154,21 @@ class Times:
             return _sum(time, setup), share / exact(rate)
         if base and time is not None:
             return setup, Fraction(exact(time), exact(base))
-        if time is None and setup is not None and len(table.shared.said) < 12:
+        if time is None and setup is not None and next(self._told) < 5:
             table.shared.say(
                 f"{table.at(row[0])} has no time for a piece, so only its setup counts."
             )
         return _sum(time, setup), None
+
+    def _is_barred(self, row: Row) -> bool:
+        """Whether the row says that its machine cannot do the work."""
+        cells = [row[1][c] for c in (self._time, self._setup, self._piece) if c is not None]
+        if any(map(is_endless, cells)):
+            return True
+        pace = [row[1][column] for column in (self._piece, self._rate) if column is not None]
+        if not pace or self._value(row, self._time) is not None:
+            return False
+        return all(isinstance(cell, str) and cell.casefold() in _CANNOT for cell in pace)
 
     def _value(self, row: Row, column: int | None) -> Number | None:
         return None if column is None else self._table.value(row, column)

@@ -41,7 +41,8 @@ def elapsed(cell: object) -> timedelta | None:
         return datetime.combine(date.min, cell) - datetime.min
     if isinstance(cell, date) and cell.year <= 1900:
         moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
-        return moment - datetime(1899, 12, 31)
+        leap = moment >= datetime(1900, 3, 1)  # spreadsheets count a 29 February in 1900
+        return moment - datetime(1899, 12, 31 - leap)
     return cell if isinstance(cell, timedelta) else None
 
 
