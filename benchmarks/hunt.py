@@ -28,11 +28,11 @@ from shopsched.bounds.lagrangian import ascent
 from shopsched.bounds.lagrangian.dual import Dual
 from shopsched.bounds.orders.tree import OrderTree
 from shopsched.bounds.real_shop.dual import WorksDual
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.models import cpsat, highs
 from shopsched.problems import PROBLEMS
 from shopsched.runtime.run import Run
 from shopsched.solving.methods import methods_of
+from shopsched.timing.shop import TimedShop
 from tests.support.classical import classical_shop, priced, refuted
 from tests.support.fuzzy import searched_exactly, tight_fuzzy_shop
 from tests.support.no_wait import no_wait_shop, queued
@@ -98,7 +98,7 @@ def own_bounds(seed):
 
     document, optimum = real_case(seed)
     keys = {key: value for key, value in document.items() if key != "problem"}
-    shop, dual = RealShop(shopsched.FlexibleJobShop(**keys)), WorksDual(branches=True)
+    shop, dual = TimedShop(shopsched.FlexibleJobShop(**keys)), WorksDual(branches=True)
     if shop.greedy_plan() is not None:
         yield shop, optimum, [dual.root, dual.tree]
 

@@ -42,9 +42,9 @@ from .reports.result import Result as Result
 from .reports.result import read_result as read_result
 from .reports.tables import Table as Table
 from .reports.typeset import write_model as write_model
-from .simulating import arrivals as arrivals
-from .simulating import simulate as simulate
-from .simulation.rules import Waiting as Waiting
+from .simulation.dispatch_rules import Waiting as Waiting
+from .simulation_api import arrivals as arrivals
+from .simulation_api import simulate as simulate
 from .solving.answer import Check as Check
 from .solving.answer import LowerBound as LowerBound
 from .solving.answer import Progress as Progress

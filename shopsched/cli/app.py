@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from shopsched import __version__
-from shopsched.cli import instances, simulating, solving, studies, validation
+from shopsched.cli import instances, simulation, solving, studies, validation
 
 app = typer.Typer(
     add_completion=False,
@@ -39,8 +39,8 @@ app.command()(solving.replan)
 app.command()(solving.check)
 app.command()(solving.bound)
 app.command()(solving.pareto)
-app.command(epilog=simulating.RULES_HELP)(simulating.simulate)
-app.command(epilog=simulating.RULES_HELP)(simulating.arrivals)
+app.command(epilog=simulation.RULES_HELP)(simulation.simulate)
+app.command(epilog=simulation.RULES_HELP)(simulation.arrivals)
 app.command()(studies.model)
 app.command()(instances.generate)
 app.command()(instances.template)

@@ -11,7 +11,7 @@ from typer import Argument, Exit, Option
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
-from shopsched.cli.simulating import RiskName
+from shopsched.cli.simulation import RiskName
 from shopsched.problems import PROBLEMS
 from shopsched.solving.methods import COMMON_METHODS
 

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
-from shopsched.cli.simulating import RiskName
+from shopsched.cli.simulation import RiskName
 from shopsched.problems import problem_of
 from shopsched.studies.design import STUDIES
 

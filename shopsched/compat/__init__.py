@@ -16,6 +16,7 @@ _MOVED = {
     "shopsched.instances.files.reading": ("formats", "read"),
     "shopsched.instances.problems": ("PROBLEMS", "instance_type", "module_of"),
     "shopsched.models.formulation": ("formulations_of",),
+    "shopsched.simulating": ("arrivals", "simulate"),
 }
 
 

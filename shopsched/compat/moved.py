@@ -1,4 +1,4 @@
-"""How release 0.1.0 reached a problem's parts. The package itself asks its description."""
+"""What releases kept elsewhere, or have since done without."""
 
 import sys
 from collections.abc import Sequence
@@ -8,8 +8,18 @@ from shopsched.instances.base import Instance
 from shopsched.models.formulation import Formulation
 from shopsched.problems import PROBLEMS, problem_named
 from shopsched.problems.sources import formats, read
+from shopsched.simulation_api import arrivals, simulate
 
-__all__ = ["PROBLEMS", "formats", "formulations_of", "instance_type", "module_of", "read"]
+__all__ = [
+    "PROBLEMS",
+    "arrivals",
+    "formats",
+    "formulations_of",
+    "instance_type",
+    "module_of",
+    "read",
+    "simulate",
+]
 
 
 def instance_type(problem: str) -> type[Instance]:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
-    from shopsched.simulation.works import Works
+    from shopsched.simulation.simulator import Simulator
     from shopsched.views.view import View
 
 I = TypeVar("I", bound="Instance")  # noqa: E741
@@ -147,7 +147,7 @@ class Problem(ABC, Generic[I, S]):
     # Times may be uncertain.
 
     @property
-    def works(self) -> type[Works]:
+    def simulator(self) -> type[Simulator]:
         """What runs a plan or a rule under random draws."""
         raise InputError(f"a {self.name} cannot be simulated; job shops and flow shops can")
 

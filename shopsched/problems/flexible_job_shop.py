@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
-    from shopsched.simulation.works import Works
+    from shopsched.simulation.simulator import Simulator
     from shopsched.views.view import View
 
 _WORTH_COMPILING = 99  # operations, up to which CP-SAT is left to prove a makespan
@@ -85,10 +85,10 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
         return check(instance, schedule)
 
     @property
-    def works(self) -> type[Works]:
-        from shopsched.simulation.flexible_job_shop import FlexibleWorks
+    def simulator(self) -> type[Simulator]:
+        from shopsched.simulation.flexible_job_shop import FlexibleSimulator
 
-        return FlexibleWorks
+        return FlexibleSimulator
 
     def at_risk(self, instance: FlexibleJobShop, risk: object) -> Instance:
         from shopsched.instances.uncertain_shop.risk import at_risk

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
-    from shopsched.simulation.works import Works
+    from shopsched.simulation.simulator import Simulator
 
 _MOST_JOBS = 2000  # the tree's memory grows with their square
 
@@ -184,10 +184,10 @@ class Flow(Problem["FlowShop", "ScaledShop"]):
         return [relaxation, tree] if shop.job_count <= _MOST_JOBS else []
 
     @property
-    def works(self) -> type[Works]:
-        from shopsched.simulation.flow_shop import FlowWorks
+    def simulator(self) -> type[Simulator]:
+        from shopsched.simulation.flow_shop import FlowSimulator
 
-        return FlowWorks
+        return FlowSimulator
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.flow_shop.search import searchers

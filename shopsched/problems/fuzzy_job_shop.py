@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
-    from shopsched.simulation.works import Works
+    from shopsched.simulation.simulator import Simulator
     from shopsched.views.view import View
 
 
@@ -127,10 +127,10 @@ class Fuzzy(Problem["FuzzyJobShop", "ScaledShop"]):
         ]
 
     @property
-    def works(self) -> type[Works]:
-        from shopsched.simulation.fuzzy_job_shop import FuzzyWorks
+    def simulator(self) -> type[Simulator]:
+        from shopsched.simulation.fuzzy_job_shop import FuzzySimulator
 
-        return FuzzyWorks
+        return FuzzySimulator
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.fuzzy_job_shop.search import searchers

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
-    from shopsched.simulation.works import Works
+    from shopsched.simulation.simulator import Simulator
     from shopsched.views.view import View
 
 _MOST_OPERATIONS = 100_000  # for the dual
@@ -139,10 +139,10 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
         return [root, Prover(queues, patience=0.3, complete=True, wanted=lambda job: dual.planted)]
 
     @property
-    def works(self) -> type[Works]:
-        from shopsched.simulation.hybrid_flow_shop import HybridWorks
+    def simulator(self) -> type[Simulator]:
+        from shopsched.simulation.hybrid_flow_shop import HybridSimulator
 
-        return HybridWorks
+        return HybridSimulator
 
     def at_risk(self, instance: HybridFlowShop, risk: object) -> Instance:
         from shopsched.instances.uncertain_shop.risk import at_risk

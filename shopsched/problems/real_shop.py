@@ -33,9 +33,9 @@ class Real(FlexibleData["RealShop"]):
     )
 
     def scale(self, instance: FlexibleJobShop) -> RealShop:
-        from shopsched.instances.real_shop.scaled import RealShop
+        from shopsched.timing.shop import TimedShop
 
-        return RealShop(instance)
+        return TimedShop(instance)
 
     @property
     def formulations(self) -> Sequence[Formulation[RealShop]]:

@@ -20,9 +20,9 @@ from shopsched.reports.forecast_tables import (
 from shopsched.reports.page import notebook_view
 from shopsched.reports.summary import aligned
 from shopsched.reports.tables import write_tables
-from shopsched.simulation.scene import FIGURES
-from shopsched.simulation.trials import Outlook
-from shopsched.solving.simulating import Forecast, Traffic
+from shopsched.simulation.environment import FIGURES
+from shopsched.simulation.replications import Outlook
+from shopsched.solving.forecasting import Forecast, Traffic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -18,7 +18,7 @@ from shopsched.reports.forecast_tables import (
 from shopsched.reports.page import render
 from shopsched.reports.summary import describe, objective_name
 from shopsched.simulation.estimates import share_half_width
-from shopsched.solving.simulating import Forecast
+from shopsched.solving.forecasting import Forecast
 from shopsched.views.scene import likely_span
 
 _JOBS_SHOWN, _BARS_SHOWN, _CRITICAL_SHOWN = 500, 5000, 15

@@ -7,7 +7,7 @@ import numpy as np
 from shopsched.reports.figures import BLUE, GREY, INK, ORANGE, Size, as_text, axes_or_new, shortened
 from shopsched.reports.forecast_tables import moment_text, most_at_risk, outlooks_of, share_text
 from shopsched.reports.summary import objective_name
-from shopsched.solving.simulating import Forecast, Traffic
+from shopsched.solving.forecasting import Forecast, Traffic
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,8 +8,8 @@ from shopsched.instances.intervals import with_interval
 from shopsched.reports.summary import describe, objective_name
 from shopsched.reports.tables import Table
 from shopsched.simulation.estimates import Estimate
-from shopsched.simulation.trials import Outlook
-from shopsched.solving.simulating import Forecast, Traffic
+from shopsched.simulation.replications import Outlook
+from shopsched.solving.forecasting import Forecast, Traffic
 
 INTERVALS = "± is the half-width of the 95% interval."
 

@@ -26,6 +26,7 @@ from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from shopsched\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_JITTED = re.compile(r"runtime\.(jit|portable)")
 
 
 class KernelCache(NullCache):
@@ -90,7 +91,7 @@ def _sources(module: str) -> str:
         path = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
         if name not in sources and path.is_file():
             sources[name] = source = path.read_text("utf-8")
-            for parent, members in _IMPORT.findall(source) if "runtime.jit" in source else ():
+            for parent, members in _IMPORT.findall(source) if _JITTED.search(source) else ():
                 waiting += parent, *(f"{parent}.{each}" for each in re.findall(r"\w+", members))
     return hashlib.sha256("".join(sources[name] for name in sorted(sources)).encode()).hexdigest()
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import cache
+from types import FunctionType
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import typeof_impl
 
 from shopsched.instances.errors import notice
 from shopsched.runtime.cache import KernelCache
@@ -39,6 +42,19 @@ def step(function: F) -> F:
 def inline(function: F) -> F:
     """Compile a small step into its callers."""
     return part(function, forceinline=True, **_OPTIONS)
+
+
+@typeof_impl.register(FunctionType)
+def _type_of_function(function: FunctionType, context: object) -> object:
+    if (name := vars(function).get("compiled_as")) is None:
+        return typeof_impl.dispatch(object)(function, context)
+    return typeof_impl(_compiled(function, name), context)
+
+
+@cache
+def _compiled(portable: FunctionType, name: str) -> object:
+    casts = {"signed": signed, "unsigned": unsigned}
+    return casts.get(name) or {"step": step, "inline": inline}[name](portable)
 
 
 def _cached(function: F, **options: bool) -> F:

@@ -1,1 +1,1 @@
-"""Running a plan or a rule on the shop floor."""
+"""Running a plan or a rule under random draws."""

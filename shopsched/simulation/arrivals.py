@@ -10,14 +10,14 @@ import numpy as np
 
 from shopsched.instances.errors import notice
 from shopsched.instances.scaled import Array
-from shopsched.simulation.blocks import Worker, in_blocks
+from shopsched.simulation.arrival_process import StandardSimulator, heaviest_load
+from shopsched.simulation.dispatch_rules import Asker, Policy
+from shopsched.simulation.environment import FIGURES, Rule
 from shopsched.simulation.estimates import Mean, mean_of
-from shopsched.simulation.rules import Asker, Policy
+from shopsched.simulation.parallel import Worker, in_blocks
+from shopsched.simulation.replications import Progress
 from shopsched.simulation.runners import EventRunner, Going, Helper
-from shopsched.simulation.scene import FIGURES, Rule
-from shopsched.simulation.stream import StandardWorks, heaviest_load
-from shopsched.simulation.trials import Progress
-from shopsched.simulation.works import Works
+from shopsched.simulation.simulator import Simulator
 
 _SLOTS, _MOST_TASKS = 10_000, 2_000_000
 _BATCHES = 10  # into which a single run is cut, for its interval
@@ -42,23 +42,23 @@ class Case(NamedTuple):
 
 @dataclass
 class Experiment:
-    works: Works
+    simulator: Simulator
     utilisation: float
     jobs: int
     runs: int
     seed: int
     workers: int
-    planner: Callable[[Works, int], Helper]  # for `replan`, from the seed
+    planner: Callable[[Simulator, int], Helper]  # for `replan`, from the seed
     interrupt: threading.Event
     progress: Progress | None
 
     def __post_init__(self) -> None:
-        self.interval = heaviest_load(self.works) / self.utilisation
+        self.interval = heaviest_load(self.simulator) / self.utilisation
         # A queue forgets its start in a number of jobs that grows as this square.
         settling = min(5 / (1 - self.utilisation) ** 2, 5 * self.jobs + 1000)
         self.warm_up = int(max(self.jobs / 10, settling))
-        span = 2 * (self.jobs + self.warm_up + _SLOTS) * self.interval / self.works.grain
-        self.works.extend_calendars(int(span))
+        span = 2 * (self.jobs + self.warm_up + _SLOTS) * self.interval / self.simulator.grain
+        self.simulator.extend_calendars(int(span))
 
     def outlooks(self, cases: Sequence[Case]) -> list[RuleOutlook]:
         """Every case meets the same orders."""
@@ -71,39 +71,41 @@ class Experiment:
                 runner = running[block] = self._runner(cases[case])
                 if runner(run, 1, going) is None:
                     return None
-                self.works.check_reach(runner.scene.state["now"][0])
-                done[case][run] = running.pop(block).scene.sums
+                self.simulator.check_reach(runner.env.state["now"][0])
+                done[case][run] = running.pop(block).env.sums
                 return True
 
             return do
 
         def show() -> None:
             if self.progress:
-                jobs = sum(int(each.scene.state["finished"][0]) for each in [*running.values()])
+                jobs = sum(int(each.env.state["finished"][0]) for each in [*running.values()])
                 self.progress(sum(map(len, done)) + jobs / self.jobs, self.runs * len(cases))
 
         workers = 1 if any(case.policy.function for case in cases) else self.workers
         count = self.runs * len(cases)
-        in_blocks(self.works.shop, count, worker, lambda *_: None, workers, self.interrupt, show)
-        begun = {b % len(cases): each.scene.sums for b, each in sorted([*running.items()])[::-1]}
+        in_blocks(
+            self.simulator.shop, count, worker, lambda *_: None, workers, self.interrupt, show
+        )
+        begun = {b % len(cases): each.env.sums for b, each in sorted([*running.items()])[::-1]}
         return [
             self._outlook(case, [sums for _, sums in sorted([*done[k].items()])], begun.get(k))
             for k, case in enumerate(cases)
         ]
 
     def _runner(self, case: Case) -> EventRunner:
-        works, policy = self.works, case.policy
-        longest = int(np.diff(works.shop.first_operation).max())
-        scene = policy.scene(works, max(100, min(_SLOTS, _MOST_TASKS // longest)))
-        state = scene.state
+        simulator, policy = self.simulator, case.policy
+        longest = int(np.diff(simulator.shop.first_operation).max())
+        env = policy.environment(simulator, max(100, min(_SLOTS, _MOST_TASKS // longest)))
+        state = env.state
         state["interval"], state["due_factor"] = self.interval, case.due_factor
         state["warm_up"], state["measured"] = self.warm_up, self.jobs
-        if isinstance(works, StandardWorks):
+        if isinstance(simulator, StandardSimulator):
             state["shuffled"], state["coupled"] = True, False
-        helper: Helper | None = Asker(works, policy) if policy.function else None
+        helper: Helper | None = Asker(simulator, policy) if policy.function else None
         if policy.rule == Rule.REPLAN:
-            helper = self.planner(works, self.seed)
-        return EventRunner(works, scene, works.dice.seeded(self.seed), 1, helper)
+            helper = self.planner(simulator, self.seed)
+        return EventRunner(simulator, env, simulator.sampler.seeded(self.seed), 1, helper)
 
     def _outlook(self, case: Case, runs: list[Array], begun: Array | None) -> RuleOutlook:
         """With under two runs, the interval is from batches of one run's jobs."""
@@ -115,7 +117,7 @@ class Experiment:
         else:
             return RuleOutlook(None, None, None, case.due_factor, 0)
         self._mention_growth(case, runs)
-        units = self.works.unit, self.works.unit, 1
+        units = self.simulator.unit, self.simulator.unit, 1
         means = []
         for column, unit in zip(range(1, 1 + len(FIGURES)), units, strict=True):
             width = mean_of(sums[:, column] / sums[:, 0] / unit).half_width

@@ -5,9 +5,10 @@ import numpy as np
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel
 from shopsched.runtime.reference import refer
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.plant import NONE, Plant, gap_of, ranges, setup_of
-from shopsched.simulation.scene import spans
+from shopsched.timing.changeovers import gap_of, setup_of
+from shopsched.timing.data import ShopData
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.records import NONE, ranges, spans
 
 _WAIT = np.dtype([("source", "i8"), ("gap", "f8"), ("kind", "i8")])
 _FOR_END, _FOR_HOLDER, _FOR_START = range(3)
@@ -16,15 +17,15 @@ _FOR_END, _FOR_HOLDER, _FOR_START = range(3)
 class Waits:
     """For each operation of a plan, all that it may have had to wait for."""
 
-    def __init__(self, plant: Plant, sequence: Sequence) -> None:
-        order, links = sequence.order, plant.links
-        machine = plant.options["machine"][sequence.option]
-        holding = order[plant.options["holds"][sequence.option[order]]]
-        own = plant.operations[holding]
-        free = plant.jobs["any_order"][own["job"]]
+    def __init__(self, data: ShopData, sequence: Sequence) -> None:
+        order, links = sequence.order, data.links
+        machine = data.options["machine"][sequence.option]
+        holding = order[data.options["holds"][sequence.option[order]]]
+        own = data.operations[holding]
+        free = data.jobs["any_order"][own["job"]]
         needs = spans(own["first_need"], own["stop_need"])
         users = np.repeat(holding, own["stop_need"] - own["first_need"])
-        resources, room = plant.needs["resource"][needs], plant.resources
+        resources, room = data.needs["resource"][needs], data.resources
         most = int((room["stop_holder"] - room["first_holder"]).max(initial=0))
         on_machine = _neighbours(holding, machine[holding])
         parts = [
@@ -38,11 +39,11 @@ class Waits:
         waits = np.zeros(len(targets), _WAIT)
         waits["source"] = np.concatenate([part[0] for part in parts])
         waits["kind"] = np.repeat([part[2] for part in parts], [len(part[0]) for part in parts])
-        if not plant.plain:
-            _fill_gaps(plant, machine, on_machine[1], waits)
+        if not data.plain:
+            _fill_gaps(data, machine, on_machine[1], waits)
         self._waits = waits[np.argsort(targets, kind="stable")]
         self._first = np.r_[0, ranges("wait", targets, len(order))["stop_wait"]]
-        self._order, self._ready = order, plant.operations["ready"].copy()
+        self._order, self._ready = order, data.operations["ready"].copy()
 
     def count(self, starts: Array, ends: Array, critical: Array) -> Array:
         """In how many runs each was critical. `critical` marks where the chains end."""
@@ -58,15 +59,15 @@ def _neighbours(members: Array, groups: Array, apart: int = 1) -> tuple[Array, A
 
 
 @kernel
-def _fill_gaps(plant: Plant, machine: Array, followers: Array, waits: Array) -> None:
-    plant = refer(plant)
-    for link in range(len(plant.links)):
-        source, target = plant.links[link].source, plant.links[link].target
-        waits[link].gap = gap_of(plant, link, machine[source], machine[target])
+def _fill_gaps(data: ShopData, machine: Array, followers: Array, waits: Array) -> None:
+    data = refer(data)
+    for link in range(len(data.links)):
+        source, target = data.links[link].source, data.links[link].target
+        waits[link].gap = gap_of(data, link, machine[source], machine[target])
     for k, operation in enumerate(followers):
-        wait = waits[len(plant.links) + k]
+        wait = waits[len(data.links) + k]
         wait.gap = setup_of(
-            plant, machine[operation], plant.operations[wait.source].family, operation
+            data, machine[operation], data.operations[wait.source].family, operation
         )
 
 

@@ -26,18 +26,18 @@ _LAYERS, _TAIL, _LAYER_AREA = 256, 3.6541528853610088, 0.00492867323399
 _MANY_FAILURES = 500  # from which their number is taken to be normal
 
 
-class Dice(NamedTuple):
+class Sampler(NamedTuple):
     laws: Array
     outcomes: Array
     key: Array  # of the seed
     stream: Array  # the state of the operation that is being drawn
 
-    def seeded(self, seed: int, purpose: int = 0) -> "Dice":
+    def seeded(self, seed: int, purpose: int = 0) -> "Sampler":
         """For one thread. Those with the same seed and purpose draw alike."""
         return self._replace(key=new_state(seed, purpose), stream=np.zeros(1, np.uint64))
 
 
-def dice_of(laws: Sequence[Law], scale: int, grain: int) -> Dice:
+def sampler_of(laws: Sequence[Law], scale: int, grain: int) -> Sampler:
     """For times in grains, of which a tick has `grain`."""
     table, outcomes = np.zeros(len(laws), _LAW), list[tuple[float, float]]()
     for law, record in zip(laws, table, strict=True):
@@ -54,7 +54,7 @@ def dice_of(laws: Sequence[Law], scale: int, grain: int) -> Dice:
             record["mean_repair"] = law.breakdown.mean_repair * scale * grain
         if law.rework:
             record["chance"], record["back"] = law.rework.chance, law.rework.back
-    return Dice(table, np.array(outcomes, _OUTCOME), new_state(0), new_state(0))
+    return Sampler(table, np.array(outcomes, _OUTCOME), new_state(0), new_state(0))
 
 
 def _continuous(law: Law) -> tuple[int, float, float, float]:
@@ -72,10 +72,10 @@ def _continuous(law: Law) -> tuple[int, float, float, float]:
 
 
 @inline
-def seek(dice: Dice, run: int, operation: int, repeat: int) -> None:
+def seek(sampler: Sampler, run: int, operation: int, repeat: int) -> None:
     """Go to a stream. The multipliers are arbitrary odd numbers; the generator mixes the sum."""
-    dice.stream[0] = (
-        dice.key[0]
+    sampler.stream[0] = (
+        sampler.key[0]
         + np.uint64(run) * np.uint64(0xD1B54A32D192ED03)
         + np.uint64(operation) * np.uint64(0xA0761D6478BD642F)
         + np.uint64(repeat) * np.uint64(0x8CB92BA72F3D8DD7)
@@ -139,15 +139,15 @@ def _gamma(stream: Array, shape: float) -> float:
 
 
 @inline
-def _work(dice: Dice, number: int, time: float) -> float:
-    law = dice.laws[number]
+def _work(sampler: Sampler, number: int, time: float) -> float:
+    law = sampler.laws[number]
     if law.kind == _LOGNORMAL:
-        return time * math.exp(law.a + law.b * _normal(dice.stream))
+        return time * math.exp(law.a + law.b * _normal(sampler.stream))
     if law.kind == _CERTAIN:
         return time
     if law.kind == _GAMMA:
-        return time * law.b * _gamma(dice.stream, law.a)
-    quantile = uniform(dice.stream)
+        return time * law.b * _gamma(sampler.stream, law.a)
+    quantile = uniform(sampler.stream)
     if law.kind == _UNIFORM:
         return time * (law.a + law.b * quantile)
     if law.kind == _TRIANGULAR:
@@ -156,9 +156,9 @@ def _work(dice: Dice, number: int, time: float) -> float:
             return time * (law.a + math.sqrt(quantile * span * rise))
         return time * (law.c - math.sqrt((1 - quantile) * span * fall))
     at = law.first
-    while at < law.last and dice.outcomes[at].top < quantile:
+    while at < law.last and sampler.outcomes[at].top < quantile:
         at += 1
-    return time / law.a * dice.outcomes[at].grains  # in this order it stays whole
+    return time / law.a * sampler.outcomes[at].grains  # in this order it stays whole
 
 
 @step
@@ -176,16 +176,16 @@ def _repairs(stream: Array, expected_failures: float) -> float:
 
 
 @inline
-def draw(dice: Dice, number: int, time: float) -> tuple[float, float, bool]:
+def draw(sampler: Sampler, number: int, time: float) -> tuple[float, float, bool]:
     """The work and the time on the machine, both with what is done again at once; and whether the
     job must then go back."""
-    law, work, held = dice.laws[number], 0.0, 0.0
+    law, work, held = sampler.laws[number], 0.0, 0.0
     while True:
-        once = _work(dice, number, time)
+        once = _work(sampler, number, time)
         work += once
         held += once
         if law.mean_up:
-            held += law.mean_repair * _repairs(dice.stream, once / law.mean_up)
-        fails = law.chance > 0 and uniform(dice.stream) < law.chance
+            held += law.mean_repair * _repairs(sampler.stream, once / law.mean_up)
+        fails = law.chance > 0 and uniform(sampler.stream) < law.chance
         if law.back or not fails:
             return work, held, fails

@@ -1,4 +1,4 @@
-"""The flexible job shop as a works, real shops included."""
+"""Simulating the flexible job shop, real shops included."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -8,13 +8,13 @@ from shopsched.instances.errors import notice, quietly
 from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.real_shop.replanning import with_sizes
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.schedule import Schedule
 from shopsched.instances.uncertain_shop.relaxed import without
-from shopsched.simulation.works import Works
+from shopsched.simulation.simulator import Simulator
+from shopsched.timing.shop import TimedShop
 
 
-class FlexibleWorks(Works):
+class FlexibleSimulator(Simulator):
     @classmethod
     def of(cls, instance: FlexibleJobShop, schedule: Schedule | None) -> Self:
         """Lots have the plan's sizes, for the rules beside it too."""
@@ -24,7 +24,7 @@ class FlexibleWorks(Works):
             notice("With no plan to take the sizes from, lots are split evenly.")
             instance = instance.replace(jobs=map(_split_evenly, instance.jobs))
         with quietly():
-            return cls(RealShop(with_sizes(instance, schedule or Schedule())), instance)
+            return cls(TimedShop(with_sizes(instance, schedule or Schedule())), instance)
 
     @classmethod
     def unenforced(cls, instance: FlexibleJobShop) -> FlexibleJobShop:

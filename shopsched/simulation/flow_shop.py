@@ -1,4 +1,4 @@
-"""The permutation flow shop as a works. A time of zero keeps its place on its machine."""
+"""Simulating the permutation flow shop. A time of zero keeps its place on its machine."""
 
 from typing import Self
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.flow_shop.shop import FlowShop
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.schedule import Schedule
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.works import Works
+from shopsched.simulation.simulator import Simulator
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.shop import TimedShop
 
 
-class FlowWorks(Works):
+class FlowSimulator(Simulator):
     search_iterations = 20_000
     caveat = (
         "A rule chooses on each machine, so it lets jobs overtake; a flow shop's plan does not."
@@ -29,11 +29,11 @@ class FlowWorks(Works):
             for job in instance.jobs
         )
         shop = FlexibleJobShop(jobs, machines, uncertainty=instance.uncertainty)
-        return cls(RealShop(shop), instance)
+        return cls(TimedShop(shop), instance)
 
     def extend_calendars(self, ticks: int) -> None:
         super().extend_calendars(ticks)
-        self.plant.options["holds"] = True
+        self.data.options["holds"] = True
 
     def sequence(self, schedule: Schedule) -> Sequence:
         plan, shape = self.shop.plan_as_given(schedule), (self.shop.job_count, -1)

@@ -1,4 +1,4 @@
-"""The fuzzy job shop as a works: each time is drawn from its triangle, and rules know its mean."""
+"""Simulating the fuzzy job shop: each time is drawn from its triangle, and rules know its mean."""
 
 from functools import cached_property
 from typing import Self
@@ -9,17 +9,17 @@ from shopsched.instances.errors import notice
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.fuzzy_job_shop.shop import FuzzyJobShop
 from shopsched.instances.numbers import exact
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array
 from shopsched.instances.schedule import Schedule
 from shopsched.instances.uncertain_shop.laws import Law
 from shopsched.instances.uncertainty import Variation
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.scene import Sample
-from shopsched.simulation.works import Figures, Works
+from shopsched.simulation.environment import Sample
+from shopsched.simulation.simulator import Figures, Simulator
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.shop import TimedShop
 
 
-class FuzzyWorks(Works):
+class FuzzySimulator(Simulator):
     """Its real shop has the high times, at which a valid fuzzy schedule is a valid crisp one."""
 
     instance: FuzzyJobShop
@@ -38,7 +38,7 @@ class FuzzyWorks(Works):
             }
             for job in instance.jobs
         )
-        shop = RealShop(FlexibleJobShop(jobs, instance.machines))
+        shop = TimedShop(FlexibleJobShop(jobs, instance.machines))
         return cls(shop, instance.replace(objective="expected_penalty"))
 
     @cached_property
@@ -59,9 +59,9 @@ class FuzzyWorks(Works):
 
     def extend_calendars(self, ticks: int) -> None:
         super().extend_calendars(ticks)
-        plant, means = self.plant, self._triangles.mean(axis=1)
-        plant.options["time"] = plant.operations["shortest"] = means
-        plant.jobs["work"] = np.add.reduceat(means, plant.jobs["first"])
+        data, means = self.data, self._triangles.mean(axis=1)
+        data.options["time"] = data.operations["shortest"] = means
+        data.jobs["work"] = np.add.reduceat(means, data.jobs["first"])
 
     def sequence(self, schedule: Schedule) -> Sequence:
         return super().sequence(Schedule(row._replace(start=row.start[2]) for row in schedule))

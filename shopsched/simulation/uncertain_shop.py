@@ -13,12 +13,13 @@ from shopsched.instances.scaled import Array, Plan
 from shopsched.instances.uncertain_shop.risk import ShopAtRisk
 from shopsched.instances.uncertain_shop.scaled import RiskShop, Scenarios
 from shopsched.runtime.simd import padded
+from shopsched.simulation.environment import Sample
 from shopsched.simulation.estimates import Mean, mean_of, percentile_of, tail_mean_of
-from shopsched.simulation.lanes import Sequence, draw_plan
-from shopsched.simulation.planned import planned_for, planned_starts
-from shopsched.simulation.runners import PlanRunner, runner_of, width_for
-from shopsched.simulation.scene import Sample
-from shopsched.simulation.works import Works
+from shopsched.simulation.runners import PlanRunner, draw_plan, runner_of, width_for
+from shopsched.simulation.simulator import Simulator
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.planned import planned_for, planned_starts
+from shopsched.timing.shop import TimedShop
 
 # Each use has draws of its own. Those of `simulate` are the first.
 CHOOSING, APPRAISING, MODELLING, SEARCHING = range(1, 5)
@@ -26,16 +27,18 @@ _CHOOSING_COST, _APPRAISING_COST = 0.02, 0.1  # seconds
 _SCENARIO_PARTS = 10
 
 
-class RunnableShop(RiskShop):
+class RunnableShop(RiskShop, TimedShop):
     def __init__(self, instance: ShopAtRisk) -> None:
         super().__init__(instance)
         planned = copy.copy(self)
         planned.unit = self.planned_unit
-        self.works = Works(planned)
-        self._by_grain = {self.works.grain: self.works}
-        operation = 15e-9 * (8 if self.works.goes_back else 1 if self.works.plant.plain else 2)
+        self.simulator = Simulator(planned)
+        self._by_grain = {self.simulator.grain: self.simulator}
+        operation = 15e-9 * (
+            8 if self.simulator.goes_back else 1 if self.simulator.data.plain else 2
+        )
         repeats = max(law.passes * (2 if law.breakdown else 1) for law in self.laws)
-        self._run_cost = operation * float(repeats * self.works.visits.sum())
+        self._run_cost = operation * float(repeats * self.simulator.visits.sum())
         if not self.outcomes:
             self.checking_cost += self.draws(_APPRAISING_COST) * self._run_cost / self.size
 
@@ -87,47 +90,52 @@ class RunnableShop(RiskShop):
 
     def estimate(self, plan: Plan, seed: int, purpose: int, count: int) -> Mean:
         """In the planned shop's units."""
-        works, parts = self.works, list[Array]()
-        width, dice = min(count, width_for(works)), works.dice.seeded(seed, purpose)
-        runner = runner_of(works, works.sequence_of(plan), dice, width)
+        simulator, parts = self.simulator, list[Array]()
+        width, sampler = min(count, width_for(simulator)), simulator.sampler.seeded(seed, purpose)
+        runner = runner_of(simulator, simulator.sequence_of(plan), sampler, width)
         for first in range(0, count, width):
             sample = runner(first, min(width, count - first), lambda: True)
             assert sample is not None
-            parts.append(_values(works, sample)[: count - first] / works.grain)
+            parts.append(_values(simulator, sample)[: count - first] / simulator.grain)
         values, level = np.concatenate(parts), float(self.risk.level)
         if self.risk.kind == "mean":
             return mean_of(values)
         return (percentile_of if self.risk.kind == "p" else tail_mean_of)(values, level)
 
     def values_in(self, scenarios: Scenarios, plan: Plan) -> list[int]:
-        works, count = self._in_parts(scenarios.parts), len(scenarios.weights)
-        runner = PlanRunner(works, works.sequence_of(plan), works.dice, padded(count))
+        simulator, count = self._in_parts(scenarios.parts), len(scenarios.weights)
+        runner = PlanRunner(
+            simulator, simulator.sequence_of(plan), simulator.sampler, padded(count)
+        )
         times = scenarios.times[plan[0]]
         runner.held[plan[0], :count] = times
         np.add.at(runner.sample.workloads[:, :count], self.option_machine[plan[0]], times)
-        return _values(works, runner.run())[:count].astype(np.int64).tolist()
+        return _values(simulator, runner.run())[:count].astype(np.int64).tolist()
 
     def sampled(self, count: int) -> Scenarios:
-        works, held = self.works, np.zeros((len(self.law), count))
-        dice, workloads = works.dice.seeded(0, MODELLING), np.zeros((self.machine_count, count))
+        simulator, held = self.simulator, np.zeros((len(self.law), count))
+        sampler, workloads = (
+            simulator.sampler.seeded(0, MODELLING),
+            np.zeros((self.machine_count, count)),
+        )
         for offset in range(int(np.diff(self.first_option).max())):
             options = np.minimum(self.first_option[:-1] + offset, self.first_option[1:] - 1)
-            draw_plan(works.plant, dice, options, 0, held.ravel(), workloads)
-        times = np.rint(held * _SCENARIO_PARTS / works.grain).astype(np.int64)
+            draw_plan(simulator.data, sampler, options, 0, held.ravel(), workloads)
+        times = np.rint(held * _SCENARIO_PARTS / simulator.grain).astype(np.int64)
         return Scenarios(times, [1] * count, _SCENARIO_PARTS)
 
     def at_planned_times(self, sequence: Sequence) -> Plan | None:
         """None if a hard limit fails."""
-        starts = planned_starts(planned_for(self._in_parts(1).plant, np.float64, 2000), sequence)
+        starts = planned_starts(planned_for(self._in_parts(1).data, np.float64, 2000), sequence)
         return None if starts is None else np.array([sequence.option, starts], np.int64)
 
-    def _in_parts(self, grain: int) -> Works:
+    def _in_parts(self, grain: int) -> Simulator:
         if grain not in self._by_grain:
-            self._by_grain[grain] = Works(self.works.shop, grain=grain)
+            self._by_grain[grain] = Simulator(self.simulator.shop, grain=grain)
         return self._by_grain[grain]
 
     def compact(self, plan: Plan) -> Plan:
-        earliest = self.at_planned_times(self.works.sequence_of(plan))
+        earliest = self.at_planned_times(self.simulator.sequence_of(plan))
         return plan if earliest is None else earliest
 
     def greedy_plan(self) -> Plan | None:
@@ -135,7 +143,7 @@ class RunnableShop(RiskShop):
         return None if plan is None else self.compact(plan)
 
 
-def _values(works: Works, sample: Sample) -> Array:
-    ends = works.job_ends(sample)
-    works.check_reach(ends.max())
-    return works.value(works.terms(sample, ends))
+def _values(simulator: Simulator, sample: Sample) -> Array:
+    ends = simulator.job_ends(sample)
+    simulator.check_reach(ends.max())
+    return simulator.value(simulator.terms(sample, ends))

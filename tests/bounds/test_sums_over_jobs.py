@@ -6,8 +6,8 @@ from shopsched.bounds.flexible_job_shop.dual import MachineDual
 from shopsched.bounds.flexible_job_shop.instant import instant_bounds
 from shopsched.bounds.lagrangian import ascent
 from shopsched.bounds.real_shop.dual import WorksDual
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.runtime.run import Run
+from shopsched.timing.shop import TimedShop
 from tests.support import bare_run, benchmark
 from tests.support.real import PAIRS, real_case
 from tests.support.tiny import case, flexible_optimum
@@ -74,7 +74,7 @@ def test_no_key_of_a_real_shop_lifts_the_dual_past_the_enumerated_optimum(monkey
         document, optimum = real_case(seed)
         if optimum is not None:
             run = Run(
-                RealShop(
+                TimedShop(
                     shopsched.FlexibleJobShop(
                         **{k: v for k, v in document.items() if k != "problem"}
                     )

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import shopsched
-from shopsched.heuristics.real_shop.listing import pack
 from shopsched.heuristics.real_shop.walker import Walker
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.runtime.random import new_state
+from shopsched.timing.data import pack
+from shopsched.timing.shop import TimedShop
 from tests.support import DATA
 from tests.support.real import PAIRS, is_valid, real_case
 
@@ -45,7 +45,7 @@ def test_search_reaches_the_listed_optima():
 
 @pytest.mark.parametrize("objective", ["weighted_tardiness", "makespan=1,total_setup=2"])
 def test_timing_from_a_checkpoint_equals_timing_from_the_start(objective):
-    shop = RealShop(works(objective=objective))
+    shop = TimedShop(works(objective=objective))
     walker = Walker(shop, pack(shop), new_state(0), np.zeros(1, np.uint8))
     walker.start_from(shop.first_plan())
     for _ in range(20):

@@ -6,8 +6,8 @@ import random
 import pytest
 
 import shopsched
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.problems import problem_of
+from shopsched.timing.shop import TimedShop
 from tests.support.real import PAIRS, is_valid, optimum_of, real_shop
 
 MONDAY = {"start": "2027-01-04", "unit": "hour"}
@@ -35,7 +35,7 @@ def test_the_checker_agrees_with_the_independent_rules_on_schedules_near_valid_o
     for seed in range(0, len(PAIRS), 2):
         document, rng = real_shop(seed), random.Random(seed)
         shop = shopsched.read(document)
-        scaled = RealShop(shop)
+        scaled = TimedShop(shop)
         if (plan := scaled.greedy_plan()) is None:
             continue
         for _ in range(12):
@@ -54,7 +54,7 @@ def test_an_optimal_schedule_survives_the_way_into_ticks_and_back():
     for seed in range(1, len(PAIRS), 4):
         optimum, rows = optimum_of(document := real_shop(seed))
         if optimum is not None:
-            scaled = RealShop(shopsched.read(document))
+            scaled = TimedShop(shopsched.read(document))
             plan = scaled.from_schedule(shopsched.Schedule.from_rows(rows))
             assert scaled.is_feasible(plan) and scaled.value(plan) * scaled.unit == optimum
 

@@ -10,11 +10,11 @@ import pytest
 
 import shopsched
 from shopsched import FlexibleJobShop, InputError
-from shopsched.instances.real_shop.scaled import RealShop
-from shopsched.simulation.rules import RULES, policies_of
+from shopsched.simulation.dispatch_rules import RULES, policies_of
+from shopsched.simulation.environment import environment_of_plan
 from shopsched.simulation.runners import EventRunner, PlanRunner
-from shopsched.simulation.scene import scene_of_plan
-from shopsched.simulation.works import Works
+from shopsched.simulation.simulator import Simulator
+from shopsched.timing.shop import TimedShop
 from tests.support import DATA
 from tests.support.real import is_valid, real_shop
 from tests.support.uncertain import figure, outcomes, plan_of, uncertain_shop
@@ -30,7 +30,7 @@ TROUBLE = {
 
 def some_plan(shop):
     """One that needs no compiled code, if hard limits allow."""
-    scaled = RealShop(shop)
+    scaled = TimedShop(shop)
     plan = scaled.greedy_plan()
     return None if plan is None else scaled.to_schedule(plan)
 
@@ -134,11 +134,11 @@ def test_both_ways_to_run_a_plan_agree_on_real_shops():
         shop = shopsched.read(real_shop(seed) | {"uncertainty": TROUBLE})
         if (plan := some_plan(shop)) is None:
             continue
-        works = Works(RealShop(shop))
-        sequence, dice = works.sequence(plan), works.dice.seeded(seed)
+        simulator = Simulator(TimedShop(shop))
+        sequence, sampler = simulator.sequence(plan), simulator.sampler.seeded(seed)
         runners = (
-            PlanRunner(works, sequence, dice, 16),
-            EventRunner(works, scene_of_plan(works.plant, sequence), dice, 16),
+            PlanRunner(simulator, sequence, sampler, 16),
+            EventRunner(simulator, environment_of_plan(simulator.data, sequence), sampler, 16),
         )
         by_lanes, by_events = (runner(5, 16, lambda: True) for runner in runners)
         for ours, theirs in zip(by_lanes[1:], by_events[1:], strict=True):
@@ -156,18 +156,22 @@ def test_at_planned_times_plans_and_rules_keep_every_rule_of_a_real_shop():
             for each in job["operations"]:
                 each.pop("max_lag", None)
                 each.get("fixed", {}).pop("start", None)
-        works = Works(RealShop(shop := shopsched.read(document)))
+        simulator = Simulator(TimedShop(shop := shopsched.read(document)))
         [policy] = policies_of(names[seed % len(names)])
-        plan, dice = some_plan(shop), works.dice.seeded(0)
-        runner = EventRunner(works, policy.scene(works), dice, 1)
+        plan, sampler = some_plan(shop), simulator.sampler.seeded(0)
+        runner = EventRunner(simulator, policy.environment(simulator), sampler, 1)
         sample = runner(0, 1, lambda: True)
-        decided = np.array([runner.scene.tasks["option"], sample.starts[:, 0]], np.int64)
-        schedule = works.shop.to_schedule(decided)
+        decided = np.array([runner.env.tasks["option"], sample.starts[:, 0]], np.int64)
+        schedule = simulator.shop.to_schedule(decided)
         objective = is_valid(document, [row[:5] for row in schedule])
-        assert works.figures(sample, works.job_ends(sample))["objective"][0] == objective, seed
+        assert simulator.figures(sample, simulator.job_ends(sample))["objective"][0] == objective, (
+            seed
+        )
         assert sample.ends[:, 0].tolist() == [row.end for row in schedule], seed
         for given in (plan, schedule):
-            again = PlanRunner(works, works.sequence(given), dice, 16)(0, 1, lambda: True)
+            again = PlanRunner(simulator, simulator.sequence(given), sampler, 16)(
+                0, 1, lambda: True
+            )
             assert (again.ends[:, 0] <= [row.end for row in given]).all(), seed
 
 

@@ -10,8 +10,8 @@ import shopsched
 from shopsched import FlexibleJobShop, InputError
 from shopsched.instances.uncertain_shop.risk import at_risk
 from shopsched.reports.typeset import markdown
-from shopsched.simulation.lanes import Sequence
 from shopsched.simulation.uncertain_shop import RunnableShop
+from shopsched.timing.lanes import Sequence
 from tests.support import DATA
 from tests.support.real import optimum_of, real_shop
 from tests.support.uncertain import figure, optimum, outcomes, plan_of, uncertain_shop
@@ -44,7 +44,7 @@ def test_each_method_finds_the_optimum_of_enumeration(method):
 
 def least_risk(shop):
     """Over all sequences that keep the hard limits."""
-    links = shop.works.plant.links
+    links = shop.simulator.data.links
     options = list(map(range, shop.first_option[:-1], shop.first_option[1:]))
     plans = {}
     for order in map(np.array, itertools.permutations(range(shop.size))):

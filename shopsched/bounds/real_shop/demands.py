@@ -7,11 +7,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from shopsched.instances.errors import quietly
+from shopsched.instances.real_shop.heads import Alone
 from shopsched.instances.real_shop.scaled import NOT_FIXED, RealShop
 from shopsched.instances.real_shop.stretches import NEVER
-from shopsched.instances.real_shop.timetable import Timetable
 from shopsched.instances.scaled import Array
 from shopsched.models.real_shop.detours import with_detours
+from shopsched.timing.shop import TimedShop
 
 _KEPT_WHOLE = 40  # operations, where any of them could shorten a setup
 
@@ -78,7 +79,7 @@ def relaxed(shop: RealShop, demands: Collection[Demand]) -> tuple[RealShop, Sequ
     part.fixed_start = np.where(freed, NOT_FIXED, part.fixed_start)
     part.max_lag = np.where(kept["max_lag"], part.max_lag, NEVER)
     part.deadline = np.where(kept["deadline"][part.first_operation[:-1]], part.deadline, NEVER)
-    part.head, part.earliest_end = Timetable(part, np.ones_like(part.even_pieces)).heads()
+    part.head, part.earliest_end = Alone(part).heads()
     vars(part).pop("least_terms", None)
     return part, jobs
 
@@ -87,7 +88,7 @@ def _part(shop: RealShop, jobs: Sequence[int]) -> RealShop:
     """The jobs that are left out may still have bridged a long setup."""
     with quietly():
         chosen = [shop.instance.jobs[j] for j in jobs]
-        part = RealShop(shop.instance.replace(jobs=chosen, objective="makespan"))
+        part = TimedShop(shop.instance.replace(jobs=chosen, objective="makespan"))
     if shop.setups.table.any():
         layer, table = with_detours(shop, ~np.isin(shop.job, jobs), fixed_are_free=True)
         part.setups = part.setups._replace(layer=layer, table=table // (shop.scale // part.scale))

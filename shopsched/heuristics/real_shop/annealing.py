@@ -10,7 +10,7 @@ import numpy as np
 
 from shopsched.heuristics.real_shop.costing import KEPT, Goal, discard, keep, retime, settle
 from shopsched.heuristics.real_shop.insertion import Lanes, best_route, first_free
-from shopsched.heuristics.real_shop.listing import Floor, Listing, Shop, assign
+from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.heuristics.real_shop.moves import (
     Walk,
     carry_to_slots,
@@ -23,6 +23,9 @@ from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed
 from shopsched.runtime.random import below, uniform
+from shopsched.timing.data import ShopData
+from shopsched.timing.placing import assign
+from shopsched.timing.state import State
 
 _SORT_EVERY = 16  # accepted moves
 _REBUILDING = 8  # the moves that taking out or putting back one job counts as
@@ -37,9 +40,9 @@ class Heat(NamedTuple):
 
 @kernel
 def anneal(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
-    floor: Floor,
+    state: State,
     listing: Listing,
     lanes: Lanes | None,
     walk: Walk,
@@ -54,7 +57,7 @@ def anneal(
     """
     done, score = 0, goal.scores[KEPT]
     if not moves:
-        settle(shop, goal, floor, listing, signed(0))
+        settle(data, goal, state, listing, signed(0))
         note_record(goal, listing, walk)
     while done < moves and not stop[0]:
         allowed, count = np.inf, moves - done
@@ -62,34 +65,34 @@ def anneal(
             allowed, count = score.cost - heat.rebuilding * np.log(uniform(walk.rng)), heat.settling
             for node in range(len(listing.order)):
                 walk.saved[node] = listing.kept[node]
-            taken = _take_out(shop, goal, floor, listing, walk)
+            taken = _take_out(data, goal, state, listing, walk)
             for part in walk.out[:taken]:
                 _put_back(
-                    shop, goal, floor, listing, lanes, walk, part, _NOISE * heat.rebuilding, rare
+                    data, goal, state, listing, lanes, walk, part, _NOISE * heat.rebuilding, rare
                 )
             sort_by_start(listing)
-            settle(shop, goal, floor, listing, signed(0))
+            settle(data, goal, state, listing, signed(0))
             note_record(goal, listing, walk)
             count *= score.cost < allowed + _WITHIN_REACH * heat.rebuilding
             done += _REBUILDING * (taken + 2)
         for _ in range(count):
             if stop[0]:
                 break
-            _try_move(shop, goal, floor, listing, walk, heat.moves, rare)
+            _try_move(data, goal, state, listing, walk, heat.moves, rare)
             done += 1
         if score.cost > allowed:
             for node in range(len(listing.order)):
                 listing.timing[node] = walk.saved[node]
                 listing.order[walk.saved[node].rank] = node
-            settle(shop, goal, floor, listing, signed(0))
+            settle(data, goal, state, listing, signed(0))
     return min(done, moves)
 
 
 @inline
 def _try_move(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
-    floor: Floor,
+    state: State,
     listing: Listing,
     walk: Walk,
     heat: float,
@@ -97,18 +100,18 @@ def _try_move(
 ) -> None:
     change, record = walk.change[0], walk.record[0]
     _clear_change(listing, walk)
-    if not propose(shop, goal, listing, walk, heat, rare):
+    if not propose(data, goal, listing, walk, heat, rare):
         discard(listing, change.first, change.last + 1)
         return
     limit = goal.scores[KEPT].cost - heat * np.log(uniform(walk.rng))
-    first, last = retime(shop, goal, floor, listing, change.first, change.settled, limit)
+    first, last = retime(data, goal, state, listing, change.first, change.settled, limit)
     if goal.scores[0].cost > limit:
         discard(listing, first, max(last, change.last + 1))
         return
-    keep(shop, goal, floor, listing, first)
+    keep(data, goal, state, listing, first)
     record.accepted += 1
     if record.accepted % _SORT_EVERY == 0 and sort_by_start(listing):
-        settle(shop, goal, floor, listing, signed(0))
+        settle(data, goal, state, listing, signed(0))
     note_record(goal, listing, walk)
 
 
@@ -119,7 +122,7 @@ def _clear_change(listing: Listing, walk: Walk) -> None:
 
 
 @inline
-def _take_out(shop: Shop, goal: Goal, floor: Floor, listing: Listing, walk: Walk) -> int:
+def _take_out(data: ShopData, goal: Goal, state: State, listing: Listing, walk: Walk) -> int:
     """A few parts that run at about the same time. Returns how many."""
     timing, size, rng = listing.timing, len(listing.order), walk.rng
     taken, first, rank = 0, size - 1, below(rng, size)
@@ -128,25 +131,25 @@ def _take_out(shop: Shop, goal: Goal, floor: Floor, listing: Listing, walk: Walk
     for _ in range(1 + below(rng, len(walk.out))):
         node = signed(listing.order[rank])
         rank = min(
-            max(rank + below(rng, 8 * len(shop.machines)) - 4 * len(shop.machines), 0), size - 1
+            max(rank + below(rng, 8 * len(data.machines)) - 4 * len(data.machines), 0), size - 1
         )
-        part = shop.steps[node].part
-        is_free = timing[shop.first_of_part[part + 1] - 1].pieces > 0
-        is_free &= first_free(shop, part) < shop.first_of_part[part + 1]
-        for each in range(first_free(shop, part), shop.first_of_part[part + 1] * is_free):
+        part = signed(data.operations[node].leader)
+        is_free = timing[data.operations[part].stop_part - 1].pieces > 0
+        is_free &= first_free(data, part) < data.operations[part].stop_part
+        for each in range(first_free(data, part), data.operations[part].stop_part * is_free):
             timing[each].pieces = timing[each].work = 0
             first = min(first, timing[each].rank)
         walk.out[taken] = part
         taken += is_free
-    settle(shop, goal, floor, listing, first)
+    settle(data, goal, state, listing, first)
     return taken
 
 
 @inline
 def _put_back(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
-    floor: Floor,
+    state: State,
     listing: Listing,
     lanes: Lanes,
     walk: Walk,
@@ -156,20 +159,20 @@ def _put_back(
 ) -> None:
     timing, change = listing.timing, walk.change[0]
     _clear_change(listing, walk)
-    first, stop = first_free(shop, part), signed(shop.first_of_part[part + 1])
+    first, stop = first_free(data, part), signed(data.operations[part].stop_part)
     is_tied = False
     for node in range(first, stop):
         timing[node].pieces = walk.saved[node].pieces
-        assign(shop, timing, node, walk.saved[node].option)
-        is_tied |= shop.steps[node].max_lag < NEVER
+        assign(data, timing, node, walk.saved[node].option)
+        is_tied |= data.operations[node].max_lag < NEVER
     if rare is not None and is_tied:
-        fit_in_gaps(shop, goal, listing, walk, first, stop, signed(0))
-        settle(shop, goal, floor, listing, change.first)
+        fit_in_gaps(data, goal, listing, walk, first, stop, signed(0))
+        settle(data, goal, state, listing, change.first)
         return
-    place = best_route(shop, goal, listing, lanes, part, noise, walk.rng)
+    place = best_route(data, goal, listing, lanes, part, noise, walk.rng)
     for node in range(stop - 1, first - 1, -1):
         route, own = lanes.routes[place], timing[node]
-        assign(shop, timing, node, route.option)
+        assign(data, timing, node, route.option)
         own.before, own.cause, own.start, own.end = (
             route.before,
             route.after,
@@ -177,5 +180,5 @@ def _put_back(
             route.end,
         )
         place = route.parent
-    carry_to_slots(shop, goal, listing, walk, first, stop)
-    settle(shop, goal, floor, listing, change.first)
+    carry_to_slots(data, goal, listing, walk, first, stop)
+    settle(data, goal, state, listing, change.first)

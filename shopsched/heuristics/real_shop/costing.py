@@ -4,22 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.heuristics.real_shop.listing import (
-    STRIDE,
-    Floor,
-    Listing,
-    Shop,
-    copy_floor,
-    place,
-    setup_between,
-    violation_of,
-)
+from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, Terms
 from shopsched.instances.real_shop.scaled import RealShop
-from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step, unsigned
-from shopsched.simulation.floor import records
+from shopsched.timing.data import ShopData
+from shopsched.timing.limits import missed_by
+from shopsched.timing.placing import hold_back, place, release, setup_between
+from shopsched.timing.records import records
+from shopsched.timing.state import STRIDE, State, copy_checkpoint, restore, save
 
 _JOB = np.dtype([("due", "i8"), ("weight", "i8"), ("last", "i8"), ("splittable", "i8")])
 # Of the kept list. `flow` is what a tick's delay to an operation costs, through the jobs whose
@@ -55,7 +49,6 @@ class Goal(NamedTuple):
     flows: bool  # whether the objective has a sum over jobs
     typical: float  # time of an operation
     stretch: float  # time for each tick of open time
-    retries: int  # how often an operation may make its predecessors wait for a max lag
 
 
 # The prices of a tick of violation, of work or setup, and of a moved operation; and
@@ -66,7 +59,6 @@ VIOLATION, WORK, MOVED, DOUBT = range(4)
 def goal_of(shop: RealShop) -> Goal:
     weekly = shop.calendars.weekly[shop.calendars.calendar]
     stretch = np.where(weekly, shop.calendars.week / np.maximum(weekly, 1), 1).mean()
-    retries = 0 if (shop.max_lag == NEVER).all() else 60 if shop.instance.calendars else 8
     time = shop.option_base + shop.option_each * shop.even_pieces[shop.option_operation]
     return Goal(
         shop.coefficients,
@@ -78,7 +70,6 @@ def goal_of(shop: RealShop) -> Goal:
         any(getattr(shop.coefficients, term) for term in SUMS),
         max(1.0, float(np.minimum.reduceat(time, shop.first_option[:-1]).mean())),
         float(stretch),
-        retries,
     )
 
 
@@ -95,59 +86,72 @@ def job_cost(goal: Goal, job: int, end: int) -> int:
 
 @step
 def retime(
-    shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int, settled: int, limit: float
+    data: ShopData,
+    goal: Goal,
+    state: State,
+    listing: Listing,
+    first: int,
+    settled: int,
+    limit: float,
 ) -> tuple[int, int]:
     """Time the list from rank `first` on, and score it. Returns the ranks that it has touched.
 
     From rank `settled` on, its machines' orders are the kept ones. There the kept tails and flows
     tell early that the cost will pass `limit`, and it is then infinite.
     """
-    order, timing, totals = listing.order, listing.timing, floor.totals[0]
-    size, rows, before = len(order), len(floor.totals) // 2, goal.scores[KEPT]
+    order, timing, totals = listing.order, listing.timing, state.totals[0]
+    size, rows, before = len(order), len(state.saved_totals) // 2, goal.scores[KEPT]
     first = rank = reached = first - first % STRIDE
-    copy_floor(floor, 1 + first // STRIDE, 0)
+    restore(state, first // STRIDE)
     totals.rise, rewound, goal.scores[_TRIAL].cost = 0.0, 0, np.inf
     spare, longest = limit - before.cost + goal.prices[DOUBT], np.inf
     if goal.weights.makespan and not before.violation:
         longest = before.makespan + spare / goal.weights.makespan
     while rank < size:
         if rank % STRIDE == 0:
-            copy_floor(floor, 0, 1 + rows + rank // STRIDE)
+            save(state, rows + rank // STRIDE)
         node = signed(order[unsigned(rank)])
         own = timing[unsigned(node)]
         if rank == reached:
-            own.floor, own.retries, reached = own.hold, 0, reached + 1
-        place(shop, timing, floor, node)
+            release(timing, node)
+            reached += 1
+        place(data, state, timing, node)
         rank += 1
-        if shop.steps[unsigned(node)].max_lag < NEVER:
-            back, excess = _wait_for_max_lag(shop, timing, node)
-            if excess and own.retries < goal.retries and rewound < goal.retries * (size + 50):
+        back, excess = hold_back(data, timing, node)
+        if excess:
+            if own.retries < data.retries and rewound < data.retries * (size + 50):
                 own.retries += 1
                 rewound, rank = rewound + rank - back, back - back % STRIDE
-                copy_floor(floor, 1 + rows * (rank >= first) + rank // STRIDE, 0)
+                restore(state, rows * (rank >= first) + rank // STRIDE)
                 totals.rise, first = totals.rise * (rank >= first), min(first, rank)
                 continue
-            if excess and not before.violation and limit < np.inf:
+            if not before.violation and limit < np.inf:
                 return first, reached
             totals.violation += excess
+        if data.operations[unsigned(node)].old_rank >= 0:
+            totals.moved += _has_moved(data, timing, node)
         if goal.flows:
-            totals.rise += _rise(shop, goal, listing, node)
+            totals.rise += _rise(data, goal, listing, node)
         too_long = own.end + goal.slopes[unsigned(node)].tail > longest
         if rank > settled and (totals.rise > spare or too_long):
             return first, reached
-    _score(shop, goal, floor, timing)
+    _score(data, goal, state, timing)
     return first, size
 
 
 @inline
-def _rise(shop: Shop, goal: Goal, listing: Listing, node: int) -> float:
+def _rise(data: ShopData, goal: Goal, listing: Listing, node: int) -> float:
     """What an operation's new time adds to the cost, if the critical paths stay as they are."""
     own, old, slope = (
         listing.timing[unsigned(node)],
         listing.kept[unsigned(node)],
         goal.slopes[unsigned(node)],
     )
-    shift, cause, job = own.worked - old.worked, unsigned(old.cause), shop.steps[unsigned(node)].job
+    shift, cause, job = (
+        own.worked - old.worked,
+        unsigned(old.cause),
+        data.operations[unsigned(node)].job,
+    )
     rise = slope.flow * (shift - listing.timing[cause].worked + listing.kept[cause].worked)
     if goal.jobs[unsigned(job)].last == node:
         rise += job_cost(goal, job, own.end) - job_cost(goal, job, old.end) - slope.own * shift
@@ -155,41 +159,39 @@ def _rise(shop: Shop, goal: Goal, listing: Listing, node: int) -> float:
 
 
 @inline
-def _wait_for_max_lag(shop: Shop, timing: Array, node: int) -> tuple[int, int]:
-    """Raise the floors of predecessors that end too soon. Returns the first of their ranks, and by
-    how much they do."""
-    own, back, excess = shop.steps[node], signed(timing[node].rank), 0
-    least = timing[node].start - own.max_lag
-    for link in shop.links[own.first_link : own.last_link]:
-        source = timing[link.source]
-        if link.within and source.end < least:
-            source.floor = least
-            back, excess = min(back, source.rank), excess + least - source.end
-    return back, excess
+def _has_moved(data: ShopData, timing: Array, node: int) -> bool:
+    """From an old plan: to another machine, or behind what it was ahead of."""
+    own, timed = data.operations[node], timing[node]
+    if not timed.work:
+        return False
+    if timed.machine != own.old_machine:
+        return True
+    is_first = timed.before >= len(data.operations)
+    return not is_first and data.operations[timed.before].old_rank > own.old_rank
 
 
 @inline
-def last_of(shop: Shop, timing: Array, job: int) -> int:
+def last_of(data: ShopData, timing: Array, job: int) -> int:
     """The operation with which a job ends."""
-    last = signed(shop.first_step[job + 1] - 1)
-    if not shop.steps[last].is_only_last:
-        for node in range(shop.first_step[job], shop.first_step[job + 1]):
-            if shop.steps[node].is_last and (
-                timing[node].end > timing[last].end or not shop.steps[last].is_last
+    last = signed(data.jobs[job].stop - 1)
+    if not data.operations[last].only_final:
+        for node in range(data.jobs[job].first, data.jobs[job].stop):
+            if data.operations[node].final and (
+                timing[node].end > timing[last].end or not data.operations[last].final
             ):
                 last = node
     return last
 
 
 @inline
-def _score(shop: Shop, goal: Goal, floor: Floor, timing: Array) -> None:
-    weights, totals, score = goal.weights, floor.totals[0], goal.scores[_TRIAL]
+def _score(data: ShopData, goal: Goal, state: State, timing: Array) -> None:
+    weights, totals, score = goal.weights, state.totals[0], goal.scores[_TRIAL]
     value = makespan = latest = largest = 0
     for job in range(len(goal.jobs)):
-        end = timing[unsigned(last_of(shop, timing, job))].end
+        end = timing[unsigned(last_of(data, timing, job))].end
         value += job_cost(goal, job, end)
         makespan, latest = max(makespan, end), max(latest, end - goal.jobs[job].due)
-    for queue in floor.queues[0]:
+    for queue in state.queues:
         largest = max(largest, queue.load)
     value += weights.makespan * makespan + weights.max_tardiness * latest
     value += weights.total_workload * totals.work + weights.max_workload * largest
@@ -203,16 +205,16 @@ def _score(shop: Shop, goal: Goal, floor: Floor, timing: Array) -> None:
 
 
 @step
-def keep(shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int) -> None:
+def keep(data: ShopData, goal: Goal, state: State, listing: Listing, first: int) -> None:
     """Make the list on trial the kept one, from rank `first` on."""
-    order, timing, rows = listing.order, listing.timing, len(floor.totals) // 2
+    order, timing, rows = listing.order, listing.timing, len(state.saved_totals) // 2
     for rank in range(first, len(order)):
         listing.kept_order[rank] = node = order[rank]
         listing.kept[node] = timing[node]
     for row in range(first // STRIDE, (len(order) - 1) // STRIDE + 1):
-        copy_floor(floor, 1 + rows + row, 1 + row)
+        copy_checkpoint(state, rows + row, row)
     goal.scores[KEPT] = goal.scores[_TRIAL]
-    _measure_slopes(shop, goal, listing)
+    _measure_slopes(data, goal, listing)
 
 
 @inline
@@ -223,24 +225,24 @@ def discard(listing: Listing, first: int, last: int) -> None:
 
 
 @inline
-def _measure_slopes(shop: Shop, goal: Goal, listing: Listing) -> None:
+def _measure_slopes(data: ShopData, goal: Goal, listing: Listing) -> None:
     timing, slopes, score, size = listing.kept, goal.slopes, goal.scores[KEPT], len(listing.order)
     for slope in slopes:
         slope.flow = slope.own = slope.focus = 0.0
         slope.tail = slope.job_tail = 0
         slope.after = size
     for job in range(len(goal.jobs)):
-        goal.jobs[job].last = last = last_of(shop, timing, job)
+        goal.jobs[job].last = last = last_of(data, timing, job)
         _weigh_end(goal, job, timing[last].end, last)
     score.critical = 0
     for rank in range(size - 1, -1, -1):
         node = signed(listing.kept_order[unsigned(rank)])
         own, step, slope = (
             timing[unsigned(node)],
-            shop.steps[unsigned(node)],
+            data.operations[unsigned(node)],
             slopes[unsigned(node)],
         )
-        if score.violation and (own.retries or violation_of(shop, timing, node)):
+        if score.violation and (own.retries or missed_by(data, timing, node)):
             slope.focus += _URGENT
             slope.flow += goal.flows * goal.stretch * goal.prices[VIOLATION]
         goal.critical[unsigned(score.critical)] = node
@@ -252,12 +254,12 @@ def _measure_slopes(shop: Shop, goal: Goal, listing: Listing) -> None:
         if goal.weights.makespan:
             slope.tail = max(slope.tail, slope.job_tail)
             rest = own.work + slope.tail
-            for index in range(step.first_link, step.last_link):
-                link = shop.links[unsigned(index)]
+            for index in range(step.first_link, step.stop_link):
+                link = data.links[unsigned(index)]
                 source = slopes[unsigned(link.source)]
                 source.job_tail = max(source.job_tail, link.lag * (own.pieces > 0) + rest)
             if own.work:
-                setup = setup_between(shop, own.machine, own.before, node)
+                setup = setup_between(data, timing, own.machine, own.before, node)
                 slopes[unsigned(own.before)].tail = setup + rest
 
 
@@ -274,7 +276,7 @@ def _weigh_end(goal: Goal, job: int, end: int, last: int) -> None:
 
 
 @step
-def settle(shop: Shop, goal: Goal, floor: Floor, listing: Listing, first: int) -> None:
+def settle(data: ShopData, goal: Goal, state: State, listing: Listing, first: int) -> None:
     """Keep the list on trial, whatever it costs."""
-    first = retime(shop, goal, floor, listing, first, len(listing.order), np.inf)[0]
-    keep(shop, goal, floor, listing, first)
+    first = retime(data, goal, state, listing, first, len(listing.order), np.inf)[0]
+    keep(data, goal, state, listing, first)

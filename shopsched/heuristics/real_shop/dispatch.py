@@ -5,29 +5,18 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from shopsched.heuristics.flexible_job_shop.dispatch import rule_keys
-from shopsched.heuristics.real_shop.listing import (
-    Floor,
-    Listing,
-    Shop,
-    assign,
-    copy_floor,
-    fit,
-    job_ready,
-    new_floor,
-    new_listing,
-    others_ready,
-    pack,
-    place,
-    plan_in,
-    setup_between,
-    work_of,
-)
+from shopsched.heuristics.real_shop.listing import Listing, new_listing, plan_in
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
 from shopsched.runtime.run import Run
-from shopsched.simulation.floor import records, worked_by
+from shopsched.timing.calendars import worked_by
+from shopsched.timing.data import ShopData, pack
+from shopsched.timing.placing import assign, fit, others_free, place, setup_between, work_of
+from shopsched.timing.precedence import job_ready
+from shopsched.timing.records import records
+from shopsched.timing.state import State, restore
 
 Rule = Literal["fcfs", "spt", "lpt", "mwr", "priority", "edd", "mdd", "odd"]
 _BID = np.dtype([("key", "f8"), ("due", "f8"), ("latest", "f8"), ("ready", "i8"), ("option", "i8")])
@@ -55,8 +44,6 @@ class Priority(NamedTuple):
 class Board(NamedTuple):
     """What waits at each machine's *desk*."""
 
-    first_successor: Array
-    successors: Array
     roots: Array  # operations that wait for none, by their earliest start
     fixed: Array  # those with fixed starts, by machine and start; each machine's end with -1
     blank: Array  # the desks at first
@@ -66,10 +53,9 @@ class Board(NamedTuple):
     urgent: Array  # a stack of operations that are placed at once
 
 
-def new_board(shop: RealShop, packed: Shop) -> Board:
-    counts = (packed.steps["last_link"] - packed.steps["first_link"])[: shop.size]
-    targets, sources = np.repeat(np.arange(shop.size), counts), packed.links["source"]
-    by_source, roots = np.argsort(sources, kind="stable"), np.flatnonzero(counts == 0)
+def new_board(shop: RealShop, data: ShopData) -> Board:
+    counts = data.operations["stop_link"] - data.operations["first_link"]
+    roots = np.flatnonzero(counts == 0)
     room = np.bincount(shop.option_machine, minlength=shop.machine_count)
     fixed = np.flatnonzero((shop.fixed_start >= 0) & (shop.shortest > 0))
     machine = shop.option_machine[shop.first_option[fixed]]
@@ -83,8 +69,6 @@ def new_board(shop: RealShop, packed: Shop) -> Board:
         fixed=edges[:-1] + np.arange(len(room)),
     )
     return Board(
-        np.searchsorted(sources[by_source], np.arange(shop.size + 1)),
-        targets[by_source],
         roots[np.argsort(shop.ready[roots], kind="stable")],
         np.insert(fixed[order], edges[1:], -1),
         desks,
@@ -107,9 +91,10 @@ def rule_priority(shop: RealShop, rule: str) -> Priority:
 
 
 def dispatch(shop: RealShop, run: Run, *, rule: Rule = "mwr") -> None:
-    packed, listing = pack(shop), new_listing(shop)
-    board, priority = new_board(shop, packed), rule_priority(shop, rule)
-    if not dispatch_all(packed, new_floor(shop), listing, board, priority, run.stop):
+    data = pack(shop)
+    state, listing = new_listing(shop, data)
+    board, priority = new_board(shop, data), rule_priority(shop, rule)
+    if not dispatch_all(data, state, listing, board, priority, run.stop):
         return
     plan = plan_in(shop, listing.timing)
     found = shop.timed(listing.order.astype(np.int64), plan) if shop.has_hard_limits else plan
@@ -119,16 +104,16 @@ def dispatch(shop: RealShop, run: Run, *, rule: Rule = "mwr") -> None:
 
 @kernel
 def dispatch_all(
-    shop: Shop, floor: Floor, listing: Listing, board: Board, priority: Priority, stop: Array
+    data: ShopData, state: State, listing: Listing, board: Board, priority: Priority, stop: Array
 ) -> bool:
     """Fill the list on trial. Its times do not yet wait for max lags."""
     timing, desks, size = listing.timing, board.desks, len(listing.order)
-    copy_floor(floor, 1, 0)
+    restore(state, 0)
     for machine in range(len(desks)):
         desks[machine] = board.blank[machine]
     for node in range(size):
         timing[node].rank, timing[node].floor = _UNPLACED, timing[node].hold
-        board.missing[node] = shop.steps[node].last_link - shop.steps[node].first_link
+        board.missing[node] = data.operations[node].stop_link - data.operations[node].first_link
     rank = released = board.urgent[0] = 0
     while rank < size:
         if stop[0]:
@@ -141,67 +126,67 @@ def dispatch_all(
             board.urgent[0] -= 1
         elif (
             released < len(board.roots)
-            and shop.steps[board.roots[released]].ready <= desks[machine].time
+            and data.operations[board.roots[released]].ready <= desks[machine].time
         ):
-            _announce(shop, floor, timing, board, priority, board.roots[released])
+            _announce(data, state, timing, board, priority, board.roots[released])
             released += 1
             continue
         else:
-            option = _choose(shop, floor, timing, board, priority, machine, rank)
+            option = _choose(data, state, timing, board, priority, machine, rank)
             if option < 0:
                 continue
-            node = signed(shop.options[option].node)
-        assign(shop, timing, node, _route(shop, floor, timing, board, priority, node, option, rank))
+            node = signed(data.options[option].operation)
+        assign(data, timing, node, _route(data, state, timing, board, priority, node, option, rank))
         listing.order[rank], timing[node].rank = node, rank
         rank += 1
-        place(shop, timing, floor, node)
+        place(data, state, timing, node)
         desk = desks[timing[node].machine]
         while board.fixed[desk.fixed] >= 0 and timing[board.fixed[desk.fixed]].rank < rank:
             desk.fixed += 1
         if timing[node].work:
             desk.time = max(desk.time, timing[node].end)
-        for successor in board.successors[
-            board.first_successor[node] : board.first_successor[node + 1]
-        ]:
+        own = data.operations[node]
+        for heir in range(own.first_heir, own.stop_heir):
+            successor = signed(data.heirs[heir])
             board.missing[successor] -= 1
             if not board.missing[successor]:
-                _announce(shop, floor, timing, board, priority, successor)
+                _announce(data, state, timing, board, priority, successor)
     return True
 
 
 @step
 def _announce(
-    shop: Shop, floor: Floor, timing: Array, board: Board, priority: Priority, node: int
+    data: ShopData, state: State, timing: Array, board: Board, priority: Priority, node: int
 ) -> None:
     """An operation bids at its machines. One with a short max lag or no time cannot wait."""
-    own = shop.steps[node]
+    own = data.operations[node]
     urgent = (
-        own.max_lag <= priority.tied and own.last_link > own.first_link and own.fixed_start == NEVER
+        own.max_lag <= priority.tied and own.stop_link > own.first_link and own.fixed_start == NEVER
     )
-    for option in range(own.first_option, own.last_option):
-        urgent |= work_of(shop, timing, option) == 0
+    for option in range(own.first_option, own.stop_option):
+        urgent |= work_of(data, timing, option) == 0
     if urgent:
         board.urgent[0] += 1
         board.urgent[board.urgent[0]] = node
         return
-    for option in range(own.first_option, own.last_option):
-        machine = signed(shop.options[option].machine)
+    for option in range(own.first_option, own.stop_option):
+        machine = signed(data.options[option].machine)
         desk = board.desks[machine]
         bid = board.bids[desk.first + desk.count]
         bid.key, bid.due, bid.option = priority.key[option], priority.due[option], option
-        bid.ready, bid.latest = job_ready(shop, timing, node, machine)[0], priority.latest[option]
+        bid.ready, bid.latest = job_ready(data, timing, node, machine)[0], priority.latest[option]
         if own.max_lag < NEVER:
-            at = signed(timing[floor.queues[0, machine].last].stretch)
-            last_chance = worked_by(shop.stretches, at, bid.ready + own.max_lag)[0]
+            at = signed(timing[state.queues[machine].last].stretch)
+            last_chance = worked_by(data.stretches, at, bid.ready + own.max_lag)[0]
             bid.latest = min(bid.latest, last_chance - priority.tied)
         desk.count += 1
-        desk.time = min(desk.time, max(bid.ready, timing[floor.queues[0, machine].last].end))
+        desk.time = min(desk.time, max(bid.ready, timing[state.queues[machine].last].end))
 
 
 @inline
 def _choose(
-    shop: Shop,
-    floor: Floor,
+    data: ShopData,
+    state: State,
     timing: Array,
     board: Board,
     priority: Priority,
@@ -209,18 +194,18 @@ def _choose(
     rank: int,
 ) -> int:
     """The option that wins at a machine; or -1, if it turns out that it can start only later."""
-    desk, before = board.desks[machine], signed(floor.queues[0, machine].last)
-    at, lots = signed(timing[before].stretch), floor.lots[0]
+    desk, before = board.desks[machine], signed(state.queues[machine].last)
+    at = signed(timing[before].stretch)
     now = max(desk.time * (desk.time != _BLOCKED), timing[before].end)
-    worked, open_at = worked_by(shop.stretches, at, now)
-    now = max(now, shop.stretches[open_at].opens)
+    worked, open_at = worked_by(data.stretches, at, now)
+    now = max(now, data.stretches[open_at].opens)
     clock = worked if priority.worked else now
     booked = board.fixed[desk.fixed]
     chosen, least, soonest, position = -1, np.inf, NEVER, desk.first
     while position < desk.first + desk.count:
         bid = board.bids[unsigned(position)]
-        option = shop.options[unsigned(bid.option)]
-        node = signed(option.node)
+        option = data.options[unsigned(bid.option)]
+        node = signed(option.operation)
         if timing[unsigned(node)].rank != _UNPLACED:
             desk.count -= 1
             board.bids[unsigned(position)] = board.bids[unsigned(desk.first + desk.count)]
@@ -231,18 +216,18 @@ def _choose(
             key = min(key, 0.0) - _PRESSING + priority.slack * (bid.latest - worked)
         if key >= least and soonest <= now and booked < 0:
             continue
-        ready = others_ready(shop, timing, lots, node, rank, max(bid.ready, now), node)[0]
-        setup = setup_between(shop, machine, before, node)
-        if not shop.steps[node].pauses:
+        ready = others_free(data, state, timing, node, rank, max(bid.ready, now), node)[0]
+        setup = setup_between(data, timing, machine, before, node)
+        if not data.operations[node].pauses:
             start = fit(
-                shop, timing, node, before, setup, ready, 0, work_of(shop, timing, bid.option)
+                data, timing, node, before, setup, ready, 0, work_of(data, timing, bid.option)
             )[0]
             ready = max(ready, start - setup)
         blocks = booked >= 0 and _blocks(
-            shop, timing, node, work_of(shop, timing, bid.option), ready, before, booked
+            data, timing, node, work_of(data, timing, bid.option), ready, before, booked
         )
         soonest = min(soonest, _BLOCKED if blocks else bid.ready)
-        wait = worked_by(shop.stretches, open_at, ready)[0] - worked
+        wait = worked_by(data.stretches, open_at, ready)[0] - worked
         key += priority.setup * setup + priority.wait * wait
         key = 1e300 if blocks else -1e300 if node == booked and ready <= now + setup else key
         if key < least:
@@ -255,26 +240,33 @@ def _choose(
 
 @inline
 def _blocks(
-    shop: Shop, timing: Array, node: int, work: int, ready: int, before: int, booked: int
+    data: ShopData, timing: Array, node: int, work: int, ready: int, before: int, booked: int
 ) -> bool:
     """Whether an operation would keep the machine's next fixed one from starting on time."""
     if node == booked:
         return False
-    machine = shop.options[shop.steps[booked].first_option].machine
-    busy = work + setup_between(shop, machine, node, booked)
+    machine = data.options[data.operations[booked].first_option].machine
+    busy = work + setup_between(data, timing, machine, node, booked)
     end = fit(
-        shop, timing, node, before, setup_between(shop, machine, before, node), ready, 0, work
+        data,
+        timing,
+        node,
+        before,
+        setup_between(data, timing, machine, before, node),
+        ready,
+        0,
+        work,
     )[1]
     end = (
-        fit(shop, timing, booked, before, signed(0), end, 0, busy - work)[1] if busy > work else end
+        fit(data, timing, booked, before, signed(0), end, 0, busy - work)[1] if busy > work else end
     )
-    return end > shop.steps[booked].fixed_start
+    return end > data.operations[booked].fixed_start
 
 
 @inline
 def _route(
-    shop: Shop,
-    floor: Floor,
+    data: ShopData,
+    state: State,
     timing: Array,
     board: Board,
     priority: Priority,
@@ -283,20 +275,20 @@ def _route(
     rank: int,
 ) -> int:
     """The option with which an operation ends first. The one that has `won` gets a head start."""
-    own, chosen, least = shop.steps[node], won, np.inf
-    for option in range(own.first_option, own.last_option):
-        machine, work = signed(shop.options[option].machine), work_of(shop, timing, option)
-        end = job_ready(shop, timing, node, machine)[0]
+    own, chosen, least = data.operations[node], won, np.inf
+    for option in range(own.first_option, own.stop_option):
+        machine, work = signed(data.options[option].machine), work_of(data, timing, option)
+        end = job_ready(data, timing, node, machine)[0]
         late = 0.0
         if work:
             before, booked = (
-                signed(floor.queues[0, machine].last),
+                signed(state.queues[machine].last),
                 board.fixed[board.desks[machine].fixed],
             )
-            ready = others_ready(shop, timing, floor.lots[0], node, rank, end, node)[0]
-            setup = setup_between(shop, machine, before, node)
-            end = fit(shop, timing, node, before, setup, ready, 0, work)[1]
-            late = 1e18 * (booked >= 0 and _blocks(shop, timing, node, work, ready, before, booked))
+            ready = others_free(data, state, timing, node, rank, end, node)[0]
+            setup = setup_between(data, timing, machine, before, node)
+            end = fit(data, timing, node, before, setup, ready, 0, work)[1]
+            late = 1e18 * (booked >= 0 and _blocks(data, timing, node, work, ready, before, booked))
         key = end + late - (option == won) * (priority.detour + 0.5)
         if key < least:
             chosen, least = option, key

@@ -12,14 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.heuristics.real_shop.costing import KEPT, VIOLATION, WORK, Goal, job_cost
-from shopsched.heuristics.real_shop.listing import (
-    Listing,
-    Shop,
-    fit,
-    job_ready,
-    setup_between,
-    work_of,
-)
+from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.heuristics.real_shop.slots import kept_before
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
@@ -27,7 +20,10 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step, unsigned
 from shopsched.runtime.random import uniform
 from shopsched.runtime.simd import LANES, load, padded, spread, store
-from shopsched.simulation.floor import worked_by
+from shopsched.timing.calendars import worked_by
+from shopsched.timing.data import ShopData
+from shopsched.timing.placing import fit, setup_between, work_of
+from shopsched.timing.precedence import job_ready
 
 BEAM = 4
 _SLOTS = 10  # that are looked at on a machine
@@ -58,16 +54,18 @@ def lanes_of(shop: RealShop, by_job: bool) -> Lanes:
 
 
 @inline
-def first_free(shop: Shop, part: int) -> int:
+def first_free(data: ShopData, part: int) -> int:
     """A part goes out from after its last fixed start."""
-    first = signed(shop.first_of_part[part + 1])
-    while first > shop.first_of_part[part] and shop.steps[first - 1].fixed_start == NEVER:
+    first = signed(data.operations[part].stop_part)
+    while first > part and data.operations[first - 1].fixed_start == NEVER:
         first -= 1
     return first
 
 
 @inline
-def _measure_slacks(shop: Shop, goal: Goal, listing: Listing, lanes: Lanes, own_job: int) -> None:
+def _measure_slacks(
+    data: ShopData, goal: Goal, listing: Listing, lanes: Lanes, own_job: int
+) -> None:
     kept, slack, rates, width = listing.kept, lanes.slack, lanes.rates, lanes.width
     weights, makespan = goal.weights, goal.scores[KEPT].makespan
     for at in range(0, len(slack), LANES):
@@ -75,7 +73,7 @@ def _measure_slacks(shop: Shop, goal: Goal, listing: Listing, lanes: Lanes, own_
     rates[width] = goal.stretch * (weights.makespan + weights.max_tardiness)
     for job in range(len(goal.jobs)):
         own = goal.jobs[job]
-        end, deadline = kept[own.last].end, shop.steps[own.last].deadline
+        end, deadline = kept[own.last].end, data.operations[own.last].deadline
         latest = makespan if weights.makespan else own.due + goal.scores[KEPT].latest
         slack[own.last * width] = (latest - end) / goal.stretch
         if goal.flows:
@@ -85,22 +83,25 @@ def _measure_slacks(shop: Shop, goal: Goal, listing: Listing, lanes: Lanes, own_
             )
             late += (deadline <= own.due + goal.typical) * goal.stretch * goal.prices[VIOLATION]
             slack[own.last * width + job + 1] = 0
-            rates[job + 1] = _open_until(shop, kept, own.last, min(own.due, deadline, 2 * makespan))
+            rates[job + 1] = _open_until(data, kept, own.last, min(own.due, deadline, 2 * makespan))
             rates[width + job + 1], rates[2 * width + job + 1] = (
                 rate * weights.weighted_completion,
                 late,
             )
     for rank in range(len(listing.order) - 1, -1, -1):
         node = signed(listing.kept_order[unsigned(rank)])
-        own, step = kept[unsigned(node)], shop.steps[unsigned(node)]
-        for index in range(step.first_link, step.last_link):
-            link = shop.links[unsigned(index)]
+        own, step = kept[unsigned(node)], data.operations[unsigned(node)]
+        for index in range(step.first_link, step.stop_link):
+            link = data.links[unsigned(index)]
             source = kept[unsigned(link.source)]
             gap = float(own.start - source.end)
-            if shop.machines[source.machine].calendar == shop.machines[own.machine].calendar:
+            if (
+                data.machines[source.machine].first_stretch
+                == data.machines[own.machine].first_stretch
+            ):
                 gap = min(gap, own.worked - own.work - source.worked)
             _pass_back(lanes, link.source, node, gap - link.lag)
-        if step.last_need > step.first_need and own.cause < len(listing.order):
+        if step.stop_need > step.first_need and own.cause < len(listing.order):
             _pass_back(lanes, own.cause, node, float(own.start - kept[unsigned(own.cause)].end))
         if own.work and own.before < len(listing.order):
             gap = own.worked - own.work - kept[unsigned(own.before)].worked
@@ -108,17 +109,17 @@ def _measure_slacks(shop: Shop, goal: Goal, listing: Listing, lanes: Lanes, own_
                 lanes,
                 own.before,
                 node,
-                float(gap - setup_between(shop, own.machine, own.before, node)),
+                float(gap - setup_between(data, kept, own.machine, own.before, node)),
             )
 
 
 @inline
-def _open_until(shop: Shop, kept: Array, node: int, moment: int) -> int:
+def _open_until(data: ShopData, kept: Array, node: int, moment: int) -> int:
     """The open time of an operation's machine, from its end to a moment."""
     own = kept[node]
     if not own.work or moment <= own.end:
         return max(0, moment - own.end)
-    return worked_by(shop.stretches, signed(own.stretch), moment)[0] - own.worked
+    return worked_by(data.stretches, signed(own.stretch), moment)[0] - own.worked
 
 
 @inline
@@ -173,39 +174,39 @@ def _admit(
 
 @step
 def best_route(
-    shop: Shop, goal: Goal, listing: Listing, lanes: Lanes, part: int, noise: float, rng: Array
+    data: ShopData, goal: Goal, listing: Listing, lanes: Lanes, part: int, noise: float, rng: Array
 ) -> int:
     """The last of the part's routes; each names its parent. Its operations are out of the kept
     list, and have their pieces in the one on trial."""
     timing, kept, routes, size = listing.timing, listing.kept, lanes.routes, len(listing.order)
-    first, stop = first_free(shop, part), signed(shop.first_of_part[part + 1])
-    job, thrift = shop.steps[first].job, goal.prices[WORK] + goal.weights.total_setup
-    _measure_slacks(shop, goal, listing, lanes, job)
+    first, stop = first_free(data, part), signed(data.operations[part].stop_part)
+    job, thrift = data.operations[first].job, goal.prices[WORK] + goal.weights.total_setup
+    _measure_slacks(data, goal, listing, lanes, job)
     for lane in range(lanes.width):
         lanes.delays[lane] = 0
     routes[0].end, routes[0].cost, left, parents = 0, 0.0, 0, 1
     for node in range(first, stop):
-        left += work_of(shop, timing, shop.steps[node].first_option)
+        left += work_of(data, timing, data.operations[node].first_option)
     caution = goal.stretch * (1 + uniform(rng))  # the rest of the job will wait too
     for node in range(first, stop):
-        own, base, count = shop.steps[node], (node - first + 1) * BEAM, 0
-        left -= work_of(shop, timing, own.first_option)
-        for option in range(own.first_option, own.last_option):
-            machine, work = signed(shop.options[option].machine), work_of(shop, timing, option)
+        own, base, count = data.operations[node], (node - first + 1) * BEAM, 0
+        left -= work_of(data, timing, own.first_option)
+        for option in range(own.first_option, own.stop_option):
+            machine, work = signed(data.options[option].machine), work_of(data, timing, option)
             toll = noise * uniform(rng) + (goal.prices[WORK] + goal.weights.total_workload) * work
             for parent in range(base - BEAM, base - BEAM + parents):
-                ready = _ready_after(shop, timing, routes, node, machine, parent)
+                ready = _ready_after(data, timing, routes, node, machine, parent)
                 paid = routes[parent].cost - routes[parent].push + toll
                 before = kept_before(listing, machine, signed(kept[node].rank), ready)
                 for _ in range(_SLOTS):
                     after = signed(goal.slopes[before].after) if work else size
-                    setup = setup_between(shop, machine, before, node)
-                    start, end, at = fit(shop, kept, node, before, setup, ready, signed(0), work)
+                    setup = setup_between(data, kept, machine, before, node)
+                    start, end, at = fit(data, kept, node, before, setup, ready, signed(0), work)
                     start, end, push = (start, end, 0.0) if work else (ready, ready, 0.0)
                     if after < size:
-                        onward = setup_between(shop, machine, node, after)
-                        setup += onward - setup_between(shop, machine, before, after)
-                        worked = shop.stretches[at].before + end - shop.stretches[at].opens
+                        onward = setup_between(data, kept, machine, node, after)
+                        setup += onward - setup_between(data, kept, machine, before, after)
+                        worked = data.stretches[at].before + end - data.stretches[at].opens
                         push = float(worked + onward + kept[after].work - kept[after].worked)
                     delays = (
                         _delay_cost(lanes, parent, after, push, -1)
@@ -214,7 +215,7 @@ def best_route(
                     )
                     cost = paid + thrift * setup + delays
                     hope = cost + _own_cost(
-                        shop, goal, kept, stop - 1, end + signed(caution * left)
+                        data, goal, kept, stop - 1, end + signed(caution * left)
                     )
                     place, count = _admit(routes, base, count, end, cost, hope)
                     if place >= 0:  # until the beam is settled, `push` is in time and not in cost
@@ -242,29 +243,29 @@ def best_route(
 
 @inline
 def _ready_after(
-    shop: Shop, timing: Array, routes: Array, node: int, machine: int, parent: int
+    data: ShopData, timing: Array, routes: Array, node: int, machine: int, parent: int
 ) -> int:
     """When an operation can start on a machine, after those of a route."""
-    own, ready = shop.steps[node], routes[parent].end * shop.steps[node].any_order
+    own, ready = data.operations[node], routes[parent].end * data.operations[node].any_order
     earliest = node
-    for index in range(own.first_link, own.last_link):
-        if shop.links[index].within:
-            earliest = min(earliest, shop.links[index].source)
+    for index in range(own.first_link, own.stop_link):
+        if data.links[index].within:
+            earliest = min(earliest, data.links[index].source)
     for other in range(node - 1, earliest - 1, -1):
         if parent < BEAM:
             break
         route = routes[parent]
-        timing[other].end, timing[other].machine = route.end, shop.options[route.option].machine
+        timing[other].end, timing[other].machine = route.end, data.options[route.option].machine
         parent = route.parent
-    return max(ready, job_ready(shop, timing, node, machine)[0])
+    return max(ready, job_ready(data, timing, node, machine)[0])
 
 
 @inline
-def _own_cost(shop: Shop, goal: Goal, kept: Array, last: int, end: int) -> float:
-    job, score = shop.steps[last].job, goal.scores[KEPT]
+def _own_cost(data: ShopData, goal: Goal, kept: Array, last: int, end: int) -> float:
+    job, score = data.operations[last].job, goal.scores[KEPT]
     ends = max(end, kept[goal.jobs[job].last].end, kept[last].hold)
     cost = job_cost(goal, job, ends) + goal.prices[VIOLATION] * max(
-        0, end - shop.steps[last].deadline
+        0, end - data.operations[last].deadline
     )
     cost += goal.weights.max_tardiness * max(0, end - goal.jobs[job].due - score.latest)
     return (

@@ -7,7 +7,6 @@ import numpy as np
 from shopsched.heuristics.elite import Elite, Member, iterations_of
 from shopsched.heuristics.real_shop.costing import WORK
 from shopsched.heuristics.real_shop.dispatch import dispatch_all, new_board
-from shopsched.heuristics.real_shop.listing import pack
 from shopsched.heuristics.real_shop.priorities import Priorities
 from shopsched.heuristics.real_shop.tabu import new_tabu, tabu_search
 from shopsched.heuristics.real_shop.walker import Walker
@@ -16,13 +15,14 @@ from shopsched.instances.scaled import Plan
 from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
+from shopsched.timing.data import pack
 
 _THRIFT = 2.0  # what a tick of work counts against the path, over the number of machines
 
 
 class Pool(Elite):
     def __init__(self, shop: RealShop, run: Run[RealShop]) -> None:
-        self.packed, self.priorities = pack(shop), Priorities(shop)
+        self.data, self.priorities = pack(shop), Priorities(shop)
         self.speed = 2.5e7 / (shop.size + 30)  # iterations a second
         iterations = iterations_of(run, self.speed)
         super().__init__(iterations, 0.3 * (iterations / shop.size) ** 0.5)
@@ -38,7 +38,7 @@ def _member(shop: RealShop, value: int, plan: Plan) -> Member:
 
 class _TabuWalker(Walker):
     def __init__(self, shop: RealShop, pool: Pool, run: Run[RealShop], lane: int) -> None:
-        super().__init__(shop, pool.packed, new_state(run.seed, lane), run.stop)
+        super().__init__(shop, pool.data, new_state(run.seed, lane), run.stop)
         self._tabu, self._patience = (
             new_tabu(shop),
             pool.patience,
@@ -46,8 +46,8 @@ class _TabuWalker(Walker):
         self.goal.prices[WORK] = _THRIFT / shop.machine_count
 
     def advance(self, iterations: int) -> int:
-        state = self.packed, self.goal, self.floor, self.listing, self.walk, self._tabu
-        return tabu_search(*state, iterations, self._patience, self.stop)
+        parts = self.data, self.goal, self.state, self.listing, self.walk, self._tabu
+        return tabu_search(*parts, iterations, self._patience, self.stop)
 
     def settle(self) -> None:
         self.advance(0)
@@ -57,7 +57,7 @@ class Relinker:
     def __init__(self, pool: Pool, run: Run[RealShop], lane: int) -> None:
         self._pool, self._run, self._walker = pool, run, _TabuWalker(run.shop, pool, run, lane)
         self._board, self._random = (
-            new_board(run.shop, pool.packed),
+            new_board(run.shop, pool.data),
             np.random.default_rng([run.seed, lane]),
         )
         self.pace, self._searching, self._has_result = max(1, int(pool.speed / 100)), False, False
@@ -91,7 +91,7 @@ class Relinker:
                 setting = pool.priorities.varied(setting, random, knobs)
             priority = pool.priorities.priority(setting)
             if not dispatch_all(
-                walker.packed, walker.floor, walker.listing, self._board, priority, run.stop
+                walker.data, walker.state, walker.listing, self._board, priority, run.stop
             ):
                 return False
             walker.settle()

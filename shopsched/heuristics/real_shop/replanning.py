@@ -1,13 +1,14 @@
 """A run that starts from an old plan, and ends as near to it as it can."""
 
+import numpy as np
+
 from shopsched.heuristics.real_shop import costing, moves
-from shopsched.heuristics.real_shop.listing import pack
 from shopsched.heuristics.real_shop.walker import Walker
 from shopsched.heuristics.replanning import Down
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number
 from shopsched.instances.real_shop.replanning import (
-    carried_over,
+    Key,
     moved,
     remember,
     replanned,
@@ -18,6 +19,8 @@ from shopsched.instances.scaled import Plan
 from shopsched.instances.schedule import Schedule
 from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
+from shopsched.timing.data import pack
+from shopsched.timing.shop import TimedShop
 
 
 class RealReplanning:
@@ -25,15 +28,15 @@ class RealReplanning:
         self._instance, self._plan = instance, without_gaps(instance, plan)
 
     def shop_at(self, now: Number, down: Down) -> FlexibleJobShop:
-        return replanned(self._instance, self._plan, now, down)
+        return replanned(self._instance, self._plan, now, down, _unkeepable)
 
     def begin(self, run: Run) -> None:
         # At time 0 it may still be a plain shop, whose plans are laid out as a real one's.
         self._shop = shop = (
-            run.shop if isinstance(run.shop, RealShop) else RealShop(run.shop.instance)
+            run.shop if isinstance(run.shop, TimedShop) else TimedShop(run.shop.instance)
         )
         remember(shop, self._plan)
-        loose = carried_over(shop, self._plan)
+        loose = _carried_over(shop, self._plan)
         plan = (
             shop.timed(shop.in_order_of(loose[1]), loose, shop.holds(loose))
             if shop.has_hard_limits
@@ -51,6 +54,27 @@ class RealReplanning:
 
     def moved(self, plan: Plan) -> int:
         return moved(self._shop, plan)
+
+
+def _unkeepable(instance: FlexibleJobShop, rows: Schedule) -> set[Key]:
+    shop = TimedShop(instance)
+    late = (_carried_over(shop, rows)[1] > shop.fixed_start) & (shop.fixed_start >= 0)
+    steps = (shop.steps[o] for o in np.flatnonzero(late))
+    return {(step.job.name, step.sublot, step.position) for step in steps}
+
+
+def _carried_over(shop: TimedShop, schedule: Schedule) -> Plan:
+    """An old plan's machines and order, timed anew, with new work after it. It may break hard
+    limits."""
+    old = shop.plan_as_given(schedule)
+    known = old[1] >= 0
+    keys = np.where(known, old[1], np.where(shop.pieces(old) > 0, old[1].max() + 1 + shop.head, 0))
+    keys = np.where(shop.fixed_start < 0, keys, shop.fixed_start)
+    holds = known * shop.holds(shop.plan_of(old[0], old[1].clip(0), shop.pieces(old)))
+    old[0] = np.where(known, old[0], -1)
+    plan = shop.timed(shop.in_order_of(keys), old, holds, strict=False)
+    assert plan is not None
+    return plan
 
 
 def _return_to_old_plan(shop: RealShop, run: Run) -> None:

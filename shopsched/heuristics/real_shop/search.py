@@ -11,7 +11,6 @@ import numpy as np
 from shopsched.heuristics.cooling import between
 from shopsched.heuristics.real_shop import relinking, tabu
 from shopsched.heuristics.real_shop.dispatch import dispatch_all, new_board
-from shopsched.heuristics.real_shop.listing import pack
 from shopsched.heuristics.real_shop.priorities import Priorities, Setting
 from shopsched.heuristics.real_shop.walker import NO_RECORD, Walker, is_easy
 from shopsched.instances.real_shop.scaled import RealShop
@@ -19,6 +18,7 @@ from shopsched.instances.scaled import Plan
 from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
+from shopsched.timing.data import pack
 
 # Efforts are in moves for each operation, and heat in what a typical operation's time costs.
 _TUNING = 0.6  # the most of a run that goes to the dispatch rule
@@ -41,7 +41,7 @@ class Member(NamedTuple):
 
 class Shared:
     def __init__(self, shop: RealShop, run: Run[RealShop]) -> None:
-        self.packed, self.priorities = pack(shop), Priorities(shop)
+        self.data, self.priorities = pack(shop), Priorities(shop)
         self.setting, self.cost = self.priorities.usual(), np.inf  # the best rule so far
         self.best = Member(NO_RECORD, np.zeros(0, np.int64))  # which may break a hard limit
         self.known_value: int | None = None  # the best that the search has found or been given
@@ -54,8 +54,8 @@ class Shared:
 class Explorer:
     def __init__(self, shared: Shared, run: Run[RealShop], lane: int) -> None:
         self._shared, self._run, shop = shared, run, run.shop
-        self._walker = Walker(shop, shared.packed, new_state(run.seed, lane), run.stop)
-        self._board = new_board(shop, shared.packed)
+        self._walker = Walker(shop, shared.data, new_state(run.seed, lane), run.stop)
+        self._board = new_board(shop, shared.data)
         self._random = np.random.default_rng([run.seed, lane])
         self.pace = max(1, int(shared.speed / 100))
         effort = _TUNING_EFFORT_SUMS if self._walker.goal.flows else _TUNING_EFFORT
@@ -145,7 +145,7 @@ class Explorer:
             setting = priorities.varied(setting, self._random, knobs)
         walker.clear()
         priority, stop = priorities.priority(setting), self._run.stop
-        if dispatch_all(walker.packed, walker.floor, walker.listing, self._board, priority, stop):
+        if dispatch_all(walker.data, walker.state, walker.listing, self._board, priority, stop):
             walker.settle()
             self._tried = setting._replace(missed=walker.missed()), walker.worth
         return min(iterations, _DISPATCH)

@@ -3,24 +3,22 @@
 import numpy as np
 
 from shopsched.heuristics.real_shop.costing import WORK, Goal
-from shopsched.heuristics.real_shop.listing import (
-    Listing,
-    Shop,
-    fit,
-    job_ready,
-    setup_between,
-    work_of,
-)
+from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step, unsigned
 from shopsched.runtime.random import uniform
+from shopsched.timing.data import ShopData
+from shopsched.timing.placing import fit, setup_between, work_of
+from shopsched.timing.precedence import job_ready
 
 _SLOTS = 12  # that are looked at on a machine
 Slot = tuple[float, int, int, int, int]  # its cost, the operations around it, a start and an end
 
 
 @step
-def shift(shop: Shop, listing: Listing, marks: Array, node: int, target: int, drag: bool) -> bool:
+def shift(
+    data: ShopData, listing: Listing, marks: Array, node: int, target: int, drag: bool
+) -> bool:
     """Carry an operation past the one at rank `target`, with all between that it depends on.
 
     With `drag` those are only operations of jobs, which then overtake on their machines too.
@@ -33,19 +31,19 @@ def shift(shop: Shop, listing: Listing, marks: Array, node: int, target: int, dr
     home = timing[node].machine
     for rank in range(source, target + way, way):
         other = signed(order[unsigned(rank)])
-        step, own = shop.steps[unsigned(other)], timing[unsigned(other)]
+        step, own = data.operations[unsigned(other)], timing[unsigned(other)]
         depends = other == node or marks[unsigned(other)] or marks[unsigned(size + own.machine)]
         if way > 0:
-            for index in range(step.first_link, step.last_link):
-                depends |= marks[unsigned(shop.links[unsigned(index)].source)]
+            for index in range(step.first_link, step.stop_link):
+                depends |= marks[unsigned(data.links[unsigned(index)].source)]
         marks[unsigned(other)] = depends
         if depends:
             carried += 1
             if other != node:
                 fails |= not drag and own.machine == home
                 marks[unsigned(size + own.machine)] = not drag
-            for index in range(step.first_link, step.last_link if way < 0 else 0):
-                linked = shop.links[unsigned(index)].source
+            for index in range(step.first_link, step.stop_link if way < 0 else 0):
+                linked = data.links[unsigned(index)].source
                 marks[unsigned(linked)] |= timing[unsigned(linked)].rank >= target
     staying, going = source, target - way * (carried - 1)
     for rank in range(source, target + way, way):
@@ -85,7 +83,7 @@ def kept_before(listing: Listing, machine: int, rank: int, moment: int) -> int:
 
 @step
 def best_slot(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
     listing: Listing,
     node: int,
@@ -97,8 +95,8 @@ def best_slot(
 ) -> Slot:
     """Where on a machine an operation seems to cost least, by the kept tails and flows."""
     timing, kept, slopes, size = listing.timing, listing.kept, goal.slopes, len(listing.order)
-    machine, work = signed(shop.options[option].machine), work_of(shop, timing, option)
-    ready = max(ready, job_ready(shop, timing, node, machine)[0])
+    machine, work = signed(data.options[option].machine), work_of(data, timing, option)
+    ready = max(ready, job_ready(data, timing, node, machine)[0])
     best = (np.inf, size, size, ready, ready + work)
     before = kept_before(listing, machine, signed(kept[node].rank), ready)
     before = signed(kept[node].before) if before == node else before
@@ -106,13 +104,13 @@ def best_slot(
     for _ in range(_SLOTS if work else 0):
         after = signed(slopes[before].after)
         after = signed(slopes[node].after) if after == node else after
-        setup = setup_between(shop, machine, before, node)
-        start, end, at = fit(shop, kept, node, before, setup, ready, 0, work)
-        worked = shop.stretches[at].before + end - shop.stretches[at].opens
+        setup = setup_between(data, kept, machine, before, node)
+        start, end, at = fit(data, kept, node, before, setup, ready, 0, work)
+        worked = data.stretches[at].before + end - data.stretches[at].opens
         tail, cost = slopes[node].job_tail, flow * (worked - kept[node].worked)
         if after < size:
-            onward = setup_between(shop, machine, node, after)
-            setup += onward - setup_between(shop, machine, before, after)
+            onward = setup_between(data, kept, machine, node, after)
+            setup += onward - setup_between(data, kept, machine, before, after)
             tail = max(tail, onward + kept[after].work + slopes[after].tail)
             delay = worked + onward + kept[after].work - kept[after].worked
             cost += slopes[after].flow * max(delay, 0)
@@ -128,21 +126,26 @@ def best_slot(
 
 
 @step
-def first_gap(shop: Shop, goal: Goal, listing: Listing, node: int, option: int, ready: int) -> Slot:
+def first_gap(
+    data: ShopData, goal: Goal, listing: Listing, node: int, option: int, ready: int
+) -> Slot:
     """The first slot on a machine in which an operation delays none of another job."""
     timing, kept, size = listing.timing, listing.kept, len(listing.order)
-    machine, work = signed(shop.options[option].machine), work_of(shop, timing, option)
-    ready, job = max(ready, job_ready(shop, timing, node, machine)[0]), shop.steps[node].job
+    machine, work = signed(data.options[option].machine), work_of(data, timing, option)
+    ready, job = max(ready, job_ready(data, timing, node, machine)[0]), data.operations[node].job
     before = after = kept_before(listing, machine, signed(kept[node].rank), ready)
-    while before < size and shop.steps[before].job == job:
+    while before < size and data.operations[before].job == job:
         before = signed(kept[before].before)
     while work:
         after = signed(goal.slopes[after].after)
-        if after < size and shop.steps[after].job == job:
+        if after < size and data.operations[after].job == job:
             continue
-        setup = setup_between(shop, machine, before, node)
-        start, end, _ = fit(shop, kept, node, before, setup, ready, signed(0), work)
-        if after >= size or end + setup_between(shop, machine, node, after) <= kept[after].start:
+        setup = setup_between(data, kept, machine, before, node)
+        start, end, _ = fit(data, kept, node, before, setup, ready, signed(0), work)
+        if (
+            after >= size
+            or end + setup_between(data, kept, machine, node, after) <= kept[after].start
+        ):
             return float(end), before, after, start, end
         before = after
     return float(ready), size, size, ready, ready

@@ -7,7 +7,7 @@ import numpy as np
 from shopsched.bounds.flexible_job_shop.instant import instant_bounds
 from shopsched.heuristics.flexible_job_shop import search as plain_search
 from shopsched.heuristics.real_shop import search
-from shopsched.heuristics.real_shop.listing import pack, plan_in
+from shopsched.heuristics.real_shop.listing import plan_in
 from shopsched.heuristics.real_shop.walker import Walker
 from shopsched.instances.errors import notice, quietly
 from shopsched.instances.flexible_job_shop.scaled import ScaledShop
@@ -16,6 +16,8 @@ from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Part, Run
 from shopsched.runtime.team import Team
+from shopsched.timing.data import pack
+from shopsched.timing.shop import TimedShop
 
 _WHOLE_SHARE = 0.7  # of the time, for the whole lots
 
@@ -67,7 +69,7 @@ def _whole_lots(shop: RealShop, run: Run[RealShop]) -> Plan | None:
     )
     with quietly():
         instance = shop.instance.replace(jobs=jobs)
-    whole = RealShop(instance) if instance.features else ScaledShop(instance)
+    whole = TimedShop(instance) if instance.features else ScaledShop(instance)
     part: Run = Part(run, whole, time_limit=_WHOLE_SHARE * run.remaining, workers=run.workers)
     part.iterations = run.iterations
     _search(whole, part)

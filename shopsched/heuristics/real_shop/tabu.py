@@ -10,20 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.heuristics.real_shop.costing import KEPT, WORK, Goal, settle
-from shopsched.heuristics.real_shop.listing import (
-    Floor,
-    Listing,
-    Shop,
-    assign,
-    job_ready,
-    setup_between,
-)
+from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.heuristics.real_shop.moves import Walk, note_record, sort_by_start
 from shopsched.heuristics.real_shop.slots import Slot, best_slot, rank_for, shift
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
 from shopsched.runtime.random import below, uniform
+from shopsched.timing.data import ShopData
+from shopsched.timing.placing import assign, setup_between
+from shopsched.timing.precedence import job_ready
+from shopsched.timing.state import State
 
 _ARCS = 1 << 14
 _TENURE, _OPTION_TENURE = 5, 7
@@ -67,9 +64,9 @@ def new_tabu(shop: RealShop) -> Tabu:
 
 @kernel
 def tabu_search(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
-    floor: Floor,
+    state: State,
     listing: Listing,
     walk: Walk,
     tabu: Tabu,
@@ -85,21 +82,21 @@ def tabu_search(
     for done in range(iterations + 1):
         if done or not iterations:
             best = record.value if not record.violation else -1
-            settle(shop, goal, floor, listing, first)
+            settle(data, goal, state, listing, first)
             note_record(goal, listing, walk)
             tabu.clock[1] = tabu.clock[0] if record.value != best else tabu.clock[1]
         if done == iterations or stop[0] or tabu.clock[0] - tabu.clock[1] > patience:
             return done
         tabu.clock[0] += 1
         if tabu.clock[0] % _SORT_EVERY == 0 and sort_by_start(listing):
-            settle(shop, goal, floor, listing, signed(0))
+            settle(data, goal, state, listing, signed(0))
         tabu.choices[0].score = tabu.choices[1].score = np.inf
-        _try_path(shop, goal, listing, walk, tabu)
+        _try_path(data, goal, listing, walk, tabu)
         choice = tabu.choices[0] if tabu.choices[0].score < np.inf else tabu.choices[1]
         if choice.score == np.inf:
             return done
         first = _make(
-            shop,
+            data,
             goal,
             listing,
             walk,
@@ -112,7 +109,7 @@ def tabu_search(
 
 
 @inline
-def _try_path(shop: Shop, goal: Goal, listing: Listing, walk: Walk, tabu: Tabu) -> None:
+def _try_path(data: ShopData, goal: Goal, listing: Listing, walk: Walk, tabu: Tabu) -> None:
     """Every move of the operations on one critical path."""
     kept, size, node, ties = listing.kept, len(listing.order), 0, 0
     for job in goal.jobs:
@@ -121,14 +118,14 @@ def _try_path(shop: Shop, goal: Goal, listing: Listing, walk: Walk, tabu: Tabu) 
             node = node if below(walk.rng, ties) else job.last
     while node < size:
         last = first = node
-        tabu.ready[first] = job_ready(shop, kept, first, kept[first].machine)[0]
+        tabu.ready[first] = job_ready(data, kept, first, kept[first].machine)[0]
         while kept[first].cause == kept[first].before and kept[first].before < size:
             first = signed(kept[first].before)
-            tabu.ready[first] = job_ready(shop, kept, first, kept[first].machine)[0]
+            tabu.ready[first] = job_ready(data, kept, first, kept[first].machine)[0]
         while True:
-            _try_later(shop, goal, listing, walk, tabu, node, last, node == first)
-            _try_earlier(shop, goal, listing, walk, tabu, node, first, node == last)
-            _try_machines(shop, goal, listing, walk, tabu, node)
+            _try_later(data, goal, listing, walk, tabu, node, last, node == first)
+            _try_earlier(data, goal, listing, walk, tabu, node, first, node == last)
+            _try_machines(data, goal, listing, walk, tabu, node)
             if node == first:
                 break
             node = signed(kept[node].before)
@@ -136,20 +133,22 @@ def _try_path(shop: Shop, goal: Goal, listing: Listing, walk: Walk, tabu: Tabu) 
 
 
 @inline
-def _onward(shop: Shop, goal: Goal, listing: Listing, node: int, after: int) -> int:
+def _onward(data: ShopData, goal: Goal, listing: Listing, node: int, after: int) -> int:
     """The longest path from an operation's end, if `after` follows it on its machine."""
     if after >= len(listing.order):
         return goal.slopes[unsigned(node)].job_tail
     own = listing.kept[unsigned(after)]
     through = (
-        setup_between(shop, own.machine, node, after) + own.work + goal.slopes[unsigned(after)].tail
+        setup_between(data, listing.kept, own.machine, node, after)
+        + own.work
+        + goal.slopes[unsigned(after)].tail
     )
     return max(through, goal.slopes[unsigned(node)].job_tail)
 
 
 @inline
 def _try_later(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
     listing: Listing,
     walk: Walk,
@@ -168,15 +167,20 @@ def _try_later(
         if slopes[node].job_tail >= other.work + slopes[unsigned(passed)].tail:
             return  # its own job may lead there
         end = (
-            max(tabu.ready[passed], end + setup_between(shop, own.machine, before, passed))
+            max(
+                tabu.ready[passed],
+                end + setup_between(data, listing.kept, own.machine, before, passed),
+            )
             + other.work
         )
         longest, before = max(longest, end + slopes[unsigned(passed)].job_tail), passed
         allowed &= tabu.arc_free_at[_arc(passed, node)] <= tabu.clock[0]
         if tabu.has_setups or leads or passed == last:
-            start = max(tabu.ready[node], end + setup_between(shop, own.machine, passed, node))
+            start = max(
+                tabu.ready[node], end + setup_between(data, listing.kept, own.machine, passed, node)
+            )
             after = signed(slopes[unsigned(passed)].after)
-            length = max(longest, start + own.work + _onward(shop, goal, listing, node, after))
+            length = max(longest, start + own.work + _onward(data, goal, listing, node, after))
             _consider(
                 walk, tabu, allowed, length, 0.0, node, own.option, passed, after, other.start
             )
@@ -184,7 +188,7 @@ def _try_later(
 
 @inline
 def _try_earlier(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
     listing: Listing,
     walk: Walk,
@@ -201,19 +205,21 @@ def _try_earlier(
         if tabu.ready[node] >= other.end:
             return  # that one may lead to its own job
         if is_nearest:
-            rest = other.work + _onward(shop, goal, listing, passed, after)
+            rest = other.work + _onward(data, goal, listing, passed, after)
         else:
-            rest += setup_between(shop, own.machine, passed, after)
+            rest += setup_between(data, listing.kept, own.machine, passed, after)
             rest = other.work + max(rest, slopes[unsigned(passed)].job_tail)
         longest, after = max(longest, tabu.ready[passed] + rest), passed
         allowed &= tabu.arc_free_at[_arc(node, passed)] <= tabu.clock[0]
         if not is_nearest and (tabu.has_setups or closes or passed == first):
             before = signed(other.before)
             start = max(
-                tabu.ready[node], kept[before].end + setup_between(shop, own.machine, before, node)
+                tabu.ready[node],
+                kept[before].end + setup_between(data, listing.kept, own.machine, before, node),
             )
             onward = max(
-                slopes[node].job_tail, setup_between(shop, own.machine, node, passed) + rest
+                slopes[node].job_tail,
+                setup_between(data, listing.kept, own.machine, node, passed) + rest,
             )
             length = max(longest, start + own.work + onward)
             _consider(
@@ -223,11 +229,11 @@ def _try_earlier(
 
 @inline
 def _try_machines(
-    shop: Shop, goal: Goal, listing: Listing, walk: Walk, tabu: Tabu, node: int
+    data: ShopData, goal: Goal, listing: Listing, walk: Walk, tabu: Tabu, node: int
 ) -> None:
-    own, step, thrift = listing.kept[node], shop.steps[node], goal.prices[WORK]
-    for option in range(step.first_option, step.last_option):
-        work = shop.options[option].base
+    own, step, thrift = listing.kept[node], data.operations[node], goal.prices[WORK]
+    for option in range(step.first_option, step.stop_option):
+        work = data.options[option].time
         steer = thrift * (work - own.work)
         if (
             option == own.option
@@ -235,9 +241,9 @@ def _try_machines(
         ):
             continue
         _, before, after, start, end = best_slot(
-            shop, goal, listing, node, option, signed(0), 0.0, 0.5, walk.rng
+            data, goal, listing, node, option, signed(0), 0.0, 0.5, walk.rng
         )
-        length = end + _onward(shop, goal, listing, node, after)
+        length = end + _onward(data, goal, listing, node, after)
         allowed = tabu.option_free_at[option] <= tabu.clock[0]
         _consider(walk, tabu, allowed, length, steer, node, option, before, after, start)
 
@@ -270,7 +276,7 @@ def _consider(
 
 @inline
 def _make(
-    shop: Shop,
+    data: ShopData,
     goal: Goal,
     listing: Listing,
     walk: Walk,
@@ -289,8 +295,8 @@ def _make(
         while other != (slot[1] if is_later else slot[2]):
             other = signed(goal.slopes[other].after if is_later else listing.kept[other].before)
             tabu.arc_free_at[_arc(node, other) if is_later else _arc(other, node)] = until
-    assign(shop, listing.timing, node, option)
+    assign(data, listing.timing, node, option)
     target = rank_for(listing, node, slot)
-    if target != own.rank and not shift(shop, listing, walk.marks, node, target, False):
-        shift(shop, listing, walk.marks, node, target, True)
+    if target != own.rank and not shift(data, listing, walk.marks, node, target, False):
+        shift(data, listing, walk.marks, node, target, True)
     return min(target, own.rank)

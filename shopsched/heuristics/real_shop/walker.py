@@ -5,7 +5,7 @@ import numpy as np
 from shopsched.heuristics.real_shop import costing, moves
 from shopsched.heuristics.real_shop.annealing import Heat, anneal
 from shopsched.heuristics.real_shop.insertion import lanes_of
-from shopsched.heuristics.real_shop.listing import Shop, new_floor, new_listing, plan_in
+from shopsched.heuristics.real_shop.listing import new_listing, plan_in
 from shopsched.heuristics.real_shop.moves import Walk
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.instances.real_shop.replanning import moved
@@ -13,6 +13,7 @@ from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.run import Run
+from shopsched.timing.data import ShopData
 
 _JOBS_DELAYED = 4  # by a typical delay to one operation
 _THRIFT, _THRIFT_OF_SUMS = 0.5, 0.3  # how much work and setups count, beside the objective
@@ -35,13 +36,10 @@ def is_easy(shop: RealShop) -> bool:
 class Walker:
     """One list, with all that its annealing needs."""
 
-    def __init__(self, shop: RealShop, packed: Shop, rng: Array, stop: Array) -> None:
-        self.shop, self.packed, self.stop = shop, packed, stop
-        self.floor, self.listing, self.goal = (
-            new_floor(shop),
-            new_listing(shop),
-            costing.goal_of(shop),
-        )
+    def __init__(self, shop: RealShop, data: ShopData, rng: Array, stop: Array) -> None:
+        self.shop, self.data, self.stop = shop, data, stop
+        self.state, self.listing = new_listing(shop, data)
+        self.goal = costing.goal_of(shop)
         alpha, weight = shop.coefficients, float(shop.weight.mean())
         self.typical = self.goal.typical
         per_job = alpha.tardy_jobs / self.typical / 4
@@ -114,8 +112,8 @@ class Walker:
         settling = _SETTLING_SUMS if self.goal.flows else _SETTLING
         heats = Heat(_SETTLING_HEAT * heat, heat, settling) if rebuild else Heat(heat, 0.0, 0)
         rare = bool(self.walk.mix[: moves.RETURN].any()) or None
-        state = self.packed, self.goal, self.floor, self.listing, self._lanes, self.walk
-        return anneal(*state, rare, count, heats, self.stop)
+        parts = self.data, self.goal, self.state, self.listing, self._lanes, self.walk
+        return anneal(*parts, rare, count, heats, self.stop)
 
     def settle(self) -> None:
         """Time the list on trial, and keep it."""
@@ -126,17 +124,17 @@ class Walker:
         shop, size = self.shop, self.shop.size
         if not self.score["violation"]:
             return np.zeros(shop.job_count)
-        timing, steps = self.listing.kept[:size], self.packed.steps[:size]
+        timing, steps = self.listing.kept[:size], self.data.operations
         late = np.maximum(timing["end"] - steps["deadline"], timing["start"] - steps["fixed_start"])
         return np.maximum.reduceat(late.clip(0), shop.first_operation[:-1])
 
     def clear(self) -> None:
         """Ready for a dispatch: lots in equal parts, and no job to end before it is due."""
         self.listing.timing["pieces"][: self.shop.size] = self.shop.even_pieces
-        shop, steps = self.shop, self.packed.steps[: self.shop.size]
+        shop, steps = self.shop, self.data.operations
         due = np.where(shop.due < NO_DUE_DATE, shop.due.clip(0), 0)[shop.job]
         waits = (
-            steps["is_only_last"]
+            steps["only_final"]
             * (shop.fixed_start < 0)
             * (shop.coefficients.weighted_earliness > 0)
         )

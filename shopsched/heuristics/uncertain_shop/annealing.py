@@ -11,9 +11,10 @@ from shopsched.runtime.jit import inline, kernel, step
 from shopsched.runtime.random import below, uniform
 from shopsched.runtime.reference import refer
 from shopsched.runtime.simd import load, total
-from shopsched.simulation.lanes import Sequence, row
-from shopsched.simulation.planned import Planned, excess
-from shopsched.simulation.plant import NONE, Plant
+from shopsched.timing.data import ShopData
+from shopsched.timing.lanes import Sequence, row
+from shopsched.timing.planned import Planned, excess
+from shopsched.timing.records import NONE
 
 _MOVES_A_PATH = 12
 _MOVES_A_SORT = 600
@@ -34,7 +35,7 @@ def walk_of(draft: Draft, rng: Array) -> Walk:
 
 @kernel
 def anneal(
-    plant: Plant,
+    data: ShopData,
     judge: Judge,
     walk: Walk,
     planned: Planned,
@@ -44,10 +45,10 @@ def anneal(
     stop: Array,
 ) -> float:
     """Cool from `hot` to `cold`, and return the best figure. It keeps any hard limits."""
-    plant, judge, walk, planned = refer(plant), refer(judge), refer(walk), refer(planned)
+    data, judge, walk, planned = refer(data), refer(judge), refer(walk), refer(planned)
     draft, rng, size = walk.draft, walk.rng, len(walk.path)
     sequence, temperature, cooling = draft.sequence, hot, (cold / hot) ** (1 / moves)
-    value, missed = judged(plant, judge, sequence, 0), 0.0
+    value, missed = judged(data, judge, sequence, 0), 0.0
     if planned.passes:
         missed = excess(planned, sequence)
     best, right, length = np.inf if missed else value, size, 0  # the ends before `right` are
@@ -57,17 +58,17 @@ def anneal(
             if stop[0]:
                 break
             if right < size:
-                value, right = judged(plant, judge, sequence, right), size
-            if move % _MOVES_A_SORT == 0 and not len(plant.needs):
+                value, right = judged(data, judge, sequence, right), size
+            if move % _MOVES_A_SORT == 0 and not len(data.needs):
                 _sort_by_time(judge, walk)
-            length = _critical_path(plant, judge, walk)
+            length = _critical_path(data, judge, walk)
         temperature *= cooling
         on_path = length and below(rng, 5)
-        mutate(plant, draft, walk.path[below(rng, length)] if on_path else below(rng, size), rng)
+        mutate(data, draft, walk.path[below(rng, length)] if on_path else below(rng, size), rng)
         first = draft.trail[0].first
         if first == size:
             continue
-        new_value, new_missed = judged(plant, judge, sequence, min(first, right)), 0.0
+        new_value, new_missed = judged(data, judge, sequence, min(first, right)), 0.0
         accepted = new_value - value <= -temperature * np.log(uniform(rng))
         if planned.passes and (accepted or missed):
             new_missed = excess(planned, sequence)
@@ -113,19 +114,19 @@ def sort_by_keys(walk: Walk) -> None:
 
 
 @step
-def _critical_path(plant: Plant, judge: Judge, walk: Walk) -> int:
+def _critical_path(data: ShopData, judge: Judge, walk: Walk) -> int:
     """Of a job that costs something, in a draw that counts. Returns its length."""
     lanes, lane = judge.lanes, below(walk.rng, judge.lanes.width)
     for _ in range(3 if judge.low > 0.5 else 0):
         other = below(walk.rng, lanes.width)
         lane = other if judge.values[other] > judge.values[lane] else lane
-    operation, length = _costly_end(plant, judge, lane, walk.rng), 0
+    operation, length = _costly_end(data, judge, lane, walk.rng), 0
     while operation != NONE:
         walk.path[length] = operation
         length += 1
-        own, cause = plant.operations[operation], lanes.before[operation]
+        own, cause = data.operations[operation], lanes.before[operation]
         for link in range(own.first_link, own.stop_link):
-            source = plant.links[link].source
+            source = data.links[link].source
             if lanes.ends[row(lanes, source) + lane] >= lanes.ends[row(lanes, cause) + lane]:
                 cause = source
         operation = cause if lanes.ends[row(lanes, cause) + lane] >= own.ready else NONE
@@ -133,13 +134,13 @@ def _critical_path(plant: Plant, judge: Judge, walk: Walk) -> int:
 
 
 @inline
-def _costly_end(plant: Plant, judge: Judge, lane: int, rng: Array) -> int:
+def _costly_end(data: ShopData, judge: Judge, lane: int, rng: Array) -> int:
     rates, lanes, chosen, late = judge.rates, judge.lanes, NONE, 0
     by_due = rates.weighted_tardiness or rates.tardy_jobs or rates.max_tardiness
     by_latest = rates.makespan and (not (by_due or rates.weighted_completion) or below(rng, 2))
-    for number in range(len(plant.jobs)):
-        job, last = plant.jobs[number], plant.jobs[number].stop - 1
-        for operation in range(job.first, job.first if plant.plain else job.stop - 1):
+    for number in range(len(data.jobs)):
+        job, last = data.jobs[number], data.jobs[number].stop - 1
+        for operation in range(job.first, job.first if data.plain else job.stop - 1):
             if lanes.ends[row(lanes, operation) + lane] > lanes.ends[row(lanes, last) + lane]:
                 last = operation
         end = lanes.ends[row(lanes, last) + lane]

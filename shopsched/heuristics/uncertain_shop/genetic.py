@@ -21,10 +21,10 @@ from shopsched.runtime.random import below, new_state, uniform
 from shopsched.runtime.reference import refer
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Team
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.planned import Planned, excess
-from shopsched.simulation.plant import Plant
 from shopsched.simulation.uncertain_shop import RunnableShop
+from shopsched.timing.data import ShopData
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.planned import Planned, excess
 
 _PENALTY = 1e18  # of a chromosome that misses a hard limit, and more for each grain
 
@@ -74,7 +74,7 @@ def _first_pool(
         np.tile(first.order, (size, 1)),
         np.tile(first.option, (size, 1)),
         np.full(size, np.inf),
-        draft_of(bench.plant, first),
+        draft_of(bench.data, first),
         np.zeros(len(first.order), np.bool_),
         new_state(run.seed, lane),
         float(crossover),
@@ -101,14 +101,14 @@ class _Breeder:
 
     def work(self, iterations: int) -> int:
         bench, count = self._bench, iterations if self._offered < np.inf else 1
-        arguments = bench.plant, self._judge, self._pool, bench.planned, self._temperature
+        arguments = bench.data, self._judge, self._pool, bench.planned, self._temperature
         _breed(*arguments, count, self._run.stop)
         return count
 
 
 @kernel
 def _breed(
-    plant: Plant,
+    data: ShopData,
     judge: Judge,
     pool: Pool,
     planned: Planned,
@@ -117,7 +117,7 @@ def _breed(
     stop: Array,
 ) -> None:
     """Each member mates with the winner of a tournament. The best gives way only to a better."""
-    plant, judge, pool, planned = refer(plant), refer(judge), refer(pool), refer(planned)
+    data, judge, pool, planned = refer(data), refer(judge), refer(pool), refer(planned)
     rng, fitness, child = pool.rng, pool.fitness, pool.child
     for _ in range(generations):
         elite = int(fitness.argmin())
@@ -129,11 +129,11 @@ def _breed(
             mate = one if fitness[one] < fitness[other] else other
             _cross(pool, member, mate if crosses else member)
             if fitness[member] == np.inf:
-                _scramble(plant, child, rng, len(child.kept) * (member > 0))
+                _scramble(data, child, rng, len(child.kept) * (member > 0))
             elif not crosses or uniform(rng) < pool.mutation:
-                mutate(plant, child, below(rng, len(child.kept)), rng)
+                mutate(data, child, below(rng, len(child.kept)), rng)
             keep(child)
-            value = judged(plant, judge, child.sequence, 0)
+            value = judged(data, judge, child.sequence, 0)
             if planned.passes:
                 missed = excess(planned, child.sequence)
                 value = _PENALTY * (1 + missed) if missed else value
@@ -167,13 +167,13 @@ def _cross(pool: Pool, mother: int, father: int) -> None:
 
 
 @inline
-def _scramble(plant: Plant, child: Draft, rng: Array, count: int) -> None:
+def _scramble(data: ShopData, child: Draft, rng: Array, count: int) -> None:
     """Give so many operations a random place nearby, and the quicker of two random machines."""
     for operation in range(count):
-        own = plant.operations[operation]
+        own = data.operations[operation]
         one = own.first_option + below(rng, own.stop_option - own.first_option)
         other = own.first_option + below(rng, own.stop_option - own.first_option)
-        is_quicker = plant.options[one].time < plant.options[other].time
+        is_quicker = data.options[one].time < data.options[other].time
         child.sequence.option[operation] = one if is_quicker else other
         target = child.position[operation] + below(rng, 201) - 100
-        shift(plant, child, operation, min(max(target, 0), count - 1), False)
+        shift(data, child, operation, min(max(target, 0), count - 1), False)

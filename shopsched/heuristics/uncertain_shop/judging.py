@@ -10,10 +10,11 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, step
 from shopsched.runtime.random import uniform
 from shopsched.runtime.reference import refer
-from shopsched.runtime.simd import LANES, Vector, if_less, load, spread, store, total
-from shopsched.simulation.draws import Dice, draw, seek
-from shopsched.simulation.lanes import Lanes, Sequence, aligned, lanes_for, row, run_from
-from shopsched.simulation.plant import NONE, Plant
+from shopsched.runtime.simd import LANES, Vector, aligned_zeros, if_less, load, spread, store, total
+from shopsched.simulation.draws import Sampler, draw, seek
+from shopsched.timing.data import ShopData
+from shopsched.timing.lanes import Lanes, Sequence, lanes_for, row, run_from
+from shopsched.timing.records import NONE
 
 _HALVINGS = 14
 
@@ -31,70 +32,70 @@ class Judge(NamedTuple):
 
 
 def judge_for(
-    plant: Plant, rates: Mapping[str, float], width: int, low: float = 0, high: float = 1
+    data: ShopData, rates: Mapping[str, float], width: int, low: float = 0, high: float = 1
 ) -> Judge:
-    chances, values = aligned(width, np.float32), aligned(width, np.float32)
+    chances, values = (aligned_zeros((width,), np.float32) for _ in range(2))
     chances[:] = 1 / width
-    loads = np.zeros(len(plant.machines) * LANES, np.float32)
-    lanes = lanes_for(plant, width, np.float32)
+    loads = np.zeros(len(data.machines) * LANES, np.float32)
+    lanes = lanes_for(data, width, np.float32)
     floats = Terms._make(float(rates.get(term, 0)) for term in Terms._fields)
     return Judge(floats, float(low), float(high), lanes, chances, values, loads)
 
 
 @kernel
-def draw_all(plant: Plant, dice: Dice, first_run: int, held: Array, width: int) -> None:
+def draw_all(data: ShopData, sampler: Sampler, first_run: int, held: Array, width: int) -> None:
     """Every option's times. Rework that goes back is taken to be done in each operation's own
     place, which gives machines and jobs the right amount of it."""
-    plant, dice = refer(plant), refer(dice)
+    data, sampler = refer(data), refer(sampler)
     held[:] = 0
-    for operation in range(len(plant.operations)):
-        own = plant.operations[operation]
+    for operation in range(len(data.operations)):
+        own = data.operations[operation]
         for option in range(own.first_option, own.stop_option):
-            law, time = plant.options[option].law, plant.options[option].time
+            law, time = data.options[option].law, data.options[option].time
             share = 1 / (own.stop_option - own.first_option)
             for lane in range(width):
-                seek(dice, first_run + lane, operation, 0)
+                seek(sampler, first_run + lane, operation, 0)
                 fails = True
                 while fails:
-                    _, once, fails = draw(dice, law, time)
+                    _, once, fails = draw(sampler, law, time)
                     held[option * width + lane] += once
-                    if fails and uniform(dice.stream) < share:
-                        _redo(plant, operation, dice.laws[law].back, held[lane:], width)
+                    if fails and uniform(sampler.stream) < share:
+                        _redo(data, operation, sampler.laws[law].back, held[lane:], width)
 
 
 @step
-def _redo(plant: Plant, operation: int, back: int, held: Array, width: int) -> None:
+def _redo(data: ShopData, operation: int, back: int, held: Array, width: int) -> None:
     for _ in range(back):
-        operation = plant.operations[operation].previous
+        operation = data.operations[operation].previous
         if operation == NONE:
             break
-        own = plant.operations[operation]
+        own = data.operations[operation]
         for option in range(own.first_option, own.stop_option):
-            held[option * width] += plant.options[option].time
+            held[option * width] += data.options[option].time
 
 
 @step
-def judged(plant: Plant, judge: Judge, sequence: Sequence, first: int) -> float:
+def judged(data: ShopData, judge: Judge, sequence: Sequence, first: int) -> float:
     """The figure of a sequence whose ends are right before the position `first`."""
     lanes, rates = judge.lanes, judge.rates
-    setups = run_from(plant, sequence, lanes, 0 if len(plant.needs) else first, lanes.width)
+    setups = run_from(data, sequence, lanes, 0 if len(data.needs) else first, lanes.width)
     for k in range(0, lanes.width, LANES):
-        value = _by_jobs(plant, judge, k)
+        value = _by_jobs(data, judge, k)
         if rates.total_workload or rates.max_workload:
-            value += _by_machines(plant, judge, sequence, k)
+            value += _by_machines(data, judge, sequence, k)
         store(judge.values, k, value)
     return figure(judge) + rates.total_setup * setups
 
 
 @inline
-def _by_jobs(plant: Plant, judge: Judge, k: int) -> Vector:
+def _by_jobs(data: ShopData, judge: Judge, k: int) -> Vector:
     rates, like = judge.rates, judge.values
     zero = latest = worst = summed = spread(0, like)
-    for number in range(len(plant.jobs)):
-        job = plant.jobs[number]
+    for number in range(len(data.jobs)):
+        job = data.jobs[number]
         end = load(judge.lanes.ends, row(judge.lanes, job.stop - 1) + k)
-        for operation in range(job.first, job.first if plant.plain else job.stop - 1):
-            if plant.operations[operation].final:
+        for operation in range(job.first, job.first if data.plain else job.stop - 1):
+            if data.operations[operation].final:
                 end = max(end, load(judge.lanes.ends, row(judge.lanes, operation) + k))
         latest = max(latest, end)
         if rates.weighted_completion:
@@ -113,11 +114,11 @@ def _by_jobs(plant: Plant, judge: Judge, k: int) -> Vector:
 
 
 @inline
-def _by_machines(plant: Plant, judge: Judge, sequence: Sequence, k: int) -> Vector:
+def _by_machines(data: ShopData, judge: Judge, sequence: Sequence, k: int) -> Vector:
     loads, lanes = judge.loads, judge.lanes
     loads[:] = 0
     for option in sequence.option:
-        at = plant.options[option].machine * LANES
+        at = data.options[option].machine * LANES
         store(loads, at, load(loads, at) + load(lanes.held, option * lanes.width + k))
     summed = largest = spread(0, loads)
     for at in range(0, len(loads), LANES):

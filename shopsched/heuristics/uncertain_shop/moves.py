@@ -7,8 +7,8 @@ import numpy as np
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, step, unsigned
 from shopsched.runtime.random import below
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.plant import Plant
+from shopsched.timing.data import ShopData
+from shopsched.timing.lanes import Sequence
 
 _TRAIL = np.dtype([(name, "i8") for name in ("first", "stop", "changes", "stamp")])
 _MOST_CHANGES = 4
@@ -26,7 +26,7 @@ class Draft(NamedTuple):
     carried: Array
 
 
-def draft_of(plant: Plant, sequence: Sequence) -> Draft:
+def draft_of(data: ShopData, sequence: Sequence) -> Draft:
     size, trail = len(sequence.order), np.zeros(1, _TRAIL)
     trail["first"] = size
     return Draft(
@@ -35,7 +35,7 @@ def draft_of(plant: Plant, sequence: Sequence) -> Draft:
         sequence.order.copy(),
         trail,
         np.zeros((_MOST_CHANGES, 2), np.int64),
-        np.zeros(size + len(plant.machines), np.int64),
+        np.zeros(size + len(data.machines), np.int64),
         np.zeros(size, np.int64),
     )
 
@@ -70,8 +70,8 @@ def _touch(draft: Draft, first: int, last: int) -> None:
 
 
 @inline
-def machine_of(plant: Plant, draft: Draft, operation: int) -> int:
-    return plant.options[unsigned(draft.sequence.option[unsigned(operation)])].machine
+def machine_of(data: ShopData, draft: Draft, operation: int) -> int:
+    return data.options[unsigned(draft.sequence.option[unsigned(operation)])].machine
 
 
 @inline
@@ -85,46 +85,46 @@ def reassign(draft: Draft, operation: int, option: int) -> None:
 
 
 @inline
-def other_option(plant: Plant, draft: Draft, operation: int, rng: Array) -> int:
+def other_option(data: ShopData, draft: Draft, operation: int, rng: Array) -> int:
     """Of an operation that has several. It is the shorter of two as often as not."""
-    own, present = plant.operations[operation], draft.sequence.option[operation]
+    own, present = data.operations[operation], draft.sequence.option[operation]
     chosen = present
     for _ in range(1 + below(rng, 2) * (1 + (own.stop_option - own.first_option) // 8)):
         option = own.first_option + below(rng, own.stop_option - own.first_option - 1)
         option += option >= present
-        if chosen == present or plant.options[option].time < plant.options[chosen].time:
+        if chosen == present or data.options[option].time < data.options[chosen].time:
             chosen = option
     return chosen
 
 
 @step
-def rival(plant: Plant, draft: Draft, operation: int, places: int, widely: bool) -> int:
+def rival(data: ShopData, draft: Draft, operation: int, places: int, widely: bool) -> int:
     """The position so many places later, or earlier, on its machine; its own if there is none.
 
     Taken `widely`, operations that share its job or need resources as it does count too.
     """
-    own, machine = plant.operations[operation], machine_of(plant, draft, operation)
+    own, machine = data.operations[operation], machine_of(data, draft, operation)
     found = at = draft.position[operation]
     stride = 1 if places > 0 else -1
     while places and 0 <= at + stride < len(draft.kept):
         at += stride
         other = draft.sequence.order[unsigned(at)]
-        if machine_of(plant, draft, other) == machine or (
-            widely and _vie(plant, own.leader, own.first_need < own.stop_need, other)
+        if machine_of(data, draft, other) == machine or (
+            widely and _vie(data, own.leader, own.first_need < own.stop_need, other)
         ):
             found, places = at, places - stride
     return found
 
 
 @inline
-def _vie(plant: Plant, leader: int, has_needs: bool, operation: int) -> bool:
-    other = plant.operations[operation]
-    in_job = other.leader == leader and plant.jobs[other.job].any_order
+def _vie(data: ShopData, leader: int, has_needs: bool, operation: int) -> bool:
+    other = data.operations[operation]
+    in_job = other.leader == leader and data.jobs[other.job].any_order
     return in_job or (has_needs and other.first_need < other.stop_need)
 
 
 @step
-def shift(plant: Plant, draft: Draft, operation: int, target: int, gently: bool) -> None:
+def shift(data: ShopData, draft: Draft, operation: int, target: int, gently: bool) -> None:
     """Move it past the position `target`, with those of its job's operations that are in the way.
 
     Done `gently`, those take along what they would pass on their machines, to keep its order.
@@ -137,9 +137,9 @@ def shift(plant: Plant, draft: Draft, operation: int, target: int, gently: bool)
     count, free = 0, source
     for at in range(source, target + stride, stride):
         other = order[unsigned(at)]
-        machine = unsigned(len(order) + machine_of(plant, draft, other))
+        machine = unsigned(len(order) + machine_of(data, draft, other))
         if at == source or stamps[unsigned(other)] == stamp or stamps[machine] == stamp:
-            _stamp_neighbours(plant, stamps, other, stride > 0, stamp)
+            _stamp_neighbours(data, stamps, other, stride > 0, stamp)
             if gently and at != source:
                 stamps[machine] = stamp
             draft.carried[count] = other
@@ -153,42 +153,44 @@ def shift(plant: Plant, draft: Draft, operation: int, target: int, gently: bool)
 
 
 @inline
-def _stamp_neighbours(plant: Plant, stamps: Array, operation: int, later: bool, stamp: int) -> None:
-    own = plant.operations[unsigned(operation)]
+def _stamp_neighbours(
+    data: ShopData, stamps: Array, operation: int, later: bool, stamp: int
+) -> None:
+    own = data.operations[unsigned(operation)]
     if later:
         for link in range(own.first_heir, own.stop_heir):
-            stamps[plant.heirs[link]] = stamp
+            stamps[data.heirs[link]] = stamp
     else:
         for link in range(own.first_link, own.stop_link):
-            stamps[plant.links[link].source] = stamp
+            stamps[data.links[link].source] = stamp
 
 
 @step
-def mutate(plant: Plant, draft: Draft, operation: int, rng: Array) -> None:
+def mutate(data: ShopData, draft: Draft, operation: int, rng: Array) -> None:
     """A random change to one operation: its machine, its place, or both."""
-    own = plant.operations[operation]
+    own = data.operations[operation]
     places = (1 + below(rng, 1 + below(rng, 4))) * (1 if below(rng, 5) < 2 else -1)
     if own.stop_option - own.first_option > 1 and below(rng, 2):
-        left = machine_of(plant, draft, operation)
-        reassign(draft, operation, other_option(plant, draft, operation, rng))
+        left = machine_of(data, draft, operation)
+        reassign(draft, operation, other_option(data, draft, operation, rng))
         kind = below(rng, 3)
         if kind == 1:
-            other = draft.sequence.order[rival(plant, draft, operation, places, False)]
+            other = draft.sequence.order[rival(data, draft, operation, places, False)]
             if other != operation:
-                _displace(plant, draft, other, left, rng)
+                _displace(data, draft, other, left, rng)
         if kind != 2:
             return
-    target = rival(plant, draft, operation, places, not plant.plain and below(rng, 2) == 0)
-    shift(plant, draft, operation, target, below(rng, 4) > 0)
+    target = rival(data, draft, operation, places, not data.plain and below(rng, 2) == 0)
+    shift(data, draft, operation, target, below(rng, 4) > 0)
 
 
 @inline
-def _displace(plant: Plant, draft: Draft, operation: int, machine: int, rng: Array) -> None:
+def _displace(data: ShopData, draft: Draft, operation: int, machine: int, rng: Array) -> None:
     """Send it to the machine that another has just left, or else to any."""
-    own = plant.operations[operation]
+    own = data.operations[operation]
     for option in range(own.first_option, own.stop_option):
-        if plant.options[option].machine == machine:
+        if data.options[option].machine == machine:
             reassign(draft, operation, option)
             return
     if own.stop_option - own.first_option > 1:
-        reassign(draft, operation, other_option(plant, draft, operation, rng))
+        reassign(draft, operation, other_option(data, draft, operation, rng))

@@ -11,13 +11,14 @@ from shopsched.instances.scaled import Array
 from shopsched.instances.uncertainty import Variation
 from shopsched.runtime.random import new_state
 from shopsched.runtime.simd import LANES
-from shopsched.simulation.draws import dice_of
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.planned import planned_for
-from shopsched.simulation.plant import NONE, Plant, ranges
-from shopsched.simulation.scene import Phase, Scene, line_up, spans
+from shopsched.simulation.draws import sampler_of
+from shopsched.simulation.environment import Environment, Phase, line_up
+from shopsched.simulation.simulator import Simulator
 from shopsched.simulation.uncertain_shop import SEARCHING
-from shopsched.simulation.works import Works
+from shopsched.timing.data import ShopData
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.planned import planned_for
+from shopsched.timing.records import NONE, ranges, spans
 
 _MOVES, _MOST_MOVES = 25, 20_000  # the first is for each operation that has not begun
 _HOT, _COLD = 2.0, 0.2  # in mean times
@@ -30,95 +31,97 @@ class Replanner:
     """The plan cannot know the orders to come, which will upset it. So it prices flow time too,
     which clears the shop for them, and is judged under varied times."""
 
-    def __init__(self, works: Works, seed: int) -> None:
-        self._plant, self._seed = works.plant, seed
+    def __init__(self, simulator: Simulator, seed: int) -> None:
+        self._data, self._seed = simulator.data, seed
         noise = Variation(distribution="lognormal", cv=_NOISE)
-        laws = [law._replace(times=noise) if law.moments == (1, 0) else law for law in works.laws]
-        self._dice = dice_of(laws, works.shop.scale, works.grain).seeded(seed, SEARCHING)
-        self._time = float(works.plant.options["time"].mean())
+        laws = [
+            law._replace(times=noise) if law.moments == (1, 0) else law for law in simulator.laws
+        ]
+        self._sampler = sampler_of(laws, simulator.shop.scale, simulator.grain).seeded(
+            seed, SEARCHING
+        )
+        self._time = float(simulator.data.options["time"].mean())
         self._rank = np.zeros(0)  # of each task in the latest plan
-        self._unlimited = planned_for(works.plant, np.float32, 0)._replace(passes=0)
+        self._unlimited = planned_for(simulator.data, np.float32, 0)._replace(passes=0)
         self._stop = np.zeros(1, np.uint8)
 
-    def __call__(self, scene: Scene) -> None:
-        state = scene.state[0]
+    def __call__(self, env: Environment) -> None:
+        state = env.state[0]
         if not len(self._rank):
-            self._rank = np.full(len(scene.tasks), np.inf)
-            self._option = np.zeros(len(scene.tasks), np.int64)
+            self._rank = np.full(len(env.tasks), np.inf)
+            self._option = np.zeros(len(env.tasks), np.int64)
             self._rng = new_state(self._seed, int(state["run"]))
             self._planned = 0
-        slots = np.flatnonzero(scene.orders["tasks_left"])
-        orders, jobs = scene.orders[slots], self._plant.jobs[scene.orders["job"][slots]]
+        slots = np.flatnonzero(env.orders["tasks_left"])
+        orders, jobs = env.orders[slots], self._data.jobs[env.orders["job"][slots]]
         tasks = spans(jobs["first"] + orders["offset"], jobs["stop"] + orders["offset"])
-        tasks = tasks[scene.tasks["phase"][tasks] != Phase.BEGUN]
+        tasks = tasks[env.tasks["phase"][tasks] != Phase.BEGUN]
         if not len(tasks):
-            line_up(scene, tasks, tasks)
+            line_up(env, tasks, tasks)
             return
-        plant = outlook(self._plant, scene, tasks)
-        is_new = scene.orders["number"][scene.tasks["order"][tasks]] >= self._planned
+        data = outlook(self._data, env, tasks)
+        is_new = env.orders["number"][env.tasks["order"][tasks]] >= self._planned
         self._planned = int(state["arrived"])
-        sequence = self._searched(
-            plant, self._continued(plant, tasks, is_new), int(state["arrived"])
-        )
+        sequence = self._searched(data, self._continued(data, tasks, is_new), int(state["arrived"]))
         self._rank[tasks[sequence.order]] = np.arange(len(tasks))
-        self._option[tasks] = sequence.option - plant.operations["first_option"]
-        chosen = plant.options[sequence.option[sequence.order]]
-        line_up(scene, tasks[sequence.order][chosen["holds"]], chosen["machine"][chosen["holds"]])
+        self._option[tasks] = sequence.option - data.operations["first_option"]
+        chosen = data.options[sequence.option[sequence.order]]
+        line_up(env, tasks[sequence.order][chosen["holds"]], chosen["machine"][chosen["holds"]])
 
-    def _continued(self, plant: Plant, tasks: Array, is_new: Array) -> Sequence:
+    def _continued(self, data: ShopData, tasks: Array, is_new: Array) -> Sequence:
         """The latest plan, with the new tasks spread over it."""
-        own, rank = plant.operations, self._rank[tasks]
+        own, rank = data.operations, self._rank[tasks]
         old = rank[~is_new]
         first, last = (old.min(), old.max()) if len(old) else (0, 1)
-        depth = self._depths(plant)[is_new]
+        depth = self._depths(data)[is_new]
         rank[is_new] = first + (last - first + 1) * (depth + 1) / (depth.max(initial=0) + 1)
         options = own["stop_option"] - own["first_option"]
         offset = np.where(is_new, tasks % options, np.minimum(self._option[tasks], options - 1))
         return Sequence(np.argsort(rank, kind="stable"), own["first_option"] + offset)
 
     @staticmethod
-    def _depths(plant: Plant) -> Array:
+    def _depths(data: ShopData) -> Array:
         """Numbers that rise along every link."""
         links, depth = (
-            plant.links,
-            np.arange(len(plant.operations)) - plant.jobs["first"][plant.operations["job"]],
+            data.links,
+            np.arange(len(data.operations)) - data.jobs["first"][data.operations["job"]],
         )
         while (depth[links["target"]] <= depth[links["source"]]).any():
             np.maximum.at(depth, links["target"], depth[links["source"]] + 1)
         return depth
 
-    def _searched(self, plant: Plant, sequence: Sequence, number: int) -> Sequence:
+    def _searched(self, data: ShopData, sequence: Sequence, number: int) -> Sequence:
         rates = {"weighted_tardiness": 1, "weighted_completion": _FLOW}
-        judge = judge_for(plant, rates, LANES)
-        draw_all(plant, self._dice, number * LANES, judge.lanes.held, LANES)
-        walk, heat = walk_of(draft_of(plant, sequence), self._rng), self._time
+        judge = judge_for(data, rates, LANES)
+        draw_all(data, self._sampler, number * LANES, judge.lanes.held, LANES)
+        walk, heat = walk_of(draft_of(data, sequence), self._rng), self._time
         moves = int(min(_MOST_MOVES, _MOVES * len(sequence.order)))
-        anneal(plant, judge, walk, self._unlimited, _HOT * heat, _COLD * heat, moves, self._stop)
+        anneal(data, judge, walk, self._unlimited, _HOT * heat, _COLD * heat, moves, self._stop)
         return walk.best
 
 
-def outlook(plant: Plant, scene: Scene, tasks: Array) -> Plant:
-    """The tasks as a plant of their own, in which time counts from now."""
-    now, live, count = float(scene.state["now"][0]), scene.tasks[tasks], len(tasks)
-    own = plant.operations[live["operation"]]
+def outlook(data: ShopData, env: Environment, tasks: Array) -> ShopData:
+    """The tasks as a shop of their own, in which time counts from now."""
+    now, live, count = float(env.state["now"][0]), env.tasks[tasks], len(tasks)
+    own = data.operations[live["operation"]]
     slots, own["job"] = np.unique(live["order"], return_inverse=True)
     _, own["leader"] = np.unique(own["leader"] + tasks - live["operation"], return_inverse=True)
 
     is_free = live["option"] == NONE
     first = np.where(is_free, own["first_option"], live["option"])
     stop = np.where(is_free, own["stop_option"], live["option"] + 1)
-    options, owner = plant.options[spans(first, stop)], np.repeat(np.arange(count), stop - first)
+    options, owner = data.options[spans(first, stop)], np.repeat(np.arange(count), stop - first)
     # An operation that needs no time on some machine always takes that one.
     takes_time = np.logical_and.reduceat(options["holds"], np.cumsum(stop - first) - (stop - first))
     usable = takes_time[owner] | ~options["holds"]
     options, owner = options[usable], owner[usable]
 
-    links = plant.links[spans(own["first_link"], own["stop_link"])]
+    links = data.links[spans(own["first_link"], own["stop_link"])]
     links["target"] = np.repeat(np.arange(count), own["stop_link"] - own["first_link"])
     sources = links["source"] + (tasks - live["operation"])[links["target"]]
-    has_begun = scene.tasks["phase"][sources] == Phase.BEGUN
-    begun = scene.tasks[sources[has_begun]]
-    expected = scene.stations["expected"][plant.options["machine"][begun["option"]]]
+    has_begun = env.tasks["phase"][sources] == Phase.BEGUN
+    begun = env.tasks[sources[has_begun]]
+    expected = env.stations["expected"][data.options["machine"][begun["option"]]]
     ends = np.where(begun["done"], begun["end"], expected) + links["lag"][has_begun]
     own["ready"], own["setup_from"], own["previous"] = 0, 0, NONE
     np.maximum.at(own["ready"], links["target"][has_begun], ends - now)
@@ -130,17 +133,17 @@ def outlook(plant: Plant, scene: Scene, tasks: Array) -> Plant:
             own[column] = values
     own["final"] = own["first_heir"] == own["stop_heir"]
 
-    orders = scene.orders[slots]
-    jobs, bounds = plant.jobs[orders["job"]], ranges("task", own["job"], len(slots))
+    orders = env.orders[slots]
+    jobs, bounds = data.jobs[orders["job"]], ranges("task", own["job"], len(slots))
     jobs["first"], jobs["stop"], jobs["weight"] = bounds["first_task"], bounds["stop_task"], 1
     jobs["due"] = orders["due"] - now
-    machines, stretches = plant.machines.copy(), plant.stretches
-    machines["free"] = np.maximum(scene.stations["expected"] - now, 0)
-    machines["family"] = scene.stations["family"]
+    machines, stretches = data.machines.copy(), data.stretches
+    machines["free"] = np.maximum(env.stations["expected"] - now, 0)
+    machines["family"] = env.stations["family"]
     if machines["closes"].any():
         stretches = _from_now(stretches, machines, now)
     heirs = links["target"][np.argsort(links["source"], kind="stable")]
-    return plant._replace(
+    return data._replace(
         operations=own,
         options=options,
         links=links,

@@ -17,9 +17,9 @@ from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
 from shopsched.runtime.simd import LANES, padded
 from shopsched.runtime.team import Searcher
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.planned import planned_for
 from shopsched.simulation.uncertain_shop import SEARCHING, RunnableShop
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.planned import planned_for
 
 _HEATS, _COLD = (0.02, 0.05, 0.1), 0.0015  # in what a typical operation's time costs
 _TINY, _TINY_HEATS = 40, (1.0, 0.1)  # a shop of so few operations can afford to start anew
@@ -36,19 +36,19 @@ class Bench:
     """A shop's draws and hard limits, as one thread of a search sees them."""
 
     def __init__(self, shop: RunnableShop, run: Run, lane: int) -> None:
-        self.shop, self.plant = shop, shop.works.plant
-        self._dice, self._drawn = shop.works.dice.seeded(run.seed, SEARCHING + lane), 0
+        self.shop, self.data = shop, shop.simulator.data
+        self._sampler, self._drawn = shop.simulator.sampler.seeded(run.seed, SEARCHING + lane), 0
         self.widest = max(LANES, _MOST_TIMES // len(shop.law) // LANES * LANES)
-        self.slowness = 1 if self.plant.plain else 4 if self.plant.machines["closes"].any() else 2
+        self.slowness = 1 if self.data.plain else 4 if self.data.machines["closes"].any() else 2
         outcomes = shop.outcomes
         self.is_exact = outcomes is not None and len(outcomes.weights) <= min(
             _WIDE // self.slowness, self.widest
         )
-        self.planned = planned_for(self.plant, np.float32, 200)
+        self.planned = planned_for(self.data, np.float32, 200)
         if not shop.has_hard_limits:
             self.planned = self.planned._replace(passes=0)
         self._rates = shop.coefficients._asdict()
-        self._rates["tardy_jobs"] *= shop.works.grain
+        self._rates["tardy_jobs"] *= shop.simulator.grain
 
     def judge(self, width: int) -> Judge:
         """With all outcomes, or else with so many new draws."""
@@ -57,24 +57,24 @@ class Bench:
         blur = 0 if self.is_exact else min(level, 1 - level) * 0.7
         low, high = (level - blur, level + blur) if shop.risk.kind == "p" else (level, 1.0)
         if not self.is_exact:
-            judge = judge_for(self.plant, self._rates, min(padded(width), self.widest), low, high)
+            judge = judge_for(self.data, self._rates, min(padded(width), self.widest), low, high)
             self.redraw(judge)
             return judge
         assert shop.outcomes is not None
         times, weights, parts = shop.outcomes
         judge, total = (
-            judge_for(self.plant, self._rates, padded(len(weights)), low, high),
+            judge_for(self.data, self._rates, padded(len(weights)), low, high),
             sum(weights),
         )
         padding = judge.lanes.width - len(weights)
         judge.lanes.held[:] = np.pad(
-            times * (shop.works.grain / parts), ((0, 0), (0, padding)), "edge"
+            times * (shop.simulator.grain / parts), ((0, 0), (0, padding)), "edge"
         ).ravel()
         judge.chances[:] = [weight / total for weight in weights] + [0] * padding
         return judge
 
     def redraw(self, judge: Judge) -> None:
-        draw_all(self.plant, self._dice, self._drawn, judge.lanes.held, judge.lanes.width)
+        draw_all(self.data, self._sampler, self._drawn, judge.lanes.held, judge.lanes.width)
         self._drawn += judge.lanes.width
 
     def move_cost(self, width: int) -> float:
@@ -87,7 +87,7 @@ class Bench:
         shop = self.shop
         if (plan := run.plan) is None and (plan := shop.greedy_plan()) is None:
             return Sequence(shop.urgent_first(), shop.first_option[:-1].copy())
-        return shop.works.sequence_of(plan)
+        return shop.simulator.sequence_of(plan)
 
     def offer(self, run: Run, sequence: Sequence, source: str) -> None:
         if (plan := self.shop.at_planned_times(sequence)) is not None:
@@ -107,17 +107,17 @@ class Annealer:
         # A walk with few moves for each operation has no time to recover from heat.
         self._daring, self._unit = min(1.0, budget / (500 * shop.size)), _cost_of_a_time(shop)
         self._offer_every = max(1 / _OFFERS, 0 if run.iterations else 0.3 / self._seconds)
-        is_simple = bench.plant.plain and bench.plant.options["holds"].all()
+        is_simple = bench.data.plain and bench.data.options["holds"].all()
         self._can_sweep = is_simple and shop.makespan_only and not shop.has_hard_limits
         self._cycle, self._stage, self._offered = 0, 0.0, 0.0
-        self._walk, self._front = self._new_walk(), front_for(bench.plant, LANES)
+        self._walk, self._front = self._new_walk(), front_for(bench.data, LANES)
         self._judge = bench.judge(self._width())
         self._found = self._best = np.inf
         self._slices = self._age = self.pace = 0
 
     def _new_walk(self) -> Walk:
         bench = self._bench
-        return walk_of(draft_of(bench.plant, bench.first_sequence(self._run)), self._rng)
+        return walk_of(draft_of(bench.data, bench.first_sequence(self._run)), self._rng)
 
     def _width(self) -> int:
         """A figure of the tail rests on few of the draws, so it has more."""
@@ -150,12 +150,12 @@ class Annealer:
         heats = _TINY_HEATS if shop.size <= _TINY else _HEATS
         hot = max(_COLD, self._daring * heats[(self._cycle + self._lane) % len(heats)])
         heat = self._unit * between(hot, _COLD, self._stage)
-        arguments = bench.plant, self._judge, self._walk
+        arguments = bench.data, self._judge, self._walk
         self._slices, self._age = self._slices + 1, self._age + iterations
         # Sweeps make many small moves. The other walk moves whole chains, mostly critical ones.
         if self._can_sweep and self._slices % 3:
             if self._front.width != self._judge.lanes.width:
-                self._front = front_for(bench.plant, self._judge.lanes.width)
+                self._front = front_for(bench.data, self._judge.lanes.width)
             sweeps = 1 + iterations * _SWEPT_A_MOVE // shop.size
             self._found = sweep(*arguments, self._front, heat, sweeps, stop)
         else:
@@ -173,7 +173,7 @@ class Annealer:
 
 def _cost_of_a_time(shop: RunnableShop) -> float:
     """What it costs if a typical operation's time is lost. A loss delays several jobs."""
-    rates, grain = shop.coefficients, shop.works.grain
+    rates, grain = shop.coefficients, shop.simulator.grain
     time = (shop.shortest.mean() or 1) * grain
     by_jobs = rates.weighted_tardiness + rates.weighted_completion + rates.weighted_earliness
     by_job = shop.weight.mean() * (time * by_jobs + grain * rates.tardy_jobs / 2)

@@ -17,9 +17,19 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, step, unsigned
 from shopsched.runtime.random import below, uniform
 from shopsched.runtime.reference import refer
-from shopsched.runtime.simd import LANES, Vector, if_less, lanes_below, load, spread, store, total
-from shopsched.simulation.lanes import aligned
-from shopsched.simulation.plant import NONE, Plant, record_type
+from shopsched.runtime.simd import (
+    LANES,
+    Vector,
+    aligned_zeros,
+    if_less,
+    lanes_below,
+    load,
+    spread,
+    store,
+    total,
+)
+from shopsched.timing.data import ShopData
+from shopsched.timing.records import NONE, record_type
 
 _SLOT = record_type("behind ahead")  # the last operation placed, and the first that is not
 _CHANGE = record_type("slot behind ahead")
@@ -41,17 +51,17 @@ class Front(NamedTuple):
     state: Array
 
 
-def front_for(plant: Plant, width: int) -> Front:
-    size, slots = len(plant.operations), len(plant.machines) + len(plant.jobs)
-    ends = aligned((slots + size) * width, np.float32)
-    beginnings = np.r_[plant.machines["free"], plant.operations["ready"][plant.jobs["first"]]]
+def front_for(data: ShopData, width: int) -> Front:
+    size, slots = len(data.operations), len(data.machines) + len(data.jobs)
+    ends = aligned_zeros(((slots + size) * width,), np.float32)
+    beginnings = np.r_[data.machines["free"], data.operations["ready"][data.jobs["first"]]]
     ends[: slots * width] = beginnings.repeat(width)
     return Front(
         width,
         np.zeros(slots, _SLOT),
         ends,
-        aligned((1 + size) * width, np.float32),
-        aligned(width, np.float32),
+        aligned_zeros(((1 + size) * width,), np.float32),
+        aligned_zeros((width,), np.float32),
         np.zeros(size, np.int64),
         np.zeros(size, np.int64),
         np.zeros(6, _CHANGE),
@@ -61,20 +71,20 @@ def front_for(plant: Plant, width: int) -> Front:
 
 @kernel
 def sweep(
-    plant: Plant, judge: Judge, walk: Walk, front: Front, heat: float, sweeps: int, stop: Array
+    data: ShopData, judge: Judge, walk: Walk, front: Front, heat: float, sweeps: int, stop: Array
 ) -> float:
     """Returns the best figure."""
-    plant, judge, walk, front = refer(plant), refer(judge), refer(walk), refer(front)
+    data, judge, walk, front = refer(data), refer(judge), refer(walk), refer(front)
     best, state = np.inf, front.state[0]
     for _ in range(sweeps):
-        _begin(plant, judge, walk, front)
+        _begin(data, judge, walk, front)
         for position in range(len(front.old_order)):
             operation = front.old_order[position]
             for _ in range(0 if stop[0] else _TRIES):
                 if walk.draft.position[operation] == NONE:
-                    _try_a_move(plant, judge, walk, front, operation, heat)
+                    _try_a_move(data, judge, walk, front, operation, heat)
             if walk.draft.position[operation] == NONE:
-                _place_as_it_is(plant, judge, walk, front, operation)
+                _place_as_it_is(data, judge, walk, front, operation)
         sort_by_keys(walk)
         if state.value < best:
             best = state.value
@@ -96,13 +106,13 @@ def _tail_row(front: Front, operation: int) -> int:
 
 
 @inline
-def _job_slot(plant: Plant, operation: int) -> int:
-    return len(plant.machines) + plant.operations[unsigned(operation)].job
+def _job_slot(data: ShopData, operation: int) -> int:
+    return len(data.machines) + data.operations[unsigned(operation)].job
 
 
 @inline
-def _next_in_job(plant: Plant, operation: int) -> int:
-    return NONE if plant.operations[unsigned(operation)].final else operation + 1
+def _next_in_job(data: ShopData, operation: int) -> int:
+    return NONE if data.operations[unsigned(operation)].final else operation + 1
 
 
 @inline
@@ -112,7 +122,7 @@ def _through(front: Front, behind: int, ahead: int, k: int) -> Vector:
 
 
 @step
-def _begin(plant: Plant, judge: Judge, walk: Walk, front: Front) -> None:
+def _begin(data: ShopData, judge: Judge, walk: Walk, front: Front) -> None:
     """Take the tails, and put the front before everything."""
     sequence, tails, held = walk.draft.sequence, front.tails, judge.lanes.held
     for slot in range(len(front.slots)):
@@ -120,8 +130,8 @@ def _begin(plant: Plant, judge: Judge, walk: Walk, front: Front) -> None:
     for position in range(len(sequence.order) - 1, -1, -1):
         operation = front.old_order[position] = sequence.order[position]
         walk.draft.position[operation] = NONE
-        machine = front.slots[machine_of(plant, walk.draft, operation)]
-        job = front.slots[_job_slot(plant, operation)]
+        machine = front.slots[machine_of(data, walk.draft, operation)]
+        job = front.slots[_job_slot(data, operation)]
         by_job, by_machine = _tail_row(front, job.ahead), _tail_row(front, machine.ahead)
         times, at = sequence.option[operation] * front.width, _tail_row(front, operation)
         for k in range(0, front.width, LANES):
@@ -146,16 +156,16 @@ def _longest(front: Front, k: int) -> Vector:
 
 @inline
 def _try_a_move(
-    plant: Plant, judge: Judge, walk: Walk, front: Front, operation: int, heat: float
+    data: ShopData, judge: Judge, walk: Walk, front: Front, operation: int, heat: float
 ) -> None:
     """The operation is first in its job and on its machine."""
-    rng, options, own = walk.rng, walk.draft.sequence.option, plant.operations[operation]
+    rng, options, own = walk.rng, walk.draft.sequence.option, data.operations[operation]
     first, first_option, second, second_option = operation, options[operation], NONE, NONE
     if own.stop_option - own.first_option > 1 and below(rng, 3):
-        first_option = other_option(plant, walk.draft, operation, rng)
-        there = front.slots[plant.options[first_option].machine].ahead
+        first_option = other_option(data, walk.draft, operation, rng)
+        there = front.slots[data.options[first_option].machine].ahead
         kind = below(rng, 4)
-        if kind > 1 and there != NONE and _pulled(plant, judge, walk, front, there, operation):
+        if kind > 1 and there != NONE and _pulled(data, judge, walk, front, there, operation):
             second, second_option = there, options[there]
             if kind == 2:  # it goes behind the other
                 first, first_option, second, second_option = (
@@ -165,21 +175,19 @@ def _try_a_move(
                     first_option,
                 )
             else:
-                second_option = _way_out(
-                    plant, walk, there, machine_of(plant, walk.draft, operation)
-                )
+                second_option = _way_out(data, walk, there, machine_of(data, walk.draft, operation))
     else:
         first, second, second_option = front.follower[operation], operation, first_option
-        if first == NONE or not _pulled(plant, judge, walk, front, first, operation):
+        if first == NONE or not _pulled(data, judge, walk, front, first, operation):
             return
         first_option = options[first]
     front.state[0].changes = 0
-    _lift(plant, walk, front, operation)
+    _lift(data, walk, front, operation)
     if second != NONE:
-        _lift(plant, walk, front, first + second - operation)
-    _set_down(plant, judge, front, first, first_option)
+        _lift(data, walk, front, first + second - operation)
+    _set_down(data, judge, front, first, first_option)
     if second != NONE:
-        _set_down(plant, judge, front, second, second_option)
+        _set_down(data, judge, front, second, second_option)
     if _is_accepted(judge, front, front.state[0].value - heat * np.log(uniform(rng))):
         _record(judge, walk, front, first, first_option)
         if second != NONE:
@@ -194,21 +202,21 @@ def _try_a_move(
 
 
 @inline
-def _way_out(plant: Plant, walk: Walk, operation: int, machine: int) -> int:
+def _way_out(data: ShopData, walk: Walk, operation: int, machine: int) -> int:
     """For an operation that gives way: half the time, to the machine that the other has left."""
-    own = plant.operations[operation]
+    own = data.operations[operation]
     for option in range(own.first_option, own.stop_option if below(walk.rng, 2) else 0):
-        if plant.options[option].machine == machine:
+        if data.options[option].machine == machine:
             return option
     if own.stop_option - own.first_option == 1:
         return own.first_option
-    return other_option(plant, walk.draft, operation, walk.rng)
+    return other_option(data, walk.draft, operation, walk.rng)
 
 
 @step
-def _pulled(plant: Plant, judge: Judge, walk: Walk, front: Front, wanted: int, kept: int) -> bool:
+def _pulled(data: ShopData, judge: Judge, walk: Walk, front: Front, wanted: int, kept: int) -> bool:
     """Make an operation the first of its job by placing a few others, but never `kept`."""
-    slot = _job_slot(plant, wanted)
+    slot = _job_slot(data, wanted)
     for _ in range(_PULLS):
         blocker = front.slots[slot].ahead
         if blocker == wanted:
@@ -216,21 +224,21 @@ def _pulled(plant: Plant, judge: Judge, walk: Walk, front: Front, wanted: int, k
         while True:
             if blocker == kept:
                 return False
-            earlier = front.slots[machine_of(plant, walk.draft, blocker)].ahead
-            earlier = front.slots[_job_slot(plant, earlier)].ahead
+            earlier = front.slots[machine_of(data, walk.draft, blocker)].ahead
+            earlier = front.slots[_job_slot(data, earlier)].ahead
             if earlier == blocker:
                 break
             blocker = earlier
-        _place_as_it_is(plant, judge, walk, front, blocker)
+        _place_as_it_is(data, judge, walk, front, blocker)
     return False
 
 
 @step
-def _place_as_it_is(plant: Plant, judge: Judge, walk: Walk, front: Front, operation: int) -> None:
+def _place_as_it_is(data: ShopData, judge: Judge, walk: Walk, front: Front, operation: int) -> None:
     option = walk.draft.sequence.option[operation]
     front.state[0].changes = 0
-    _lift(plant, walk, front, operation)
-    _set_down(plant, judge, front, operation, option)
+    _lift(data, walk, front, operation)
+    _set_down(data, judge, front, operation, option)
     _record(judge, walk, front, operation, option)
 
 
@@ -246,22 +254,22 @@ def _note(front: Front, slot: int) -> None:
 
 
 @inline
-def _lift(plant: Plant, walk: Walk, front: Front, operation: int) -> None:
+def _lift(data: ShopData, walk: Walk, front: Front, operation: int) -> None:
     """Take it from ahead of the front."""
-    machine, job = machine_of(plant, walk.draft, operation), _job_slot(plant, operation)
+    machine, job = machine_of(data, walk.draft, operation), _job_slot(data, operation)
     _note(front, machine)
     _note(front, job)
     front.slots[machine].ahead = front.follower[operation]
-    front.slots[job].ahead = _next_in_job(plant, operation)
+    front.slots[job].ahead = _next_in_job(data, operation)
 
 
 @inline
-def _set_down(plant: Plant, judge: Judge, front: Front, operation: int, option: int) -> None:
+def _set_down(data: ShopData, judge: Judge, front: Front, operation: int, option: int) -> None:
     """Put it behind the front."""
-    _note(front, plant.options[option].machine)
+    _note(front, data.options[option].machine)
     machine, job = (
-        front.slots[plant.options[option].machine],
-        front.slots[_job_slot(plant, operation)],
+        front.slots[data.options[option].machine],
+        front.slots[_job_slot(data, operation)],
     )
     by_job, by_machine = _end_row(front, job.behind), _end_row(front, machine.behind)
     ends, held, at = front.ends, judge.lanes.held, _end_row(front, operation)

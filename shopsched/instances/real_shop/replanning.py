@@ -3,7 +3,7 @@
 import dataclasses
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from shopsched.instances.flexible_job_shop.rules import Calendar, calendar_of
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact
 from shopsched.instances.real_shop.scaled import RealShop
-from shopsched.instances.real_shop.timetable import Timetable
 from shopsched.instances.scaled import Plan
 from shopsched.instances.schedule import Operation, Schedule
 
@@ -56,7 +55,13 @@ def without_gaps(shop: FlexibleJobShop, plan: Schedule) -> Schedule:
     return Schedule(row.having(sublot=numbers.get((row.job, row.sublot or 0))) for row in plan)
 
 
-def replanned(shop: FlexibleJobShop, plan: Schedule, now: Number, down: Down) -> FlexibleJobShop:
+def replanned(
+    shop: FlexibleJobShop,
+    plan: Schedule,
+    now: Number,
+    down: Down,
+    unkeepable: Callable[[FlexibleJobShop, Schedule], set[Key]],
+) -> FlexibleJobShop:
     """What has begun is fixed, and so is what has had its setup begin, if it can still be kept."""
     if now < shop.now:
         raise InputError(f"--now lies before the instance's own, {shop.clock.text(shop.now)}")
@@ -79,7 +84,7 @@ def replanned(shop: FlexibleJobShop, plan: Schedule, now: Number, down: Down) ->
         shop_now = _fixing(shop, begun | setting_up, now, closures)
         backdated = any(each.closed[0][0] < now for each in closures)
         doubtful = (begun if backdated else {}) | setting_up
-        lost = _unkeepable(shop_now, rows) & doubtful.keys() if doubtful else set()
+        lost = unkeepable(shop_now, rows) & doubtful.keys() if doubtful else set()
         if lost:
             kept = {key: row for key, row in (begun | setting_up).items() if key not in lost}
             shop_now = _fixing(shop, kept, now, closures)
@@ -210,27 +215,6 @@ def _fixing(
     return shop.replace(
         jobs=map(pinned, shop.jobs), now=now, calendars=[*shop.calendars, *closures]
     )
-
-
-def _unkeepable(instance: FlexibleJobShop, rows: Schedule) -> set[Key]:
-    shop = RealShop(instance)
-    late = (carried_over(shop, rows)[1] > shop.fixed_start) & (shop.fixed_start >= 0)
-    steps = (shop.steps[o] for o in np.flatnonzero(late))
-    return {(step.job.name, step.sublot, step.position) for step in steps}
-
-
-def carried_over(shop: RealShop, schedule: Schedule) -> Plan:
-    """An old plan's machines and order, timed anew, with new work after it. It may break hard
-    limits."""
-    old = shop.plan_as_given(schedule)
-    known = old[1] >= 0
-    keys = np.where(known, old[1], np.where(shop.pieces(old) > 0, old[1].max() + 1 + shop.head, 0))
-    keys = np.where(shop.fixed_start < 0, keys, shop.fixed_start)
-    holds = known * shop.holds(shop.plan_of(old[0], old[1].clip(0), shop.pieces(old)))
-    timetable = Timetable(shop, shop.pieces(old))
-    plan = timetable.plan(shop.in_order_of(keys), np.where(known, old[0], -1), holds, strict=False)
-    assert plan is not None
-    return plan
 
 
 def remember(shop: RealShop, schedule: Schedule) -> None:

@@ -10,6 +10,7 @@ with none takes no time and is left out of the schedule. A job's first part alwa
 
 import graphlib
 import itertools
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -23,8 +24,8 @@ from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, ScaledShop
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact, scale_of
 from shopsched.instances.real_shop.changeovers import changeovers, kinds_of
+from shopsched.instances.real_shop.heads import Alone
 from shopsched.instances.real_shop.stretches import NEVER, Calendars
-from shopsched.instances.real_shop.timetable import Timetable
 from shopsched.instances.scaled import Array, Plan, tick_array
 from shopsched.instances.schedule import Operation, Schedule
 
@@ -55,6 +56,7 @@ class RealShop(ScaledShop):
     `head`, `tail` and `earliest_end` are lower bounds that count calendars, lags, transport and the
     jobs that a job waits for. A tail runs to the end of the operation's own job. Like
     `option_time`, they are for parts with the fewest pieces; `work` gives a plan's true times.
+    `timing.shop` adds what has to time a plan.
     """
 
     checking_cost = 35e-6
@@ -103,7 +105,7 @@ class RealShop(ScaledShop):
         self.serial_horizon = self._serial_horizon()
         self.stretches = self.calendars.until(self.serial_horizon)
         self.topological = self._topological()
-        self.head, self.earliest_end = Timetable(self, np.ones_like(self.even_pieces)).heads()
+        self.head, self.earliest_end = Alone(self).heads()
         self.tail = self._tails()
         # A plan to stay close to, if there is one: each operation's machine and rank in it
         self.old_machine, self.old_rank = np.full((2, self.size), -1)
@@ -323,18 +325,14 @@ class RealShop(ScaledShop):
         self.asked_horizon = ticks
         self.stretches = self.calendars.until(self.serial_horizon)
 
-    def first_plan(self) -> Plan:
-        if (plan := self.greedy_plan()) is None:
-            raise InputError(
-                "no simple rule finds a schedule for it; use the method auto or search"
-            )
-        return plan
+    @abstractmethod
+    def first_plan(self) -> Plan: ...
 
-    def greedy_plan(self) -> Plan | None:
-        """By earliest start; failing that job by job, by deadline."""
-        order = self.topological
-        plan = Timetable(self).plan(order[np.argsort(self.head[order], kind="stable")])
-        return Timetable(self).plan(self.urgent_first()) if plan is None else plan
+    @abstractmethod
+    def timed(self, order: Array, like: Plan, holds: Array | None = None) -> Plan | None: ...
+
+    @abstractmethod
+    def compact(self, plan: Plan) -> Plan: ...
 
     def urgent_first(self) -> Array:
         """Work that has begun; then job by job, by deadline."""
@@ -378,15 +376,6 @@ class RealShop(ScaledShop):
         ends = self.ends(plan)
         last = (ends == self.job_ends(plan)[self.job]) & (self.due < NO_DUE_DATE)[self.job]
         return last * np.minimum(ends, self.due[self.job]).clip(0)
-
-    def timed(self, order: Array, like: Plan, holds: Array | None = None) -> Plan | None:
-        """The earliest plan with operations in this order, and with the machines and sizes of
-        another, unless a hard limit fails."""
-        return Timetable(self, self.pieces(like)).plan(order, like[0], holds)
-
-    def compact(self, plan: Plan) -> Plan:
-        earlier = self.timed(self.in_order_of(plan[1]), plan, self.holds(plan))
-        return plan if earlier is None else earlier
 
     def from_schedule(self, schedule: Schedule) -> Plan:
         return self.compact(self.plan_as_given(schedule))

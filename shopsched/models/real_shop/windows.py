@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
+from shopsched.instances.real_shop.heads import Alone
 from shopsched.instances.real_shop.scaled import NOT_FIXED, RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.real_shop.supply import supply_of
-from shopsched.instances.real_shop.timetable import Timetable
 from shopsched.instances.scaled import Array
 
 
@@ -39,7 +39,7 @@ def tails_to_makespan(shop: RealShop) -> Array:
 
 def latest(shop: RealShop, job_ends: Array) -> Latest:
     """Of each operation, if the jobs end by then and fixed starts are kept; or `NEVER`."""
-    table, gap = Timetable(shop, np.ones_like(shop.even_pieces)), shop.least_gap.tolist()
+    table, gap = Alone(shop), shop.least_gap.tolist()
     fixed = shop.fixed_start != NOT_FIXED
     only = shop.first_option[:-1]  # a fixed operation has one option
     fixed_ends = shop.stretches.end_of(

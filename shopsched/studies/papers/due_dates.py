@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from shopsched.reports.forecast_tables import INTERVALS, share_text
 from shopsched.reports.tables import Table
-from shopsched.simulating import arrivals
+from shopsched.simulation_api import arrivals
 from shopsched.studies.design import Design
 
 _RULES = ("edd", "mdd", "odd")

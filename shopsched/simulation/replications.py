@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.instances.scaled import Array
-from shopsched.simulation.blocks import Worker, in_blocks
 from shopsched.simulation.critical import Waits
+from shopsched.simulation.dispatch_rules import Asker, Policy
+from shopsched.simulation.environment import Sample
 from shopsched.simulation.estimates import Estimate, half_width, percentile, share_half_width
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.rules import Asker, Policy
+from shopsched.simulation.parallel import Worker, in_blocks
 from shopsched.simulation.runners import EventRunner, Going, Runner, runner_of, width_for
-from shopsched.simulation.scene import Sample
-from shopsched.simulation.works import Works
+from shopsched.simulation.simulator import Simulator
+from shopsched.timing.lanes import Sequence
 
 Progress = Callable[[float, int], None]  # of the runs done, and their number
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95)
@@ -74,7 +74,7 @@ class _Tally:
         self.critical += block.critical
         self.count += block.values.shape[1]
 
-    def outlook(self, works: Works) -> Outlook:
+    def outlook(self, simulator: Simulator) -> Outlook:
         count, ordered, figures = self.count, self._kept[:, : self.count], len(self._names)
         ordered.sort(axis=1)
         spread = np.column_stack([percentile(ordered, level) for level in LEVELS])
@@ -88,13 +88,15 @@ class _Tally:
                 strict=True,
             )
         ]
-        shares = np.where(np.isfinite(works.windows[:, 1]), self._on_time / count, np.nan).tolist()
+        shares = np.where(
+            np.isfinite(simulator.windows[:, 1]), self._on_time / count, np.nan
+        ).tolist()
         jobs = (
             JobOutlook(job.name, share, share_half_width(share, count), end)
             if share >= 0
             else JobOutlook(job.name, None, None, end)
             for job, share, end in zip(
-                works.instance.jobs, shares, estimates[figures:], strict=True
+                simulator.instance.jobs, shares, estimates[figures:], strict=True
             )
         )
         metrics = dict(zip(self._names, estimates, strict=False))
@@ -110,7 +112,7 @@ class Trials(NamedTuple):
 
 
 def try_out(
-    works: Works,
+    simulator: Simulator,
     sequence: Sequence | None,
     policies: Rows[Policy],
     runs: int,
@@ -120,25 +122,34 @@ def try_out(
     progress: Progress | None,
 ) -> Trials:
     """If it is interrupted, the trials are of the runs that plan and rules have all completed."""
-    waits = None if sequence is None else Waits(works.plant, sequence)
+    waits = None if sequence is None else Waits(simulator.data, sequence)
     asks = any(policy.function for policy in policies)
-    width, tallies = width_for(works, 16 if asks else 1024), list[_Tally]()
+    width, tallies = width_for(simulator, 16 if asks else 1024), list[_Tally]()
 
     def worker() -> Worker[list[_Block]]:
-        dice = works.dice.seeded(seed)
+        sampler = simulator.sampler.seeded(seed)
         runners: list[tuple[Runner, Waits | None]] = [
-            (EventRunner(works, p.scene(works), dice, width, p.function and Asker(works, p)), None)
+            (
+                EventRunner(
+                    simulator,
+                    p.environment(simulator),
+                    sampler,
+                    width,
+                    p.function and Asker(simulator, p),
+                ),
+                None,
+            )
             for p in policies
         ]
         if sequence is not None:
-            runners.insert(0, (runner_of(works, sequence, dice, width), waits))
+            runners.insert(0, (runner_of(simulator, sequence, sampler, width), waits))
 
         def do(block: int, going: Going) -> list[_Block] | None:
             count, blocks = min(width, runs - block * width), []
             for runner, own_waits in runners:
                 if (sample := runner(block * width, count, going)) is None:
                     return None
-                blocks.append(_judged(works, sample, count, own_waits))
+                blocks.append(_judged(simulator, sample, count, own_waits))
             return blocks
 
         return do
@@ -153,27 +164,27 @@ def try_out(
             progress(tallies[0].count if tallies else 0, runs)
 
     in_blocks(
-        works.shop, -(-runs // width), worker, collect, 1 if asks else workers, interrupt, show
+        simulator.shop, -(-runs // width), worker, collect, 1 if asks else workers, interrupt, show
     )
     if not tallies:
         return Trials(0, None, None, {})
-    outlooks, done = [tally.outlook(works) for tally in tallies], tallies[0].count
+    outlooks, done = [tally.outlook(simulator) for tally in tallies], tallies[0].count
     plan = None if sequence is None else outlooks.pop(0)
     rules = {policy.name: outlook for policy, outlook in zip(policies, outlooks, strict=True)}
     return Trials(done, plan, None if plan is None else np.divide(tallies[0].critical, done), rules)
 
 
-def _judged(works: Works, sample: Sample, count: int, waits: Waits | None) -> _Block:
-    ends = works.job_ends(sample)
-    works.check_reach(ends[:, :count].max())
-    figures, critical = works.figures(sample, ends), None
+def _judged(simulator: Simulator, sample: Sample, count: int, waits: Waits | None) -> _Block:
+    ends = simulator.job_ends(sample)
+    simulator.check_reach(ends[:, :count].max())
+    figures, critical = simulator.figures(sample, ends), None
     if waits is not None:
-        job, final = works.shop.job, works.plant.operations["final"]
+        job, final = simulator.shop.job, simulator.data.operations["final"]
         critical = np.zeros((len(job), count), bool)
         is_last = sample.ends[final] == ends[job[final]]
-        critical[final] = (is_last & works.mattering(ends)[job[final]])[:, :count]
+        critical[final] = (is_last & simulator.mattering(ends)[job[final]])[:, :count]
         critical = waits.count(sample.starts, sample.ends, critical)
-    ends, (opens, closes) = ends[:, :count], works.windows.T[:, :, None]
-    values = np.vstack([*(each[:count] for each in figures.values()), ends / works.unit])
+    ends, (opens, closes) = ends[:, :count], simulator.windows.T[:, :, None]
+    values = np.vstack([*(each[:count] for each in figures.values()), ends / simulator.unit])
     on_time = ((opens <= ends) & (ends <= closes)).sum(axis=1)
     return _Block(list(figures), values, on_time, 0 if critical is None else critical)

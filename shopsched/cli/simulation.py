@@ -13,7 +13,7 @@ from shopsched.cli.options import Reader, reads_instances, text
 from shopsched.instances.errors import InputError
 
 if TYPE_CHECKING:
-    from shopsched.simulation.rules import UsersRule
+    from shopsched.simulation.dispatch_rules import UsersRule
 
 RULES_HELP = """\b
 Rules: fifo (or fcfs), spt, lpt, mwr, priority, edd, mdd, odd, m_spt, m_eet, m_lwr, m_pt_tot,
@@ -44,7 +44,7 @@ def simulate(
     out: options.Outputs = None,
 ) -> None:
     """Run a plan or rules many times, and say how likely each promise is to hold."""
-    from shopsched import simulating
+    from shopsched import simulation_api
     from shopsched.files.output import check_output
     from shopsched.reports.forecast import ENDINGS
 
@@ -52,7 +52,7 @@ def simulate(
         check_output(path, ENDINGS, inputs=[instance, plan or instance])
     shop = read(instance)
     with _progress() as progress:
-        found = simulating.simulate(
+        found = simulation_api.simulate(
             shop,
             plan,
             rule=_rules(rule),
@@ -93,7 +93,7 @@ def arrivals(
     ] = None,
 ) -> None:
     """Compare rules in a shop whose orders keep coming."""
-    from shopsched import simulating
+    from shopsched import simulation_api
     from shopsched.files.output import check_output
     from shopsched.reports.forecast import ARRIVALS_ENDINGS
 
@@ -107,12 +107,12 @@ def arrivals(
         raise InputError(f"--{idle[0].replace('_', '-')} is for reading an INSTANCE; give one")
     shop = None if instance is None else read(instance)
     with _progress() as progress:
-        found = simulating.arrivals(
+        found = simulation_api.arrivals(
             shop,
             utilisation=utilisation,
             due_factor=due_factor,
             tardy=tardy,
-            rule=_rules(rule) or simulating.USUAL_RULES,
+            rule=_rules(rule) or simulation_api.USUAL_RULES,
             jobs=jobs,
             runs=runs,
             seed=seed,

@@ -4,11 +4,11 @@ import numpy as np
 
 from shopsched.instances.errors import InputError, notice
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
-from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array
 from shopsched.instances.uncertain_shop.relaxed import without
-from shopsched.simulation.plant import ranges
-from shopsched.simulation.works import Works
+from shopsched.simulation.simulator import Simulator
+from shopsched.timing.records import ranges
+from shopsched.timing.shop import TimedShop
 
 _MACHINES, _LONGEST = 10, 49
 _OF_ONE_ORDER = {
@@ -20,54 +20,56 @@ _OF_ONE_ORDER = {
 
 
 def standard_shop() -> FlexibleJobShop:
-    """One job on ten machines, at the mean time. `StandardWorks` deals out routes and times."""
+    """One job on ten machines, at the mean time. `StandardSimulator` deals out routes and times."""
     operations = [{f"M{m + 1}": (1 + _LONGEST) // 2} for m in range(_MACHINES)]
     return FlexibleJobShop([{"name": "Order", "operations": operations}], name="ten machines")
 
 
-class StandardWorks(Works):
+class StandardSimulator(Simulator):
     """Each operation has an option for each time, and each order gets one of each, shuffled."""
 
     def extend_calendars(self, ticks: int) -> None:
         super().extend_calendars(ticks)
-        options = self.plant.options.repeat(_LONGEST)
+        options = self.data.options.repeat(_LONGEST)
         options["time"] = np.tile(np.arange(1, _LONGEST + 1), _MACHINES) * self.unit
         for column, values in ranges("option", options["machine"], _MACHINES).items():
-            self.plant.operations[column] = values
-        self.plant = self.plant._replace(options=options)
+            self.data.operations[column] = values
+        self.data = self.data._replace(options=options)
 
 
-def for_copies(works: Works) -> Works:
+def for_copies(simulator: Simulator) -> Simulator:
     """Without what holds for one order only. A copy gets its own release and due date."""
-    shop, features = works.shop, works.shop.instance.features
+    shop, features = simulator.shop, simulator.shop.instance.features
     used = {
         "deadline": "deadline" in features,
         "awaited": len(shop.awaited),
-        "fixed_start": works.plant.operations["fixed"].any(),
+        "fixed_start": simulator.data.operations["fixed"].any(),
         "now": shop.now,
     }
     if "max_lag" in features:
         notice("Maximum lags are not enforced on arriving orders.")
     if not (dropped := {key: words for key, words in _OF_ONE_ORDER.items() if used[key]}):
-        return works
+        return simulator
     notice(f"An arriving copy of a job is free of {', '.join(dropped.values())}.")
-    return type(works)(RealShop(without(shop.instance, set(dropped))), works.instance)
+    return type(simulator)(TimedShop(without(shop.instance, set(dropped))), simulator.instance)
 
 
-def heaviest_load(works: Works) -> float:
+def heaviest_load(simulator: Simulator) -> float:
     """The time, in grains, that an average order takes of the busiest machine's week.
 
     It counts repairs, rework, closed shifts, and setups as they come in a random order. Where
     operations have a choice of machines, they are shared out as evenly as they can be.
     """
-    shop = works.shop
+    shop = simulator.shop
     machine, operation = shop.option_machine, shop.option_operation
-    time = works.plant.options["time"] if len(works.plant.options) == len(machine) else None
-    time = shop.option_time * float(works.grain) if time is None else time
-    time = time * works.by_option([law.inflation for law in works.laws]) + _mean_setups(works)
+    time = simulator.data.options["time"] if len(simulator.data.options) == len(machine) else None
+    time = shop.option_time * float(simulator.grain) if time is None else time
+    time = time * simulator.by_option([law.inflation for law in simulator.laws]) + _mean_setups(
+        simulator
+    )
     weekly = shop.calendars.weekly[shop.calendars.calendar]
     open_share = np.where(weekly > 0, weekly / shop.calendars.week, 1)
-    load = time * works.visits[operation] / open_share[machine] / shop.job_count
+    load = time * simulator.visits[operation] / open_share[machine] / shop.job_count
     if len(machine) > shop.size:
         load = load * _even_shares(operation, machine, load / (load.max() or 1))
     if not (heaviest := float(np.bincount(machine, load).max())):
@@ -75,8 +77,8 @@ def heaviest_load(works: Works) -> float:
     return heaviest
 
 
-def _mean_setups(works: Works) -> Array:
-    shop, means = works.shop, np.zeros(len(works.law))
+def _mean_setups(simulator: Simulator) -> Array:
+    shop, means = simulator.shop, np.zeros(len(simulator.law))
     for machine in range(shop.machine_count) if shop.setups.table.any() else ():
         own = np.flatnonzero((shop.option_machine == machine) & (shop.option_time > 0))
         operations = shop.option_operation[own]
@@ -86,7 +88,7 @@ def _mean_setups(works: Works) -> Array:
         means[own] = np.array([shop.setups.time(machine, families, to) @ mix for to in families])[
             kind
         ]
-    return means * works.grain
+    return means * simulator.grain
 
 
 def _even_shares(operation: Array, machine: Array, load: Array) -> Array:

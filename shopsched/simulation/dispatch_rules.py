@@ -9,9 +9,9 @@ import numpy as np
 
 from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.numbers import number
-from shopsched.simulation.plant import Plant
-from shopsched.simulation.scene import Rule, Scene, scene_for
-from shopsched.simulation.works import Works
+from shopsched.simulation.environment import Environment, Rule, environment_for
+from shopsched.simulation.simulator import Simulator
+from shopsched.timing.data import ShopData
 
 RULES = {
     "fifo": Rule.FIFO,
@@ -63,15 +63,18 @@ class Policy(NamedTuple):
     function: UsersRule | None = None
     slice: float = math.inf  # in the user's unit; NaN stands for a quarter of the mean time
 
-    def scene(self, works: Works, slots: int = 0) -> Scene:
-        scene, time = scene_for(works.plant, self.rule, slots), works.plant.options["time"]
-        mean = float(time.mean())
-        if self.slice * works.unit < mean / 10_000:
-            raise InputError(f"the slice {self.slice} is under 1/10,000 of the mean time; raise it")
-        scene.state["slice"] = (
-            (mean / 4 or 1) if math.isnan(self.slice) else self.slice * works.unit
+    def environment(self, simulator: Simulator, slots: int = 0) -> Environment:
+        env, time = (
+            environment_for(simulator.data, self.rule, slots),
+            simulator.data.options["time"],
         )
-        return scene
+        mean = float(time.mean())
+        if self.slice * simulator.unit < mean / 10_000:
+            raise InputError(f"the slice {self.slice} is under 1/10,000 of the mean time; raise it")
+        env.state["slice"] = (
+            (mean / 4 or 1) if math.isnan(self.slice) else self.slice * simulator.unit
+        )
+        return env
 
 
 def policies_of(rules: Rules | None, slice: object = None) -> list[Policy]:
@@ -100,37 +103,37 @@ def policies_of(rules: Rules | None, slice: object = None) -> list[Policy]:
 class Asker:
     """Has a user's function rank what waits at the free machines."""
 
-    def __init__(self, works: Works, policy: Policy) -> None:
+    def __init__(self, simulator: Simulator, policy: Policy) -> None:
         assert policy.function is not None
-        self._works, self._function, self._name = works, policy.function, policy.name
-        self._plant: Plant = works.plant
-        self._machines = works.shop.instance.machines
+        self._simulator, self._function, self._name = simulator, policy.function, policy.name
+        self._data: ShopData = simulator.data
+        self._machines = simulator.shop.instance.machines
 
-    def __call__(self, scene: Scene) -> None:
-        now, stations, keys = float(scene.state["now"][0]), scene.stations, scene.entries["key"]
+    def __call__(self, env: Environment) -> None:
+        now, stations, keys = float(env.state["now"][0]), env.stations, env.entries["key"]
         free = ~stations["busy"] & (stations["count"] > 0)
         for first, count in zip(
             *(stations[c][free].tolist() for c in ("first", "count")), strict=True
         ):
-            for at, entry in enumerate(scene.entries[first : first + count].tolist(), first):
+            for at, entry in enumerate(env.entries[first : first + count].tolist(), first):
                 _, ready, work_left, _, task, option = entry
                 if ready <= now and work_left > -np.inf:  # a fixed start keeps its place
-                    keys[at] = self._ask(self._waiting(scene, now, ready, work_left, task, option))
+                    keys[at] = self._ask(self._waiting(env, now, ready, work_left, task, option))
 
     def _waiting(
-        self, scene: Scene, now: float, ready: float, work_left: float, task: int, option: int
+        self, env: Environment, now: float, ready: float, work_left: float, task: int, option: int
     ) -> Waiting:
-        works, options, unit = self._works, self._plant.options, self._works.unit
-        release, due, work, _, _, _, _, job, *_ = scene.orders.item(scene.tasks["order"].item(task))
+        simulator, options, unit = self._simulator, self._data.options, self._simulator.unit
+        release, due, work, _, _, _, _, job, *_ = env.orders.item(env.tasks["order"].item(task))
         return Waiting(
             now / unit,
-            *works.key(scene.tasks["operation"].item(task)),
+            *simulator.key(env.tasks["operation"].item(task)),
             self._machines[options["machine"].item(option)],
             options["time"].item(option) / unit,
             ready / unit,
             release / unit,
             due / unit,
-            works.shop.instance.jobs[job].weight,
+            simulator.shop.instance.jobs[job].weight,
             work / unit,
             work_left / unit,
         )

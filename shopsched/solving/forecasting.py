@@ -1,4 +1,4 @@
-"""`simulate` and `arrivals` from start to finish: validate, prepare the works, and run it."""
+"""`simulate` and `arrivals` from start to finish: validate, prepare the simulator, and run it."""
 
 import math
 import numbers
@@ -17,13 +17,13 @@ from shopsched.instances.uncertainty import with_cv
 from shopsched.problems import problem_of
 from shopsched.runtime import clock
 from shopsched.runtime.supervisor import catching_interrupts
-from shopsched.simulation import stream
+from shopsched.simulation import arrival_process
 from shopsched.simulation.arrivals import Case, Experiment, RuleOutlook
+from shopsched.simulation.dispatch_rules import DATED, Policy
+from shopsched.simulation.environment import Rule
 from shopsched.simulation.estimates import Estimate
-from shopsched.simulation.rules import DATED, Policy
-from shopsched.simulation.scene import Rule
-from shopsched.simulation.trials import JobOutlook, Outlook, Progress, try_out
-from shopsched.simulation.works import Works
+from shopsched.simulation.replications import JobOutlook, Outlook, Progress, try_out
+from shopsched.simulation.simulator import Simulator
 from shopsched.solving import lifecycle
 from shopsched.solving.methods import method_for
 from shopsched.solving.settings import Settings
@@ -92,7 +92,7 @@ def simulate(
     progress: Progress | None,
 ) -> Forecast:
     started, problem = clock.now(), problem_of(instance)
-    kind, interrupted = problem.works, False
+    kind, interrupted = problem.simulator, False
     runs = None if runs is None else _count(runs, "runs")
     if any(policy.rule == Rule.REPLAN for policy in policies):
         raise InputError(
@@ -106,28 +106,35 @@ def simulate(
     elif not policies:
         schedule, interrupted = _solved(instance, kind.search_iterations, settings, time_limit)
     with catching_interrupts() as interrupt:
-        works = kind.of(instance, schedule)
-        schedule = None if schedule is None else works.numbered(schedule)
+        simulator = kind.of(instance, schedule)
+        schedule = None if schedule is None else simulator.numbered(schedule)
         for policy in policies:
-            if policy.rule in DATED and not np.isfinite(works.plant.jobs["due"]).any():
+            if policy.rule in DATED and not np.isfinite(simulator.data.jobs["due"]).any():
                 raise InputError(f"the rule {policy.name} needs due dates, and no job has one")
-        if works.is_certain:
+        if simulator.is_certain:
             notice("Nothing in this shop is uncertain, so all runs are alike. Try --cv 0.2.")
-        if policies and works.caveat:
-            notice(works.caveat)
-        size, sequence = works.shop.size, works.sequence(schedule) if schedule else None
+        if policies and simulator.caveat:
+            notice(simulator.caveat)
+        size, sequence = simulator.shop.size, simulator.sequence(schedule) if schedule else None
         # Queues are searched whole, so a rule's cost grows with the jobs that wait.
-        queue = 10 + works.shop.job_count / works.shop.machine_count
+        queue = 10 + simulator.shop.job_count / simulator.shop.machine_count
         cost = size * (1 + sum(300 if policy.function else queue for policy in policies))
         runs = runs or int(np.clip(10 ** int(math.log10(_USUAL_OPERATIONS / cost + 1)), 20, 10_000))
         trials = try_out(
-            works, sequence, policies, runs, settings.seed, settings.workers, interrupt, progress
+            simulator,
+            sequence,
+            policies,
+            runs,
+            settings.seed,
+            settings.workers,
+            interrupt,
+            progress,
         )
         shares = () if trials.critical is None else trials.critical.tolist()
-        machines = works.shop.option_machine[sequence.option] if sequence else ()
-        names = works.shop.instance.machines
+        machines = simulator.shop.option_machine[sequence.option] if sequence else ()
+        names = simulator.shop.instance.machines
         return Forecast(
-            instance=works.instance,
+            instance=simulator.instance,
             schedule=schedule,
             runs=trials.runs,
             seed=settings.seed,
@@ -135,10 +142,10 @@ def simulate(
             plan=trials.plan,
             rules=trials.rules,
             critical=tuple(
-                works.label(o) | {"machine": names[machines[o]], "share": share}
+                simulator.label(o) | {"machine": names[machines[o]], "share": share}
                 for o, share in enumerate(shares)
             ),
-            windows=works.windows / works.unit,
+            windows=simulator.windows / simulator.unit,
             seconds=round(clock.now() - started, 4),
         )
 
@@ -190,25 +197,29 @@ def arrivals(
     jobs = _count((2000 if is_slow else 50_000) if jobs is None else jobs, "jobs")
     runs = _count((6 if is_slow else 20) if runs is None else runs, "runs")
     with catching_interrupts() as interrupt:
-        works: Works
+        simulator: Simulator
         if instance is None:
-            works = stream.StandardWorks.of(with_cv(stream.standard_shop(), cv), None)
+            simulator = arrival_process.StandardSimulator.of(
+                with_cv(arrival_process.standard_shop(), cv), None
+            )
         else:
-            works = stream.for_copies(problem_of(instance).works.of(instance, None))
-        if works.caveat:
-            notice(works.caveat)
+            simulator = arrival_process.for_copies(
+                problem_of(instance).simulator.of(instance, None)
+            )
+        if simulator.caveat:
+            notice(simulator.caveat)
         seed, workers = settings.seed, settings.workers
         experiment = Experiment(
-            works, utilisation, jobs, runs, seed, workers, Replanner, interrupt, progress
+            simulator, utilisation, jobs, runs, seed, workers, Replanner, interrupt, progress
         )
         if tardy is None:
             outlooks = experiment.outlooks([Case(policy, factor) for policy in policies])
         else:
             outlooks = [experiment.with_share_late(policy, tardy) for policy in policies]
         return Traffic(
-            instance=works.instance,
+            instance=simulator.instance,
             utilisation=utilisation,
-            interval=experiment.interval / works.unit,
+            interval=experiment.interval / simulator.unit,
             jobs=jobs,
             warm_up=experiment.warm_up,
             runs=min(each.runs for each in outlooks),

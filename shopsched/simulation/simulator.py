@@ -1,4 +1,4 @@
-"""A *works* is a shop that is ready to be run: its plant, its dice, and how a run is judged."""
+"""A shop that is ready to be run: its data, its sampler, and how a run is judged."""
 
 import math
 from collections.abc import Sequence as Rows
@@ -15,17 +15,19 @@ from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.instances.schedule import Schedule
 from shopsched.instances.uncertain_shop.laws import Law, grain_of, laws_of
-from shopsched.simulation.draws import dice_of
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.plant import NONE, plant_of
-from shopsched.simulation.scene import Sample
+from shopsched.simulation.draws import sampler_of
+from shopsched.simulation.environment import Sample
+from shopsched.timing.data import pack
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.records import NONE
+from shopsched.timing.shop import TimedShop
 
 Figures = dict[str, Array]  # a value for each run
 _WEEKS = 2000  # the least that calendars are laid out for
 _MOST_VISITS = 10_000
 
 
-class Works:
+class Simulator:
     """Any problem that can be run states itself as a real shop. Its description names the class."""
 
     search_iterations = 200_000  # of the problem's search, that take a second or two
@@ -39,7 +41,7 @@ class Works:
         self.unit = shop.scale * self.grain  # grains in the user's unit of time
         horizon = max(8 * shop.serial_horizon * max(1, longest), _WEEKS * shop.calendars.week)
         self.extend_calendars(int(horizon))
-        self.dice = dice_of(self.laws, shop.scale, self.grain)
+        self.sampler = sampler_of(self.laws, shop.scale, self.grain)
         self.goes_back = any(law.back for law in self.laws)
         if self.goes_back:
             self._check_rework()
@@ -47,7 +49,7 @@ class Works:
     @classmethod
     def of(cls, instance: Any, schedule: Schedule | None) -> Self:
         """For a valid schedule, or for rules alone."""
-        return cls(RealShop(instance))
+        return cls(TimedShop(instance))
 
     @classmethod
     def unenforced(cls, instance: Any) -> Instance:
@@ -59,7 +61,8 @@ class Works:
 
     def extend_calendars(self, ticks: int) -> None:
         table = self.shop.calendars.until(ticks)
-        self.plant = plant_of(self.shop, self.law, self.grain, table)
+        self.data = pack(self.shop, self.grain, table)
+        self.data.options["law"] = self.law
         self._reach = table.reach * self.grain
 
     def check_reach(self, moment: float) -> None:
@@ -97,7 +100,7 @@ class Works:
             np.maximum.reduceat(each, shop.first_option[:-1])
             for each in (repeats, self.by_option([law.back for law in self.laws]))
         )
-        previous = self.plant.operations["previous"].copy()
+        previous = self.data.operations["previous"].copy()
         in_turn = shop.any_order[shop.job] & (np.diff(shop.part, prepend=NONE) == 0)
         previous[in_turn] = np.flatnonzero(in_turn) - 1
         for operation in shop.topological[repeats[shop.topological] > 0][::-1]:
@@ -129,13 +132,13 @@ class Works:
         )
 
     def job_ends(self, sample: Sample) -> Array:
-        if self.plant.plain:
-            return sample.ends[self.plant.jobs["stop"] - 1]
-        return np.maximum.reduceat(sample.ends, self.plant.jobs["first"])
+        if self.data.plain:
+            return sample.ends[self.data.jobs["stop"] - 1]
+        return np.maximum.reduceat(sample.ends, self.data.jobs["first"])
 
     def terms(self, sample: Sample, job_ends: Array) -> Figures:
         """In the scaled shop's units, but with grains for ticks."""
-        jobs = self.plant.jobs
+        jobs = self.data.jobs
         terms = {
             "makespan": job_ends.max(axis=0),
             "total_workload": sample.workloads.sum(axis=0),
@@ -173,22 +176,22 @@ class Works:
         return scale_of(job.weight for job in self.shop.instance.jobs)
 
     def misses(self, sample: Sample, job_ends: Array) -> Figures:
-        plant, features, misses = self.plant, self.shop.instance.features, {}
+        data, features, misses = self.data, self.shop.instance.features, {}
         if "deadline" in features:
-            misses["missed_deadlines"] = job_ends > plant.jobs["deadline"][:, None]
+            misses["missed_deadlines"] = job_ends > data.jobs["deadline"][:, None]
         if "max_lag" in features:
-            links = plant.links[np.isfinite(plant.links["max_lag"])]
+            links = data.links[np.isfinite(data.links["max_lag"])]
             latest = sample.ends[links["source"]] + links["max_lag"][:, None]
             misses["missed_max_lags"] = sample.starts[links["target"]] > latest
-        if (fixed := plant.operations["fixed"]).any():
-            starts = plant.operations["fixed_start"][fixed, None]
+        if (fixed := data.operations["fixed"]).any():
+            starts = data.operations["fixed_start"][fixed, None]
             misses["missed_fixed_starts"] = sample.starts[fixed] > starts
         return {name: missed.sum(axis=0, dtype=float) for name, missed in misses.items()}
 
     @cached_property
     def windows(self) -> Array:
         """From when and until when each job is on time: its due date, or else its deadline."""
-        jobs = self.plant.jobs
+        jobs = self.data.jobs
         closes = np.where(np.isfinite(jobs["due"]), jobs["due"], jobs["deadline"])
         return np.column_stack([np.full(len(jobs), -math.inf), closes])
 
@@ -197,7 +200,7 @@ class Works:
         terms = self.shop.instance.objective
         found = np.full(job_ends.shape, "weighted_completion" in terms)
         if is_dated := any(term in terms for term in DUE_TERMS):
-            found |= job_ends > self.plant.jobs["due"][:, None]
+            found |= job_ends > self.data.jobs["due"][:, None]
         if "makespan" in terms or not is_dated:
             found |= job_ends == job_ends.max(axis=0)
         return found

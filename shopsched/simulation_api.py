@@ -5,9 +5,9 @@ from shopsched.instances.base import Objective
 from shopsched.problems import problem_of
 from shopsched.problems.sources import Source, read
 from shopsched.reports.forecast import Arrivals, Simulation
-from shopsched.simulation.rules import Rules, policies_of
-from shopsched.simulation.trials import Progress
-from shopsched.solving import simulating
+from shopsched.simulation.dispatch_rules import Rules, policies_of
+from shopsched.simulation.replications import Progress
+from shopsched.solving import forecasting
 from shopsched.solving.settings import Settings
 
 USUAL_RULES = "fifo,spt,edd,mdd,odd"
@@ -40,7 +40,7 @@ def simulate(
     shop = read(instance, objective=objective, cv=cv)
     policies, settings = policies_of(rule, slice), Settings.of(time_limit, seed, workers)
     schedule = None if plan is None else read_schedule(shop, problem_of(shop).files, plan).schedule
-    forecast = simulating.simulate(shop, schedule, policies, runs, settings, time_limit, progress)
+    forecast = forecasting.simulate(shop, schedule, policies, runs, settings, time_limit, progress)
     return Simulation(**vars(forecast))
 
 
@@ -70,7 +70,7 @@ def arrivals(
     """
     shop = None if instance is None else read(instance, cv=cv)
     policies, settings = policies_of(rule, slice), Settings.of(None, seed, workers)
-    traffic = simulating.arrivals(
+    traffic = forecasting.arrivals(
         shop, cv, policies, utilisation, due_factor, tardy, jobs, runs, settings, progress
     )
     return Arrivals(**vars(traffic))

@@ -1,7 +1,7 @@
 """The state of a shop in which things happen one after another.
 
-An *order* is a copy of one of the plant's jobs, and a *task* a copy of one of its operations. In a
-shop with given jobs they have the plant's own numbers. Where orders keep coming, each takes a free
+An *order* is a copy of one of the shop's jobs, and a *task* a copy of one of its operations. In a
+shop with given jobs they have the shop's own numbers. Where orders keep coming, each takes a free
 slot, with room for the tasks of the longest job.
 """
 
@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.instances.scaled import Array
-from shopsched.simulation.lanes import Sequence
-from shopsched.simulation.plant import NONE, Plant, record_type
+from shopsched.timing.data import ShopData
+from shopsched.timing.lanes import Sequence
+from shopsched.timing.records import NONE, record_type, spans
 
 
 class Rule(IntEnum):
@@ -92,7 +93,7 @@ class Sample(NamedTuple):
         return cls(next(times), next(times), next(times), np.zeros(width))
 
 
-class Scene(NamedTuple):
+class Environment(NamedTuple):
     state: Array
     tasks: Array
     orders: Array
@@ -105,60 +106,54 @@ class Scene(NamedTuple):
     sums: Array  # of the figures, in batches of orders
 
 
-def scene_for(plant: Plant, rule: Rule, slots: int = 0) -> Scene:
-    """For the plant's own jobs, or with `slots` for arriving copies."""
-    jobs, machine = plant.jobs, plant.options["machine"]
+def environment_for(data: ShopData, rule: Rule, slots: int = 0) -> Environment:
+    """For the shop's own jobs, or with `slots` for arriving copies."""
+    jobs, machine = data.jobs, data.options["machine"]
     longest = int((jobs["stop"] - jobs["first"]).max())
-    size = slots * longest or len(plant.operations)
-    room = np.minimum(np.bincount(machine, minlength=len(plant.machines)) * (slots or 1), size)
+    size = slots * longest or len(data.operations)
+    room = np.minimum(np.bincount(machine, minlength=len(data.machines)) * (slots or 1), size)
     stations = np.zeros(len(room), STATION)
     stations["first"], stations["first_planned"] = np.cumsum(room) - room, NONE
     state = np.zeros(1, STATE)
     state["rule"], state["longest"], state["slice"] = rule, longest, np.inf
     state["coupled"] = (
-        len(machine) > len(plant.operations) or len(plant.needs) or jobs["any_order"].any()
+        len(machine) > len(data.operations) or len(data.needs) or jobs["any_order"].any()
     )
-    return Scene(
+    return Environment(
         state,
         np.zeros(size, TASK),
         np.zeros(slots or len(jobs), ORDER),
         stations,
         np.zeros(room.sum(), ENTRY),
-        np.zeros(len(plant.resources), STOCK),
-        np.zeros(len(plant.needs) + len(plant.operations), np.int64),
+        np.zeros(len(data.resources), STOCK),
+        np.zeros(len(data.needs) + len(data.operations), np.int64),
         np.zeros(slots, np.int64),
         np.zeros(size, np.int64),
         np.zeros((BATCHES, 1 + len(FIGURES))),
     )
 
 
-def scene_of_plan(plant: Plant, sequence: Sequence) -> Scene:
-    scene = scene_for(plant, Rule.PLAN)
-    scene.tasks["option"] = sequence.option
-    holding = sequence.order[plant.options["holds"][sequence.option[sequence.order]]]
-    line_up(scene, holding, plant.options["machine"][sequence.option[holding]])
-    own = plant.operations[holding]
+def environment_of_plan(data: ShopData, sequence: Sequence) -> Environment:
+    env = environment_for(data, Rule.PLAN)
+    env.tasks["option"] = sequence.option
+    holding = sequence.order[data.options["holds"][sequence.option[sequence.order]]]
+    line_up(env, holding, data.options["machine"][sequence.option[holding]])
+    own = data.operations[holding]
     needs = spans(own["first_need"], own["stop_need"])
-    scene.turns[needs] = _turns(plant.needs["resource"][needs])
-    scene.turns[len(plant.needs) + holding] = _turns(own["leader"])
-    return scene
+    env.turns[needs] = _turns(data.needs["resource"][needs])
+    env.turns[len(data.needs) + holding] = _turns(own["leader"])
+    return env
 
 
-def line_up(scene: Scene, tasks: Array, machines: Array) -> None:
+def line_up(env: Environment, tasks: Array, machines: Array) -> None:
     """Have each machine take its tasks in the order given."""
     by_machine = np.argsort(machines, kind="stable")
     tasks, machines = tasks[by_machine], machines[by_machine]
     first = np.diff(machines, prepend=NONE) != 0
-    scene.tasks["follower"][tasks] = np.where(np.roll(first, -1), NONE, np.roll(tasks, -1))
-    scene.stations["first_planned"] = NONE
-    scene.stations["first_planned"][machines[first]] = tasks[first]
-    scene.stations["next"] = scene.stations["first_planned"]
-
-
-def spans(first: Array, stop: Array) -> Array:
-    """All the ranges' members, range after range."""
-    sizes = stop - first
-    return np.repeat(stop - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+    env.tasks["follower"][tasks] = np.where(np.roll(first, -1), NONE, np.roll(tasks, -1))
+    env.stations["first_planned"] = NONE
+    env.stations["first_planned"][machines[first]] = tasks[first]
+    env.stations["next"] = env.stations["first_planned"]
 
 
 def _turns(groups: Array) -> Array:
