@@ -4,9 +4,12 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
 
 from shopsched.instances.errors import InputError
-from shopsched.instances.scaled import INFEASIBLE, Scaled
+from shopsched.instances.scaled import INFEASIBLE, Array, Scaled
 from shopsched.models.formulation import SOLUTION, Formulation, Parameters
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Term, Value
@@ -52,10 +55,14 @@ def hint(model: Model, values: Iterable[tuple[Term, int]]) -> bool:
     solver = _solver(1, 0, {"fix_variables_to_their_hinted_value": True, "max_time_in_seconds": 2})
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return False
-    model.clear_hints()
-    model.proto.solution_hint.vars.extend(range(len(model.proto.variables)))
-    model.proto.solution_hint.values.extend(solver.response_proto.solution)
+    hint_all(model, solver.response_proto.solution)
     return True
+
+
+def hint_all(model: Model, solution: Sequence[int]) -> None:
+    model.clear_hints()
+    model.proto.solution_hint.vars.extend(range(len(solution)))
+    model.proto.solution_hint.values.extend(solution)
 
 
 def solve(
@@ -107,18 +114,46 @@ def optimise(
     return _search(model, job, lambda holder: found(holder.value), proved, parameters)
 
 
+def solutions(
+    model: Model,
+    job: Job,
+    found: Callable[[Array], object],
+    proved: Callable[[int], None],
+    parameters: Parameters | None = None,
+) -> bool:
+    """`optimise`, where a solution is the value of each variable."""
+
+    def read(holder: cp_model.CpSolver) -> None:
+        found(np.array(holder.response_proto.solution, np.int64))
+
+    return _search(model, job, read, proved, parameters)
+
+
+def best_solution(
+    model: Model, over: Callable[[], bool], seed: int, parameters: Parameters
+) -> tuple[Array | None, bool]:
+    """What one worker finds, and whether that is proven the best there is."""
+    solver = _solver(1, seed, parameters)
+    with _stopping(solver, over):
+        status = solver.solve(model)
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    solution = np.array(solver.response_proto.solution, np.int64) if found else None
+    return solution, status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+
+
 def report_on(text: str, job: Job, parameters: Parameters) -> bool:
     """`optimise` for a model that lives in another process, to which each solution goes."""
     model = Model()
     model.proto.parse_text_format(text)
-
-    def found(holder: cp_model.CpSolver) -> None:
-        job.note(SOLUTION, list(holder.response_proto.solution))
-
-    return _search(model, job, found, lambda bound: job.prove(bound, "cpsat"), parameters)
+    found = partial(job.note, SOLUTION)
+    return solutions(model, job, found, lambda bound: job.prove(bound, "cpsat"), parameters)
 
 
-def reader(solution: Sequence[int]) -> Value:
+def is_variable(term: Term) -> bool:
+    return type(term) is cp_model.IntVar
+
+
+def reader(solution: Iterable[int]) -> Value:
     """The value of any expression, given that of each variable."""
     response = cp_model_helper.CpSolverResponse()
     response.solution.extend(solution)
@@ -142,19 +177,9 @@ def _search(
         def on_solution_callback(self) -> None:
             found(self)
 
-    done = threading.Event()
-
-    def watch() -> None:
-        while not done.wait(0.01):
-            if job.over:
-                solver.stop_search()
-
     solver.best_bound_callback = report
-    threading.Thread(target=watch, daemon=True).start()
-    try:
+    with _stopping(solver, lambda: job.over):
         status = solver.solve(model, Listener())
-    finally:
-        done.set()
     if status == cp_model.MODEL_INVALID and not overflow(model):
         if fault := model.validate():
             raise RuntimeError(f"CP-SAT refused the model: {fault}")
@@ -165,6 +190,22 @@ def _search(
         if solver.best_objective_bound == solver.objective_value:
             proved(round(solver.objective_value))
     return status == cp_model.INFEASIBLE
+
+
+@contextmanager
+def _stopping(solver: cp_model.CpSolver, over: Callable[[], bool]) -> Iterator[None]:
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.01):
+            if over():
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def _solver(workers: int, seed: int, parameters: Parameters) -> cp_model.CpSolver:

@@ -115,6 +115,16 @@ class Formulation(Generic[S]):
             return run_remotely(load_highs, shop, job, self, cutoff, solver)
         return run_remotely(load_cpsat, shop, job, self, cutoff, parameters)
 
+    def improve(self, shop: S, job: Job) -> None:
+        """Search the neighbourhoods of the job's plan in the engines' process. For CP-SAT's."""
+        run_remotely(load_neighbourhoods, shop, job, self)
+
+
+def load_neighbourhoods() -> Callable[[Scaled, Job, Formulation], None]:
+    from shopsched.models.neighbourhoods import search
+
+    return search.improve
+
 
 def load_highs() -> Callable[[Scaled, Job, Formulation, int | None, str], None]:
     from shopsched.models import highs

@@ -11,6 +11,7 @@ from shopsched.runtime.run import Job
 from shopsched.runtime.sidecar import run_remotely
 
 Work = Callable[[S, Job], object]
+_BUILT_A_SECOND = 100_000  # terms of a model
 
 
 @dataclass(frozen=True)
@@ -57,3 +58,17 @@ def model(
         formulation.solve(shop, job, job.value, parameters=parameters)
 
     return Prover(work, patience, complete=True, parallel=True, remote=True, wanted=wanted)
+
+
+def neighbourhoods(shop: S, formulation: Formulation[S], patience: float) -> Prover[S]:
+    """A turn of large neighbourhood search on a CP-SAT formulation. It finds plans and no bounds.
+
+    It is left out unless its patience is enough to build the model.
+    """
+
+    def wanted(job: Job) -> bool:
+        if job.plan is None or formulation.obstacle(shop, job.value):
+            return False
+        return formulation.size(shop, job.value) <= _BUILT_A_SECOND * patience * job.remaining
+
+    return Prover(formulation.improve, patience, parallel=True, remote=True, wanted=wanted)

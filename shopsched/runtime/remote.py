@@ -7,7 +7,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from typing import IO
+from typing import IO, Any
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Plan, Scaled
@@ -15,19 +15,25 @@ from shopsched.runtime.lean import become_engines_process
 from shopsched.runtime.sidecar import LOADED, State
 
 
+class _Call:
+    """What the parent says while a call lasts."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        self.news: queue.SimpleQueue[list[Any]] = queue.SimpleQueue()
+
+
 class RemoteJob:
     """A `Job` whose reports travel to the parent."""
 
-    def __init__(
-        self, shop: Scaled, state: State, send: Callable[..., None], stop: threading.Event
-    ) -> None:
+    def __init__(self, shop: Scaled, state: State, send: Callable[..., None], call: _Call) -> None:
         self.seed, self.workers, self.plan, self.value, self.bound, self.notes = state[:-1]
         self._deadline = state.deadline
-        self._shop, self._send, self._stop = shop, send, stop
+        self._shop, self._send, self._call = shop, send, call
 
     @property
     def over(self) -> bool:
-        return self._stop.is_set()
+        return self._call.stop.is_set()
 
     @property
     def remaining(self) -> float:
@@ -52,6 +58,13 @@ class RemoteJob:
         self.notes[key] = value
         self._send("note", key, value)
 
+    def ask(self) -> None:
+        while not self._call.news.empty():
+            plan, self.workers = self._call.news.get()
+            if plan is not None and (self.plan is None or (plan != self.plan).any()):
+                self.plan, self.value = plan, self._shop.value(plan)
+        self._send("ask")
+
 
 def _take_over(standard: int, flags: int) -> int:
     """A private copy of a standard stream, in whose place others find the null device.
@@ -66,18 +79,17 @@ def _take_over(standard: int, flags: int) -> int:
     return private
 
 
-def _listen(
-    pipe: IO[bytes], calls: "queue.SimpleQueue[tuple[str, bytes, threading.Event]]"
-) -> None:
-    stop = threading.Event()
+def _listen(pipe: IO[bytes], calls: "queue.SimpleQueue[tuple[str, bytes, _Call]]") -> None:
+    call = _Call()
     try:
         while True:
             kind, *content = pickle.load(pipe)
             if kind == "stop":
-                stop.set()
+                call.stop.set()
+            elif kind == "news":
+                call.news.put(content)
             else:
-                stop = threading.Event()
-                calls.put((kind, content[0], stop))
+                calls.put((kind, content[0], call := _Call()))
     finally:
         os._exit(0)  # the parent is gone
 
@@ -96,16 +108,16 @@ def main() -> None:
             except OSError:
                 os._exit(0)
 
-    calls: queue.SimpleQueue[tuple[str, bytes, threading.Event]] = queue.SimpleQueue()
+    calls: queue.SimpleQueue[tuple[str, bytes, _Call]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[requests, calls], daemon=True).start()
     while True:
-        kind, payload, stop = calls.get()
+        kind, payload, call = calls.get()
         if kind == "load":
             pickle.loads(payload)()
             continue
         try:
             load, shop, state, positional, named = pickle.loads(payload)
-            job = RemoteJob(shop, state, send, stop)
+            job = RemoteJob(shop, state, send, call)
             function = load()
             job.note(LOADED, True)
             send("returned", function(shop, job, *positional, **named))

@@ -104,7 +104,7 @@ def run_remotely(
     deadline = time.time() + job.remaining
     sidecar.send("call", pickle.dumps((load, shop, State(*state, deadline), positional, named)))
     kill_at = float("inf")
-    reusable = False
+    reusable, told = False, job.plan
     try:
         while time.monotonic() < kill_at:
             if job.over and kill_at == float("inf"):
@@ -126,13 +126,25 @@ def run_remotely(
                 raise InputError(content[0])
             if kind == "returned":
                 return content[0]
-            getattr(job, kind)(*content)
+            if kind == "ask":
+                news, told = None if job.plan is told else job.plan, job.plan
+                sidecar.send("news", news, job.workers)
+            else:
+                getattr(job, kind)(*content)
         return None
     finally:
         if reusable:
             _idle.append(sidecar)
         else:
             sidecar.kill()
+
+
+def catch_up(job: Job) -> None:
+    """In the other process, a job's plan and workers stay as they were unless this is called.
+
+    The answer arrives in a moment.
+    """
+    getattr(job, "ask", bool)()
 
 
 def preload(load: Callable[[], object]) -> None:
