@@ -215,7 +215,7 @@ class Flexible(FlexibleData["ScaledShop"]):
         from shopsched.problems.lots import Lots
         from shopsched.problems.real_shop import Real
 
-        return Lots() if "sublots" in instance.features else Real()
+        return Lots() if "sublots" in instance.features and not instance.floor_keys else Real()
 
     front_terms = ("makespan", "total_workload", "max_workload")
 

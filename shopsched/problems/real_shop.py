@@ -55,7 +55,9 @@ class Real(FlexibleData["RealShop"]):
     def instant_bounds(self, shop: RealShop, job: Job) -> None:
         from shopsched.bounds.real_shop.conflict import refute_at_once
 
-        if not refute_at_once(shop, job):
+        if shop.instance.floor_keys:
+            job.prove(shop.weigh(shop.least_terms), "longest job")
+        elif not refute_at_once(shop, job):
             from shopsched.bounds.real_shop.instant import instant_bounds
 
             instant_bounds(shop, job)
@@ -70,6 +72,8 @@ class Real(FlexibleData["RealShop"]):
         from shopsched.bounds.real_shop.dual import WorksDual
         from shopsched.problems.provers import Prover
 
+        if shop.instance.floor_keys:
+            return []
         lengths = shop.stretches.first[1:] - shop.stretches.first[:-1]
         priced = sums_over_jobs(shop) and lengths[shop.stretches.calendar].sum() <= _MOST_STRETCHES
         first = [Prover(WorksDual().root, patience=0.2, wanted=_planned)] if priced else []

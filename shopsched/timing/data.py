@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.instances.real_shop.scaled import NOT_FIXED, RealShop
 from shopsched.instances.real_shop.stretches import NEVER, Stretches
@@ -37,6 +38,11 @@ class ShopData(NamedTuple):
 
 def pack(shop: RealShop, grain: int = 0, table: Stretches | None = None) -> ShopData:
     """In ticks, unless there is a `grain`."""
+    if keys := shop.instance.floor_keys:
+        raise InputError(
+            f"the search, dispatch and simulation cannot honour {', '.join(keys)}; use the method "
+            "auto or cpsat"
+        )
     packer, table = _Packer(shop, grain), shop.stretches if table is None else table
     links, resources = packer.links(), packer.resources()
     times = {name: getattr(table, name) for name in ("opens", "closes", "before")}

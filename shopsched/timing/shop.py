@@ -22,6 +22,8 @@ class TimedShop(RealShop):
 
         None if a hard limit fails, unless it is not `strict` and ignores them.
         """
+        if self.instance.floor_keys:
+            return None
         data, pieces = pack(self), self.pieces(like)
         retries = _RETRIES if strict and data.retries else 0
         state = new_state(data, 1 + bool(retries) * self.size // STRIDE)

@@ -7,6 +7,7 @@ import pytest
 
 import shopsched
 from shopsched.problems import problem_of
+from shopsched.timing.shop import TimedShop
 from tests.support import DATA, FLOOR_OPTIMA
 from tests.support.floor import PAIRS, floor_case
 from tests.support.floor_solver import objective_of, optimum_of
@@ -174,3 +175,17 @@ def test_vars_of_a_job_gives_its_fields():
     assert shop.jobs[0].long_operations
     assert shopsched.FlexibleJobShop([vars(job) for job in shop.jobs]).jobs == shop.jobs
     assert shopsched.FlexibleJob(**vars(shop.jobs[1]) | {"due": 3}).due == 3
+
+
+def test_an_optimal_schedule_survives_the_way_into_ticks_and_back():
+    for seed in range(0, len(PAIRS), 5):
+        document, optimum, rows = floor_case(seed)
+        shop = TimedShop(shopsched.read(document))
+        assert rows or shop.has_hard_limits, seed
+        if rows:
+            plan = shop.plan_as_given(shopsched.Schedule.from_rows(rows))
+            present = shop.pieces(plan) > 0
+            assert shop.is_feasible(plan) and shop.value(plan) * shop.unit == optimum, seed
+            assert shop.weigh(shop.least_terms) <= shop.value(plan), seed
+            assert (shop.head <= plan[1])[present].all(), seed
+            assert (shop.ends(plan) + shop.tail <= shop.job_ends(plan)[shop.job])[present].all()

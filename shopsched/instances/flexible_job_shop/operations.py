@@ -84,7 +84,7 @@ class FlexibleOperation(Times):
         return self.fixed
 
     @property
-    def _totals(self) -> Times:
+    def totals(self) -> Times:
         by_piece = self.unit_times is not NOTHING and self.unit_times
         return self._sums if by_piece or self._is_personal else self.times
 
@@ -93,16 +93,16 @@ class FlexibleOperation(Times):
         return {m: self.time_on(m, self._quantity) for m in {**self.times, **self.unit_times}}
 
     def __getitem__(self, machine: str) -> Number:
-        return self._totals[machine]
+        return self.totals[machine]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._totals)
+        return iter(self.totals)
 
     def values(self) -> ValuesView[Number]:
-        return self._totals.values()
+        return self.totals.values()
 
     def __len__(self) -> int:
-        return len(self._totals)
+        return len(self.totals)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, FlexibleOperation):

@@ -5,7 +5,7 @@ plan has two rows: each operation's option, and its start.
 """
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from functools import cache, cached_property
 from typing import NamedTuple, Self, cast
 
@@ -15,7 +15,7 @@ from shopsched.instances.flexible_job_shop import waves
 from shopsched.instances.flexible_job_shop.checker import check
 from shopsched.instances.flexible_job_shop.routes import Routes, firsts
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
-from shopsched.instances.numbers import Number, scale_of
+from shopsched.instances.numbers import scale_of
 from shopsched.instances.packed import LEAST_PACKED, PackedSchedule
 from shopsched.instances.scaled import Array, Plan, ScaledJobShop, tick_array, whole_coefficients
 from shopsched.instances.schedule import Operation, Schedule
@@ -48,7 +48,7 @@ class ScaledShop(ScaledJobShop):
         jobs, routes = instance.jobs, self._routes()
         self.size, self.machine_count = len(routes.first_option) - 1, len(instance.machines)
 
-        self.first_operation = firsts(np.array([len(job.route) * job.most_parts for job in jobs]))
+        self.first_operation = firsts(np.array(self._lengths()))
         self.last_operation = self.first_operation[1:] - 1
         self.job = np.repeat(np.arange(len(jobs)), np.diff(self.first_operation))
         self.first_option, self.option_machine = routes.first_option, routes.machine
@@ -85,12 +85,11 @@ class ScaledShop(ScaledJobShop):
             return _PACKED_COST * self.size + _JOB_COST * len(self.release)
         return super().checking_time
 
+    def _lengths(self) -> list[int]:
+        return [len(job.route) * job.most_parts for job in self.instance.jobs]
+
     def _routes(self) -> Routes:
         return self.instance.routes
-
-    def _options(self) -> Sequence[Mapping[str, Number]]:
-        """Each operation's time on the machines that it may take."""
-        return [times for job in self.instance.jobs for times in job.operations]
 
     def _measure(self) -> None:
         """At shortest times: each operation's earliest start, and the work left after it."""
@@ -234,9 +233,8 @@ class ScaledShop(ScaledJobShop):
         """The plan with a schedule's own machines and starts."""
         by_key = {(row.job, row.operation): row for row in schedule}
         rows = [by_key[key] for key in self.keys]
-        offsets = [
-            list(times).index(row.machine) for times, row in zip(self._options(), rows, strict=True)
-        ]
+        options = (times for job in self.instance.jobs for times in job.operations)
+        offsets = [list(times).index(row.machine) for times, row in zip(options, rows, strict=True)]
         starts = tick_array((row.start for row in rows), self.scale)
         return np.array([self.first_option[:-1] + offsets, starts])
 
@@ -249,9 +247,10 @@ def labelled(instance: FlexibleJobShop, rows: Iterable[Operation]) -> Iterable[O
     date = cache(clock.text) if instance.start else lambda moment: None
     return (
         row.having(
-            name=jobs[row.job].long_operations[row.operation - 1].name,
+            name=jobs[row.job].on_route(row.route).long_operations[row.operation - 1].name,
             start_at=date(row.start),
             end_at=date(row.end),
+            leaves_at=None if row.leaves is None else date(row.leaves),
         )
         for row in rows
     )

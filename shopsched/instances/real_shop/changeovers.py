@@ -27,6 +27,11 @@ class Changeovers(NamedTuple):
         ]
         return np.where((source == target) & (source >= other), 0, times)
 
+    def without(self, machines: Array) -> "Changeovers":
+        """With none on those that are marked."""
+        table = np.concatenate([self.table, np.zeros_like(self.table[:1])])
+        return Changeovers(np.where(machines, len(self.table), self.layer), table)
+
 
 def kinds_of(rows: Sequence[Changeover], names: Iterable[str]) -> dict[str, int]:
     """A number for each name, beginning with those in the rows."""

@@ -46,54 +46,89 @@ class Alone:
     def __init__(self, shop: "RealShop") -> None:
         self.shop, table = shop, shop.stretches
         spans = map(slice, table.first[:-1], table.first[1:])
-        hours = [_Hours(table.opens[at], table.closes[at], table.before[at]) for at in spans]
-        self.hours = [hours[calendar] for calendar in table.calendar]
-        self.job, self.part = _numbers(shop.job), _numbers(shop.part)
-        self.machine, self.time = _numbers(shop.option_machine), _numbers(shop.option_time)
-        self.options = _ranges(shop.first_option)
+        self._hours = [_Hours(table.opens[at], table.closes[at], table.before[at]) for at in spans]
+        self._calendar, self.time = _numbers(shop.option_calendar), _numbers(shop.option_time)
+        self.job, self.part, self.route = map(_numbers, (shop.job, shop.part, shop.route))
+        self.options, self.routes = _ranges(shop.first_option), _ranges(shop.first_route)
         self.links, self.awaited = _ranges(shop.first_link), _ranges(shop.first_awaited)
-        self.source, self.ready = shop.link_source.tolist(), shop.ready.tolist()
-        self.start, self.end, self.job_end = [0] * shop.size, [0] * shop.size, [0] * shop.job_count
+        self.source, self.ready = shop.link_source.tolist(), _supplied(shop).tolist()
+        self.start, self.end = [0] * shop.size, [0] * shop.size
+        self._route_end = [0] * len(shop.route_number)
+
+    def hours(self, option: int) -> _Hours:
+        return self._hours[self._calendar[option]]
 
     def heads(self) -> tuple[Array, Array]:
         """Each operation's earliest start, and each job's earliest end."""
         shop, gap, quickest = self.shop, self.shop.least_gap.tolist(), self._quickest()
-        any_order, end = shop.any_order.tolist(), self.end
+        any_order, sends = shop.any_order.tolist(), shop.sends.tolist()
+        end, route_end, sent = self.end, self._route_end, [0] * shop.size
         for o in shop.topological.tolist():
-            job, ready = self.job[o], self._released(o)
+            route, ready, lasts = self.route[o], self._released(o), []
             for link in self.links[o]:
-                ready = max(ready, end[self.source[link]] + gap[link])
-            if quickest[o] >= 0:
+                ready = max(ready, sent[self.source[link]] + gap[link])
+                if sends[self.source[link]]:
+                    lasts.append((link, end[self.source[link]] + gap[link]))
+            if quickest[o] >= 0 and not lasts and not sends[o]:
                 self.start[o], end[o] = self._alone(o, quickest[o], ready)
+                sent[o] = end[o]
             else:
-                spans = [self._alone(o, option, ready) for option in self.options[o]]
-                self.start[o], end[o] = map(min, zip(*spans, strict=True))
-            self.job_end[job] = max(self.job_end[job], end[o])
-            if any_order[job] and o == shop.first_of_part[self.part[o] + 1] - 1:
+                spans = [self._overlapping(o, option, ready, lasts) for option in self.options[o]]
+                self.start[o], sent[o], end[o] = map(min, zip(*spans, strict=True))
+            route_end[route] = max(route_end[route], end[o])
+            if any_order[self.job[o]] and o == shop.first_of_part[self.part[o] + 1] - 1:
                 own = slice(shop.first_of_part[self.part[o]], o + 1)
                 in_turn = min(self.start[own]) + int(shop.shortest[own].sum())
-                self.job_end[job] = max(self.job_end[job], in_turn)
-        return np.array(self.start), np.array(self.job_end)
+                route_end[route] = max(route_end[route], in_turn)
+        return np.array(self.start), np.minimum.reduceat(route_end, shop.first_route[:-1])
 
     def _quickest(self) -> list[int]:
         """The shortest option, where all have one calendar, so that it starts and ends first."""
-        shop, first = self.shop, self.shop.first_option[:-1]
-        calendar = shop.stretches.calendar[shop.option_machine]
+        shop, first, calendar = self.shop, self.shop.first_option[:-1], self.shop.option_calendar
         alike = np.minimum.reduceat(calendar, first) == np.maximum.reduceat(calendar, first)
-        by_time = np.lexsort((np.asarray(self.time), shop.option_operation))
+        by_time = np.lexsort((shop.option_time, shop.option_operation))
         return np.where(alike, by_time[first], -1).tolist()
 
     def _released(self, o: int) -> int:
         ready = self.ready[o]
         for link in self.awaited[self.job[o]]:
-            ready = max(ready, self.job_end[self.shop.awaited[link]])
+            routes = self.routes[self.shop.awaited[link]]
+            ready = max(ready, min(self._route_end[routes.start : routes.stop]))
         return ready
 
     def _alone(self, o: int, option: int, ready: int) -> tuple[int, int]:
-        hours, work = self.hours[self.machine[option]], self.time[option]
+        hours, work = self.hours(option), self.time[option]
         return (
             hours.span(hours.worked(ready), work, self.shop.pauses[o]) if work else (ready, ready)
         )
+
+    def _overlapping(
+        self, o: int, option: int, ready: int, lasts: list[tuple[int, int]]
+    ) -> tuple[int, int, int]:
+        """Its start, when its successors may start, and its end. `lasts` are the links along which
+        pieces are sent ahead, and when the last of those come."""
+        shop, hours, work = self.shop, self.hours(option), self.time[option]
+        if not work:
+            return (max([ready, *(come for _, come in lasts)]),) * 3
+        worked = hours.worked(ready)
+        for link, come in lasts:
+            last = int(shop.last_work[shop.link_offset[link] + option])
+            done = hours.worked(come) + last if last else hours.worked(come - 1) + 1
+            worked = max(worked, done - work)
+        start, end = hours.span(worked, work, shop.pauses[o])
+        if not shop.sends[o]:
+            return start, end, end
+        return start, hours.span(hours.worked(start), int(shop.option_first[option]), True)[1], end
+
+
+def _supplied(shop: "RealShop") -> Array:
+    """From when each operation is ready, and what it uses itself has been delivered."""
+    ready = shop.ready.copy()
+    for material in range(len(shop.materials)):
+        uses = shop.use_material == material
+        moments = shop.in_stock_from(material, shop.use_amount[uses])
+        np.maximum.at(ready, shop.use_operation[uses], moments)
+    return ready
 
 
 def _ranges(first: Array) -> list[range]:

@@ -1,7 +1,8 @@
 """Calendars in ticks: each machine's open stretches, and the open time that lies before each.
 
 *Worked* time is the open time since time 0. In it a machine has no calendar, so that an operation
-takes just its time there, and a setup too.
+takes just its time there, and a setup too. A machine and a person together have a calendar of their
+own, which is open while both are.
 """
 
 from collections.abc import Sequence
@@ -20,16 +21,21 @@ _MOST_STRETCHES = 1_000_000  # that shifts may add, over all calendars
 
 
 class Pattern(NamedTuple):
-    """A calendar as it is stated, in rows of [from, to]. With no shifts it is always on shift."""
+    """A calendar as it is stated, in rows of [from, to]. With no shifts it is always on shift,
+    unless it `ends`. That of a machine with a person is open where `both` are."""
 
     shifts: Array  # of the week from time 0; the last may run into the next week
     closed: Array
+    extra: Array  # open periods
+    ends: bool  # whether it stays closed after those
+    both: tuple["Pattern", ...] = ()
 
 
 class Stretches(NamedTuple):
     """Open stretches [opens, closes), calendar by calendar. Each calendar's last never closes.
 
-    With shifts that is a fiction, so the table holds only up to `reach`.
+    With shifts, or open periods that end, that is a fiction, so the table holds only up to `reach`.
+    Beyond it the table is open whenever the calendar is.
     """
 
     calendar: Array  # of each machine
@@ -84,15 +90,44 @@ class Calendars:
         self.patterns = [
             self._pattern(instance, [instance.calendars[row] for row in own]) for own in distinct
         ]
-        self.last_closure = max(int(each.closed.max(initial=0)) for each in self.patterns)
+        self.joint = self._join(instance)  # the calendar of each machine with each of its people
+        dated = (periods for each in self.patterns for periods in (each.closed, each.extra))
+        self.last_date = max(int(periods.max(initial=0)) for periods in dated)
+        self.ends = np.array([each.ends for each in self.patterns])
         weekly = [_joined(np.vstack([p.shifts, p.shifts + self.week])) for p in self.patterns]
         longest = [int(np.diff(each).max(initial=0)) for each in weekly]  # to fit without a pause
         self.longest = np.array([each if 0 < each < self.week else NEVER for each in longest])
+        self.longest[self.ends] = 0
+        self.longest[[len(each.extra) > 0 for each in self.patterns]] = NEVER
         in_a_week = [int(np.diff(each.clip(self.week, 2 * self.week)).sum()) for each in weekly]
         self.weekly = np.array(in_a_week)  # open time; 0 where there are no shifts
 
+    def _join(self, instance: FlexibleJobShop) -> dict[tuple[str, str], int]:
+        own = dict(zip(instance.machines, self.calendar.tolist(), strict=True))
+        made: dict[tuple[int, Calendar], int] = {(c, Calendar()): c for c in own.values()}
+        joint = {}
+        for person in instance.people:
+            for machine in person.machines:
+                if (key := (own[machine], person.calendar)) not in made:
+                    made[key], hours = len(self.patterns), self._pattern(instance, key[1:])
+                    self.patterns.append(self._both(self.patterns[key[0]], hours))
+                joint[machine, person.name] = made[key]
+        return joint
+
+    def _both(self, one: Pattern, other: Pattern) -> Pattern:
+        pair, week = (one, other), self.week
+        weekly = [np.vstack([p.shifts - week, p.shifts]) for p in pair if len(p.shifts)]
+        shifts = np.zeros((0, 2), np.int64)
+        if weekly and not (one.ends or other.ends):
+            off = _joined(np.vstack([_gaps(_joined(each)) for each in weekly]))
+            shifts = _joined(_gaps(off).clip(0, week))
+        closed = _joined(np.vstack([one.closed, other.closed]))
+        ends = one.ends or other.ends or (bool(weekly) and not len(shifts))
+        return Pattern(shifts, closed, _joined(np.vstack([one.extra, other.extra])), ends, pair)
+
     def _pattern(self, instance: FlexibleJobShop, rows: Sequence[Calendar]) -> Pattern:
         closed = tick_array((period for row in rows for period in row.closed), instance.time_scale)
+        extra = tick_array((period for row in rows for period in row.open), instance.time_scale)
         shifts = []
         for shift in (shift for row in rows for shift in row.shifts):
             assert instance.start is not None
@@ -103,32 +138,42 @@ class Calendars:
                 opens = int(seconds % WEEK * self._second)
                 shifts.append((opens, opens + int(shift.length * self._second)))
         spans = _joined(np.array(shifts, np.int64).reshape(-1, 2))
-        return Pattern(spans, _joined(closed.reshape(-1, 2)))
+        ends = len(extra) > 0 and not shifts
+        return Pattern(spans, _joined(closed.reshape(-1, 2)), _joined(extra.reshape(-1, 2)), ends)
 
-    def most_elapsed(self, machines: Array, work: Array) -> Array:
-        """After the last closed period, the longest that work can take once it is ready, if it
+    def most_elapsed(self, calendars: Array, work: Array) -> Array:
+        """After the last date, the longest that work can take once it is ready, if it
         does not have to fit one stretch."""
-        weekly = self.weekly[self.calendar[machines]]
+        weekly = self.weekly[calendars]
         weeks = -(-work // np.maximum(weekly, 1))
         return np.where(weekly > 0, weeks * float(self.week), work)
 
     def until(self, horizon: int) -> Stretches:
         """The table as far as the horizon, or as near to it as memory allows."""
-        a_week = sum(len(each.shifts) for each in self.patterns)
+        a_week = sum(len(part.shifts) for each in self.patterns for part in each.both or (each,))
         weeks = min(horizon // self.week + 2, _MOST_STRETCHES // a_week) if a_week else 0
-        tables = [self._stretches(pattern, weeks) for pattern in self.patterns]
+        tables = [self._stretches(pattern, weeks, horizon) for pattern in self.patterns]
         before = [np.cumsum([0, *np.diff(table[:-1]).ravel().tolist()]) for table in tables]
         opens, closes = np.vstack(tables).T.copy()
         first = np.cumsum([0, *map(len, tables)])
         reach = weeks * self.week if a_week else NEVER
+        reach = min(reach, horizon) if self.ends.any() else reach
         return Stretches(self.calendar, first, opens, closes, np.concatenate(before), reach)
 
-    def _stretches(self, pattern: Pattern, weeks: int) -> Array:
+    def _stretches(self, pattern: Pattern, weeks: int, horizon: int) -> Array:
+        shut = np.vstack([self._shut(part, weeks) for part in pattern.both or (pattern,)])
+        return _gaps(_joined(shut.clip(None, horizon + 1) if pattern.ends else shut))[1:]
+
+    def _shut(self, pattern: Pattern, weeks: int) -> Array:
         shut = [np.array([[-NEVER, 0]]), pattern.closed]
-        if len(pattern.shifts):
+        if pattern.ends:
+            shut.append(_gaps(pattern.extra))
+        elif len(pattern.shifts):
             offsets = self.week * np.arange(-1, weeks + 1)[:, None, None]
-            shut.append(_gaps(_joined((pattern.shifts + offsets).reshape(-1, 2)))[:-1])
-        return _gaps(_joined(np.vstack(shut)))[1:]
+            shifts = (pattern.shifts + offsets).reshape(-1, 2)
+            extra = pattern.extra.clip(None, shifts.max())
+            shut.append(_gaps(_joined(np.vstack([shifts, extra])))[:-1])
+        return np.vstack(shut)
 
 
 def _joined(spans: Array) -> Array:

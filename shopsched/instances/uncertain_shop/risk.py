@@ -69,6 +69,8 @@ class ShopAtRisk(FlexibleJobShop):
 
 
 def at_risk(shop: FlexibleJobShop, risk: object) -> ShopAtRisk:
+    if keys := shop.floor_keys:
+        raise InputError(f"--risk cannot honour {', '.join(keys)}; solve without it")
     for job in shop.jobs:
         if isinstance(job.sublots, int) and job.most_parts > 1:
             raise InputError(

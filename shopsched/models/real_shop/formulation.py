@@ -12,6 +12,8 @@ from shopsched.models.real_shop.windows import compact_horizon, model_ends
 
 class RealFormulation(Formulation[RealShop]):
     def obstacle(self, shop: RealShop, cutoff: int | None) -> str | None:
+        if keys := shop.instance.floor_keys:
+            return f"the {self.name} model cannot honour {', '.join(keys)}"
         if shop.splits and self.name == "time-indexed":
             return (
                 "the time-indexed model cannot honour sublots whose sizes are to be chosen; "

@@ -50,7 +50,7 @@ def latest(shop: RealShop, job_ends: Array) -> Latest:
     limits = job_ends.tolist()
 
     def start_for(option: int, end: int) -> int:
-        hours, work = table.hours[table.machine[option]], table.time[option]
+        hours, work = table.hours(option), table.time[option]
         if not work or end < work:
             return end - work
         worked = hours.worked(end) - work
