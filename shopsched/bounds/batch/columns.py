@@ -15,6 +15,7 @@ from shopsched.instances.scaled import Array
 from shopsched.runtime.run import Job
 
 SOURCE = "column generation"
+PRICES = "prices of kinds"  # in a run's notes: those of the best bound
 _PRECISION = 2**36  # of the largest price
 _SMOOTHING = 0.5  # toward the prices of the best bound, which steadies them
 
@@ -81,6 +82,12 @@ def _substitutions(kinds: Kinds) -> Iterator[tuple[int, int]]:
 
 
 def column_generation(shop: ScaledShop, job: Job) -> None:
+    master, knapsack = best_prices(shop, job)
+    if not job.over and job.bound != job.value:
+        _dive(master, knapsack, job)
+
+
+def best_prices(shop: ScaledShop, job: Job) -> tuple[Master, Knapsack]:
     kinds = Kinds(shop)
     master, knapsack = Master(kinds), Knapsack(kinds)
     master.extend(kinds.patterns(shop.first_plan() if job.plan is None else job.plan))
@@ -96,14 +103,16 @@ def column_generation(shop: ScaledShop, job: Job) -> None:
             knapsack.solve(trial)
             if (bound := knapsack.bound()) > best:
                 best, centre = float(bound), trial
+                if bound > job.notes.get("priced bound", 0):
+                    job.note("priced bound", best)
+                    job.note(PRICES, trial)
                 job.prove(math.ceil(bound), SOURCE)
             if extended := master.extend(knapsack.patterns(rents, most)):
                 break
         if not extended or master.value - best < 1e-4 * best:
             break
     job.note("columns", list(master.patterns)[-5000:])
-    if not job.over and job.bound != job.value:
-        _dive(master, knapsack, job)
+    return master, knapsack
 
 
 def _dive(master: Master, knapsack: Knapsack, job: Job) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from shopsched.bounds.batch.patterns import Kinds, Pattern
 from shopsched.instances.scaled import Array
 
-_GRID = 400  # the most steps of size; rounding sizes down to it only lets more fit
+GRID = 400  # the most steps of size; rounding sizes down to it only lets more fit
 
 
 class Knapsack:
@@ -16,7 +16,7 @@ class Knapsack:
     def __init__(self, kinds: Kinds) -> None:
         self._kinds, shop = kinds, kinds.shop
         largest = int(shop.classes[-1])
-        steps = min(largest, _GRID)
+        steps = min(largest, GRID)
         self._size, self._rooms = kinds.size * steps // largest, shop.classes * steps // largest
         copies = np.where(self._size, steps // np.maximum(self._size, 1), kinds.demand)
         self._items = np.repeat(np.arange(len(copies)), np.minimum(copies, kinds.demand))[::-1]

@@ -5,6 +5,7 @@ cheapest routes, each by itself, cost more, then there is none. Prices are searc
 point, and the sums are taken in integers.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from shopsched.instances.flexible_job_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, unsigned
 from shopsched.runtime.run import Job
+
+PAID = "slot prices"  # in a run's notes: `Market.paid` for the last makespan refuted
 
 _NO_WAY = 2**61
 _GRAIN = 2**16  # whole prices in a mean one
@@ -48,21 +51,29 @@ def refute_by_prices(shop: ScaledShop, job: Job) -> None:
     price = np.ones((shop.machine_count, 1))
     while not job.over and job.bound != job.value:
         makespan = max(job.bound, shop.least_terms.makespan)
-        stretched = np.arange(makespan) * price.shape[1] // max(makespan, 1)
-        price = np.ascontiguousarray(price[:, stretched] + 0.02)
-        paid = np.zeros((shop.machine_count, makespan + 1), np.int64)
-        cost = np.zeros((np.diff(shop.first_operation).max() + 1, makespan + 1), np.int64)
-        if not _refutes(routes, Market(price, np.ones_like(price), paid, cost), job):
+        market = market_for(routes, makespan, price)
+        if not refutes(routes, market, lambda: job.over):
             return
+        price = market.price
+        job.note(PAID, market.paid)
         job.prove(makespan + 1, "priced slots")
 
 
-def _refutes(routes: Routes, market: Market, job: Job) -> bool:
+def market_for(routes: Routes, makespan: int, price: Array) -> Market:
+    """It opens with the prices for another makespan, stretched."""
+    stretched = np.arange(makespan) * price.shape[1] // max(makespan, 1)
+    price = np.ascontiguousarray(price[:, stretched] + 0.02)
+    paid = np.zeros((len(price), makespan + 1), np.int64)
+    cost = np.zeros((np.diff(routes.first_operation).max() + 1, makespan + 1), np.int64)
+    return Market(price, np.ones_like(price), paid, cost)
+
+
+def refutes(routes: Routes, market: Market, is_over: Callable[[], bool]) -> bool:
     """An attempt that comes near is made again, for longer."""
     for slices, near in ((_SLICES, 0.997), (3 * _SLICES, 0.9997), (9 * _SLICES, 1)):
         best = 0.0
         for number in range(slices):
-            if job.over:
+            if is_over():
                 return False
             refuted, share = _bid(routes, market, _STRIDE * 0.03 ** (number / slices), _ROUNDS)
             if refuted:

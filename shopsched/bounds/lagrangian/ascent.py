@@ -33,6 +33,7 @@ class Ascent:
     def __init__(self, network: Network, ends: Array, stretch: float) -> None:
         self._network, self._stretch = network, stretch
         self.bound = -math.inf  # without the network's constant
+        self.prices: tuple[Array, int, int] | None = None  # that prove it; their origin and shift
         self._unproven = 0  # cells worked since the prices were last tried on the finest grid
         horizon = self._horizon(ends)
         cheap = shift_for(network, horizon, _CELLS_A_SLICE) == shift_for(
@@ -73,13 +74,19 @@ class Ascent:
         self._iterations += count
         self._unproven += count * cells
         if self.relaxation is self._finest:
-            self.bound = max(self.bound, float(state["best"]))
+            self._record(float(state["best"]), self.volume.centre)
             return
         if state["best"] >= upper:
             state["stride"] = 0
         if self.settled or self._unproven > 3 * self._cells(self._finest):
             self._finest.price[:] = _resampled(self.volume.centre, self.relaxation, self._finest)
-            self.bound, self._unproven = max(self.bound, solve(self._finest)), 0
+            self._record(solve(self._finest), self._finest.price)
+            self._unproven = 0
+
+    def _record(self, bound: float, prices: Array) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self.prices = prices.copy(), self._finest.origin, self._finest.shift
 
     def refine(self, ends: Array) -> bool:
         """Go on to a finer grid, if there is one."""
