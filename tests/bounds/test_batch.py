@@ -38,7 +38,7 @@ def test_column_generation_is_valid_when_stopped_early_or_coarsened(monkeypatch)
     for run, looks in zip(runs, (1000, 1, 4, 1000), strict=True):
         run.looks = looks
         if run is runs[-1]:
-            monkeypatch.setattr(pricing, "_GRID", 20)
+            monkeypatch.setattr(pricing, "GRID", 20)
         column_generation(shop, run)
         assert 0 < run.bound <= runs[0].bound
     assert runs[0].bound > shopsched.lower_bound(shop.instance, time_limit=0).bounds["equation 8"]
