@@ -16,10 +16,11 @@ from shopsched.instances.numbers import Number
 from shopsched.instances.schedule import Operation, Schedule
 
 if TYPE_CHECKING:
+    from shopsched.files.cells.grid import Rows
     from shopsched.files.cells.xlsx import Form
     from shopsched.files.columns.table import Table
 
-_ATTRIBUTES = ("name", "start_at", "end_at", "sublot", "quantity")
+_ATTRIBUTES = ("name", "start_at", "end_at", "sublot", "quantity", "line")
 
 
 class Evidence(IntEnum):
@@ -47,6 +48,7 @@ class Layout(ABC, Generic[I]):
     numeric_settings: Sequence[str] = ()  # rows above the headings, beside those of the flags
     moments: Sequence[str] = ("start", "end")  # a schedule's columns of time
     steps = True  # whether a schedule must number its operations
+    has_lines = False  # whether a schedule's Line, beside its Machine, is one of several lines
 
     @abstractmethod
     def claim(self, table: Table, flags: Flags) -> Claim: ...
@@ -61,6 +63,10 @@ class Layout(ABC, Generic[I]):
     def to_sheets(self, shop: I) -> dict[str, Form] | None:
         """A workbook of several sheets, for a shop that is more than one table of jobs."""
         return None
+
+    def side_sheets(self, shop: I) -> dict[str, Rows]:
+        """Those that go beside its one table of jobs."""
+        return {}
 
     def template(self, monday: date) -> dict[str, Form] | None:
         """A small filled workbook, whose plan starts on that day."""

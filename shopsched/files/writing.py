@@ -46,7 +46,7 @@ def write_instance(
 
 def _sheets(instance: Instance, layout: Layout) -> dict[str, Rows | Form]:
     sheets: dict[str, Rows | Form] = {**(layout.to_sheets(instance) or {})}
-    sheets = sheets or {"Instance": _rows(instance, layout)}
+    sheets = sheets or {"Instance": _rows(instance, layout), **layout.side_sheets(instance)}
     if (uncertainty := uncertainty_in(instance)) != Uncertainty():
         sheets["Uncertainty"] = uncertainty_sheet(uncertainty)
     return sheets
@@ -73,7 +73,10 @@ def _verify(
     instance: Instance, content: bytes, path: Path, hints: Hints, problems: Problems
 ) -> None:
     mend = "write JSON, which holds everything"
-    if path.suffix.lower() == ".csv" and problems[instance.problem].files.to_sheets(instance):
+    layout = problems[instance.problem].files
+    if path.suffix.lower() == ".csv" and (
+        layout.to_sheets(instance) or layout.side_sheets(instance)
+    ):
         mend = "write xlsx, which has a sheet for each part, or JSON"
     try:
         with quietly():

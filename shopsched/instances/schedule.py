@@ -10,7 +10,8 @@ from shopsched.instances.errors import InputError
 from shopsched.instances.fields import name_of
 from shopsched.instances.numbers import Number, number, whole
 
-_LABELS, _COUNTS = ("name", "start_at", "end_at", "leaves_at"), ("sublot", "quantity", "route")
+_LABELS = ("name", "start_at", "end_at", "leaves_at")
+_COUNTS = ("sublot", "quantity", "route", "line")
 
 
 class Triangle(NamedTuple):
@@ -46,6 +47,7 @@ class Operation(_Row):
     person: str | None = None
     leaves: Number | None = None  # when an operation that blocks gives up its machine
     leaves_at: str | None = None
+    line: int | None = None  # which of a flow shop's several lines, from 1
 
     def having(self, **attributes: object) -> Self:
         """A copy with some of the attributes set."""

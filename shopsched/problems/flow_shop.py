@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from shopsched.heuristics import flow_shop as heuristics
-from shopsched.problems.description import Entry, Problem
+from shopsched.problems.description import Entry, Problem, S
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
@@ -23,12 +23,69 @@ if TYPE_CHECKING:
     from shopsched.runtime.run import Job, Run
     from shopsched.runtime.team import Searcher
     from shopsched.simulation.simulator import Simulator
+    from shopsched.views.view import View
 
 _MOST_JOBS = 2000  # the tree's memory grows with their square
 
 
-class Flow(Problem["FlowShop", "ScaledShop"]):
+class FlowData(Problem["FlowShop", S]):
+    """What the plain line has in common with the real one, which `real_line.py` describes."""
+
     name = "flow-shop"
+
+    @property
+    def files(self) -> Layout[FlowShop]:
+        from shopsched.files.flow_shop.layout import FlowLayout
+
+        return FlowLayout()
+
+    @property
+    def generator(self) -> Callable[..., FlowShop]:
+        from shopsched.instances.flow_shop.generator import generate
+
+        return generate
+
+    @property
+    def tiny(self) -> Tiny:
+        from shopsched.instances.flow_shop.tiny import TINY
+
+        return TINY
+
+    def built_in(self) -> Iterable[Entry]:
+        from shopsched.problems.stored import stored, stored_document
+
+        def generated(name: str, seed: int, jobs: int, machines: int) -> FlowShop:
+            return self.generator(seed, jobs=jobs, machines=machines).replace(name=name)
+
+        yield stored(self, "print-line", "5 jobs on 3 machines", 39)
+        numbers = itertools.count(1)
+        for size in stored_document("taillard")["sizes"]:
+            jobs, machines = size["jobs"], size["machines"]
+            for seed, best in zip(size["seeds"], size["best_known"], strict=True):
+                name = f"ta{next(numbers):03}"
+                summary = f"Taillard's {jobs} jobs on {machines} machines"
+                load = partial(generated, name, seed, jobs, machines)
+                yield Entry(name, self.name, summary, best, load)
+
+    def check(self, instance: FlowShop, schedule: Schedule) -> Verdict:
+        from shopsched.instances.flow_shop.checker import check
+
+        return check(instance, schedule)
+
+    @property
+    def simulator(self) -> type[Simulator]:
+        from shopsched.simulation.flow_shop import FlowSimulator
+
+        return FlowSimulator
+
+    @property
+    def view(self) -> View[FlowShop]:
+        from shopsched.views.flow_shop import FlowView
+
+        return FlowView()
+
+
+class Flow(FlowData["ScaledShop"]):
     methods = (
         Method(
             "combined",
@@ -90,45 +147,6 @@ class Flow(Problem["FlowShop", "ScaledShop"]):
         Method("swh", lambda: heuristics.chains.swh, "Shen's repeat of sl from every first job"),
     )
 
-    @property
-    def files(self) -> Layout[FlowShop]:
-        from shopsched.files.flow_shop.layout import FlowLayout
-
-        return FlowLayout()
-
-    @property
-    def generator(self) -> Callable[..., FlowShop]:
-        from shopsched.instances.flow_shop.generator import generate
-
-        return generate
-
-    @property
-    def tiny(self) -> Tiny:
-        from shopsched.instances.flow_shop.tiny import TINY
-
-        return TINY
-
-    def built_in(self) -> Iterable[Entry]:
-        from shopsched.problems.stored import stored, stored_document
-
-        def generated(name: str, seed: int, jobs: int, machines: int) -> FlowShop:
-            return self.generator(seed, jobs=jobs, machines=machines).replace(name=name)
-
-        yield stored(self, "print-line", "5 jobs on 3 machines", 39)
-        numbers = itertools.count(1)
-        for size in stored_document("taillard")["sizes"]:
-            jobs, machines = size["jobs"], size["machines"]
-            for seed, best in zip(size["seeds"], size["best_known"], strict=True):
-                name = f"ta{next(numbers):03}"
-                summary = f"Taillard's {jobs} jobs on {machines} machines"
-                load = partial(generated, name, seed, jobs, machines)
-                yield Entry(name, self.name, summary, best, load)
-
-    def check(self, instance: FlowShop, schedule: Schedule) -> Verdict:
-        from shopsched.instances.flow_shop.checker import check
-
-        return check(instance, schedule)
-
     def scale(self, instance: FlowShop) -> ScaledShop:
         from shopsched.instances.flow_shop.scaled import ScaledShop
 
@@ -183,16 +201,17 @@ class Flow(Problem["FlowShop", "ScaledShop"]):
         tree = Prover(BranchAndBound(), patience=0.08, complete=shop.job_count <= 60)
         return [relaxation, tree] if shop.job_count <= _MOST_JOBS else []
 
-    @property
-    def simulator(self) -> type[Simulator]:
-        from shopsched.simulation.flow_shop import FlowSimulator
-
-        return FlowSimulator
-
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.flow_shop.search import searchers
 
         return searchers(shop, run)
+
+    def variant_for(self, instance: FlowShop) -> Problem:
+        if not instance.features:
+            return self
+        from shopsched.problems.real_line import Line
+
+        return Line(instance.features)
 
     small_cases_need_cpsat = False
 

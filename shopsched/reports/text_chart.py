@@ -22,24 +22,29 @@ def text_chart(answer: Answer, width: int) -> str | None:
     shop, schedule = answer.instance, answer.schedule
     if not schedule or len(shop.jobs) > len(_LETTERS) or len(shop.machine_names) > _MOST_MACHINES:
         return None
+    scene, several = problem_of(shop).view.chart(shop, schedule), getattr(shop, "lines", 1) > 1
+    names = [lane.name for lane in scene.lanes] if several else shop.machine_names
+    if len(names) > _MOST_MACHINES:
+        return None
     spans = list(map(likely_span, schedule))
     horizon = max(end for _, end in spans)
-    margin = max(cell_len(shortened(name, 16)) for name in shop.machine_names)
+    margin = max(cell_len(shortened(name, 16)) for name in names)
     columns = min(width, 110) - margin - 3
-    if not horizon or columns < max(30, 2.5 * len(schedule) / len(shop.machine_names)):
+    if not horizon or columns < max(30, 2.5 * len(schedule) / len(names)):
         return None
 
     letter = dict(zip((job.name for job in shop.jobs), _LETTERS, strict=False))
-    lines = {name: ["."] * columns for name in shop.machine_names}
+    lines = {name: ["."] * columns for name in names}
     shared: dict[tuple[str, int, int], str] = {}  # a batch has several letters
     for row, (start, end) in zip(schedule, spans, strict=True):
-        key = row.machine, round(columns * start / horizon), round(columns * end / horizon)
+        lane = f"line {row.line}: {row.machine}" if several else row.machine
+        key = lane, round(columns * start / horizon), round(columns * end / horizon)
         shared[key] = shared.get(key, "") + letter[row.job]
     for (machine, first, last), letters in shared.items():
         lines[machine][first:last] = (letters + "=" * columns)[: last - first]
-    for shape in problem_of(shop).view.chart(shop, schedule).shapes:
+    for shape in scene.shapes:
         first, last = (round(columns * each / horizon) for each in (shape.left, shape.right))
-        for name in shop.machine_names[int(shape.top) : math.ceil(shape.bottom)]:
+        for name in names[int(shape.top) : math.ceil(shape.bottom)]:
             for column in range(first, min(last, columns)) if shape.kind in _SIGNS else ():
                 if lines[name][column] in ".=":
                     lines[name][column] = _SIGNS[shape.kind]

@@ -1,11 +1,16 @@
 """Simulating the permutation flow shop. A time of zero keeps its place on its machine."""
 
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
 
+from shopsched.instances.base import Document
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.flow_shop.shop import FlowShop
+from shopsched.instances.numbers import from_ticks
+from shopsched.instances.real_line.setups import setups_of
+from shopsched.instances.scaled import Array
 from shopsched.instances.schedule import Schedule
 from shopsched.simulation.simulator import Simulator
 from shopsched.timing.lanes import Sequence
@@ -20,15 +25,25 @@ class FlowSimulator(Simulator):
 
     @classmethod
     def of(cls, instance: FlowShop, schedule: Schedule | None) -> Self:
-        machines = instance.machines
+        machines, (kind, table) = instance.machines, setups_of(instance)
         jobs = (
             {
                 "name": job.name,
+                "release": job.release,
+                "due": job.due,
+                "weight": job.weight,
+                "family": str(own),
                 "operations": [{m: t} for m, t in zip(machines, job.times, strict=True)],
             }
-            for job in instance.jobs
+            for job, own in zip(instance.jobs, kind.tolist(), strict=True)
         )
-        shop = FlexibleJobShop(jobs, machines, uncertainty=instance.uncertainty)
+        shop = FlexibleJobShop(
+            jobs,
+            machines,
+            objective=instance.objective,
+            setups=list(_setup_rows(instance, table)),
+            uncertainty=instance.uncertainty,
+        )
         return cls(TimedShop(shop), instance)
 
     def extend_calendars(self, ticks: int) -> None:
@@ -40,3 +55,17 @@ class FlowSimulator(Simulator):
         spans = np.column_stack([plan[1], self.shop.ends(plan)]).reshape(shape)
         jobs = np.lexsort(spans.T[::-1])
         return Sequence(np.arange(self.shop.size).reshape(shape)[jobs].ravel(), plan[0])
+
+
+def _setup_rows(instance: FlowShop, table: Array) -> Iterator[Document]:
+    """Between kinds of job. A row for the start of the line matches any other kind, so the rows
+    between kinds come after it."""
+    start = len(table) - 1
+    needed = (table > 0) | (table[start] > 0)
+    for source, target, machine in np.argwhere(needed)[::-1].tolist():
+        yield {
+            "machines": [instance.machines[machine]],
+            "from": None if source == start else str(source),
+            "to": str(target),
+            "time": from_ticks(int(table[source, target, machine]), instance.time_scale),
+        }

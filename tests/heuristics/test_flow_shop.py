@@ -105,7 +105,7 @@ def test_iterated_greedy_keeps_true_makespans_and_ends_at_local_optima():
 def test_a_beam_wide_enough_is_exhaustive(seed):
     instance, optimum = case("flow-shop", seed, kind="plain")
     shop = scaled(instance)
-    beam = Beam(shop, 720, random.Random(seed).random())
+    beam = Beam(shop.time, 720, random.Random(seed).random())
     while not beam.ended:
         beam.advance(500, 10**6, GO)
     assert shop.makespan(beam.order()) == optimum

@@ -1,8 +1,11 @@
 """Bounds for the flow shop that need no solver."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from shopsched.instances.flow_shop.scaled import ScaledShop
+from shopsched.instances.real_line.scaled import RealLine
 from shopsched.instances.scaled import Array
 from shopsched.runtime.run import Job
 
@@ -10,18 +13,24 @@ _MOST_CELLS = 500_000  # jobs times pairs of machines; past it, the busiest mach
 
 
 def instant_bounds(shop: ScaledShop, job: Job) -> None:
+    for bound, source in makespan_bounds(shop):
+        job.prove(bound, source)
+
+
+def makespan_bounds(shop: ScaledShop | RealLine) -> Iterator[tuple[int, str]]:
+    """They hold for one line, whatever else its keys demand."""
     time = shop.time
     # Every other job is before this one on the first machine, or after it on the last.
     outer = np.minimum(time[:, 0], time[:, -1])
-    job.prove(int((time.sum(axis=1) - outer).max() + outer.sum()), "longest job")
+    yield int((time.sum(axis=1) - outer).max() + outer.sum()), "longest job"
 
     by_machine = time.sum(axis=0) + _least_ends(shop.head, shop.tail)
-    job.prove(int(by_machine.max()), "one-machine")
+    yield int(by_machine.max()), "one-machine"
 
     busiest = np.argsort(-by_machine)[: max(2, int((2 * _MOST_CELLS / shop.job_count) ** 0.5))]
     first, second = np.sort(busiest)[np.array(np.triu_indices(len(busiest), 1))]
     if len(first):
-        job.prove(_two_machines(shop, first, second), "two-machine (Johnson with lags)")
+        yield _two_machines(shop, first, second), "two-machine (Johnson with lags)"
 
 
 def _least_ends(heads: Array, tails: Array) -> Array:
@@ -39,7 +48,7 @@ def johnson_order(first: Array, second: Array) -> Array:
     return np.argsort(np.where(early, first, 2 * second.max() - second), kind="stable")
 
 
-def _two_machines(shop: ScaledShop, first: Array, second: Array) -> int:
+def _two_machines(shop: ScaledShop | RealLine, first: Array, second: Array) -> int:
     """Only two machines can be busy; those between are lags. Johnson's rule with the lag added to
     both times then gives the best permutation (Mitten)."""
     time, head = shop.time.T, shop.head.T

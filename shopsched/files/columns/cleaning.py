@@ -10,7 +10,8 @@ from shopsched.files.columns.table import MOMENTS, SPANS, Table, is_blank
 from shopsched.files.values.durations import folded, unit_of
 from shopsched.instances.errors import InputError
 
-_MARKED = ("machines", "capacities", "max_wait", "best", "worst", "gamma")  # only after a #
+_MARKED: tuple[str, ...] = ("machines", "capacities", "max_wait", "best", "worst", "gamma")
+_MARKED += ("lines", "no_wait", "blocking")  # all are settings only after a #
 _SETTINGS = {
     "start": "start startdate starttime planstart planningstart schedulestart horizonstart time0 "
     "开始 开始时间 开始日期 计划开始 计划开始时间 排产开始时间 排产开始日期 起始时间",

@@ -24,14 +24,15 @@ def claim(table: Table) -> Claim:
     ):
         return Claim(Evidence.ROUTES)
     if moments := moments + table.having("setup", "move", "wait", "queue", "lag"):
-        ways = [Way("problem", "flexible-job-shop", "to keep it")]
-        ways.append(Way("problem", "flow-shop", "to drop it"))
-        if table.roles[moments[0]] not in ("release", "due"):
+        held, heading = table.roles[moments[0]] in ("release", "due"), table.headings[moments[0]]
+        ways = [
+            Way("problem", "flexible-job-shop", "to let jobs overtake" if held else "to keep it")
+        ]
+        ways.append(Way("problem", "flow-shop", "for one job order" if held else "to drop it"))
+        if not held:
             ways.append(table.way(moments[0], "machine_time", "if it is a machine"))
-        cause = (
-            f"it has a time for each job and machine, and {table.headings[moments[0]]!r}, "
-            "which a flow shop has not"
-        )
+        remark = "which two problems have" if held else "which a flow shop has not"
+        cause = f"it has a time for each job and machine, and {heading!r}, {remark}"
         return Claim(Evidence.DATES, Doubt(cause, ways))
     return Claim()
 

@@ -2,8 +2,9 @@
 
 from collections import Counter
 
+from shopsched.files.cells.grid import Rows
 from shopsched.files.columns.table import Table
-from shopsched.files.flow_shop.table import from_table, to_rows
+from shopsched.files.flow_shop.table import SETTINGS, from_table, setup_sheets, to_rows
 from shopsched.files.flow_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
 from shopsched.instances.errors import InputError
@@ -16,18 +17,28 @@ class FlowLayout(Layout[FlowShop]):
     from_table = staticmethod(from_table)
     to_rows = staticmethod(to_rows)
     text_formats = TEXT_FORMATS
+    has_lines = True
 
     def claim(self, table: Table, flags: Flags) -> Claim:
-        return Claim(Evidence.MATRIX)
+        return Claim(Evidence.FLAG if table.settings.keys() & SETTINGS else Evidence.MATRIX)
+
+    def side_sheets(self, shop: FlowShop) -> dict[str, Rows]:
+        sheets = enumerate(setup_sheets(shop), 1)
+        return {"Setups" + f" {number}" * (number > 1): rows for number, rows in sheets}
 
     def schedule_in_order(self, shop: FlowShop, jobs: list[str]) -> Schedule:
         import numpy as np
 
-        from shopsched.instances.flow_shop.scaled import ScaledShop
+        from shopsched.instances.real_line.scaled import RealLine
 
         index = {job.name: number for number, job in enumerate(shop.jobs)}
         if sorted(jobs) != sorted(index):
             odd = (Counter(jobs) - Counter(list(index))) or Counter(list(index)) - Counter(jobs)
             raise InputError(f"an order must name each job once; check job {next(iter(odd))}")
-        scaled = ScaledShop(shop)
-        return scaled.to_schedule(scaled.plan_of(np.array([index[name] for name in jobs])))
+        if shop.lines > 1:
+            raise InputError(
+                f"an order of jobs does not say which of the {shop.lines} lines each is on; give "
+                "rows of job, operation, machine, start, end and line"
+            )
+        scaled = RealLine(shop)
+        return scaled.to_schedule(scaled.plan_of([np.array([index[name] for name in jobs])]))

@@ -6,8 +6,9 @@ from shopsched.files.hybrid_flow_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
 from shopsched.files.tables.uncertainty import with_uncertainty_of
 from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError
 from shopsched.instances.flow_shop.shop import FlowShop
-from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, stages_of
+from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, HybridJob, stages_of
 
 
 class HybridLayout(Layout[HybridFlowShop]):
@@ -25,8 +26,14 @@ class HybridLayout(Layout[HybridFlowShop]):
     def adopted(self, shop: Instance, flags: Flags) -> HybridFlowShop | None:
         if not isinstance(shop, FlowShop) or "machines" not in flags:
             return None
-        stages = stages_of(shop.machines, 1, None)
-        staged = HybridFlowShop(shop.jobs, stages, name=shop.name, objective=shop.objective)
+        if lost := [key for key in shop.features if key not in ("no_wait", *self.kind.terms)]:
+            raise InputError(
+                f"--machines makes it a hybrid flow shop, which cannot honour {', '.join(lost)}; "
+                "leave the flag out"
+            )
+        stages = stages_of(shop.machines, 1, 0 if shop.no_wait else None)
+        jobs = (HybridJob(job.name, job.times, job.weight) for job in shop.jobs)
+        staged = HybridFlowShop(jobs, stages, name=shop.name, objective=shop.objective)
         return with_uncertainty_of(shop, staged)
 
     def amended(self, shop: HybridFlowShop, flags: Flags) -> HybridFlowShop:

@@ -16,7 +16,7 @@ def from_table(table: Table, settings: Document) -> Document:
             "it reads as a hybrid flow shop, which needs each stage's number of machines",
             [
                 Way("machines", ",".join("1" * len(stages))),
-                Way("problem", "flow-shop", "to drop the weights"),
+                Way("problem", "flow-shop", "for one machine each, and one job order"),
             ],
         )
     return {

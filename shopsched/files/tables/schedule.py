@@ -5,6 +5,7 @@ from typing import Any
 
 from shopsched.files.cells.grid import Grid, Row
 from shopsched.files.columns.header_row import trimmed
+from shopsched.files.columns.headings import squashed
 from shopsched.files.columns.inference import table_of
 from shopsched.files.columns.meanings import JOBS, PLACES
 from shopsched.files.columns.table import Table, is_blank
@@ -25,6 +26,9 @@ def schedule_from(shop: I, layout: Layout[I], grids: list[Grid]) -> Schedule:
     shared = Shared(Hints(dates=getattr(shop.origin, "dates", None)))
     shared.unit = shared.usual = shop.clock.unit
     table = _plan_among([table_of(trimmed(grid), shared) for grid in grids])
+    for column in table.having(*PLACES) if layout.has_lines else ():
+        if squashed(table.headings[column]) == "line" and table.having(*PLACES)[1:]:
+            table.roles[column] = "line"
     for roles, role in (JOBS, "job"), (PLACES, "machine"):
         for column in sorted(table.having(*roles), key=lambda c: roles.index(table.roles[c]))[:1]:
             table.roles[column] = role
@@ -87,6 +91,7 @@ def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
         )
         for role in ("batch", "sublot", "quantity") if "sublot" in table else ("batch",):
             record[role] = table.optional(row, role)
+        record["line"] = table.optional(row, "line")
         with located(table.at(row[0])):
             operation = operation_of(record, shop.clock)
             if open_ended:

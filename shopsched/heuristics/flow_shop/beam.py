@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.instances.flow_shop.scaled import ScaledShop
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
 from shopsched.runtime.simd import (
@@ -51,11 +50,11 @@ class Children(NamedTuple):
 class Beam:
     """One pass of a given width, which can be left and taken up between any two nodes."""
 
-    def __init__(self, shop: ScaledShop, width: int, idle_weight: float) -> None:
-        n, m = shop.time.shape
+    def __init__(self, time: Array, width: int, idle_weight: float) -> None:
+        n, m = time.shape
         self.width, self.idle_weight = width, idle_weight
-        self._scale = max(1.0, float(shop.time.mean())) / 50
-        self._time = (shop.time / self._scale).astype(np.float32)
+        self._scale = max(1.0, float(time.mean())) / 50
+        self._time = (time / self._scale).astype(np.float32)
         self._level, self._next = (
             Level(np.zeros((width, 5, m), np.float32), np.zeros((width, n), np.bool_))
             for _ in range(2)
@@ -70,8 +69,8 @@ class Beam:
         self._state = np.array([0, 1, 0])  # the depth, its number of nodes, and the next of them
 
     @staticmethod
-    def bytes_a_node(shop: ScaledShop) -> int:
-        return 10 * shop.job_count + 40 * shop.machine_count + 24
+    def bytes_a_node(time: Array) -> int:
+        return 10 * len(time) + 40 * time.shape[1] + 24
 
     @property
     def ended(self) -> bool:
@@ -125,7 +124,7 @@ def _advance(
         cells -= (table.jobs[-1] + 2 * LANES) * (time.shape[1] + 2)
         state[2] += 1
         if children.state[0] >= 2 * width or state[2] == count:
-            _keep_best(children, width)
+            keep_best(children, width)
         if state[2] == count:
             state[0], state[1], state[2] = depth + 1, signed(children.state[0]), 0
             for child in range(state[1]):
@@ -226,7 +225,7 @@ def _add_children(
 
 
 @step
-def _keep_best(children: Children, width: int) -> None:
+def keep_best(children: Children, width: int) -> None:
     """Hoare's selection of the `width` children with the lowest guides."""
     guide, parent, move, state = children
     if state[0] <= width:

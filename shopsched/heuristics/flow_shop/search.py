@@ -27,7 +27,7 @@ class Trials:
 
     def __init__(self, shop: ScaledShop, workers: int) -> None:
         self._workers = workers
-        self._widest = _BEAM_BYTES // workers // Beam.bytes_a_node(shop)
+        self._widest = _BEAM_BYTES // workers // Beam.bytes_a_node(shop.time)
         self._share = 0.2 if shop.job_count < 40 else 0.5 if shop.job_count < 80 else 0.8
         self._scores = dict.fromkeys(_IDLE_WEIGHTS, (0, 0.0))
         self._waiting: list[float] = []
@@ -84,7 +84,7 @@ class Worker:
             width, weight, last = trial
             # Until the last round a pass may lose to the best, so that its result says something.
             self._cutoff = run.value if last else int(1.01 * run.value) + 1
-            self._beam, self._began = Beam(shop, width, weight), progress
+            self._beam, self._began = Beam(shop.time, width, weight), progress
         if run.value < greedy.values[1]:
             self._adopt(shop.order_of(run.plan))
 

@@ -1,7 +1,7 @@
 """The rows of a shop's calendars, people, setups and transport, as the user states them."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import time
 from functools import partial
@@ -9,7 +9,9 @@ from functools import partial
 from shopsched.instances import fields
 from shopsched.instances.clock import DAY, Clock
 from shopsched.instances.errors import InputError
+from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
 from shopsched.instances.numbers import Number
+from shopsched.instances.setup_matrix import by_family, has_matrix, matrix_of
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _EVERY_DAY = "Mon-Sun"
@@ -97,6 +99,32 @@ def person_of(name: str, value: object, machines: Collection[str], clock: Clock)
         raise InputError("they can run no machine; list some under machines")
     hours = calendar_of(record, machines, clock)
     return Person(name, hours.machines or (), hours.shifts, hours.closed, hours.open)
+
+
+def setups_of(
+    values: object, jobs: Sequence[FlexibleJob], machines: Collection[str], clock: Clock
+) -> tuple[Changeover, ...]:
+    """A matrix becomes a row for each two families. Its zeros matter only after other rows."""
+    covered = set[str]()
+
+    def rows(value: object) -> Sequence[Changeover]:
+        if not has_matrix(value):
+            covered.update((row := setup_of(value, machines, clock)).machines or machines)
+            return [row]
+        setups = matrix_of(value, machines, [job.name for job in jobs], clock.span)
+        overrides = not covered.isdisjoint(setups.machines or machines)
+        covered.update(setups.machines or machines)
+        families = [
+            {way.family_of(k + 1): None for way in job.alternatives for k in range(len(way.route))}
+            for job in jobs
+        ]
+        return [
+            Changeover(machines=setups.machines, from_=source, to=target, time=time)
+            for (source, target), time in by_family(setups, families).items()
+            if time or overrides
+        ]
+
+    return tuple(row for some in fields.rows_of(values, "setups", rows) for row in some)
 
 
 def setup_of(value: object, machines: Collection[str], clock: Clock) -> Changeover:

@@ -122,7 +122,7 @@ class FlexibleJobShop(Instance):
             now=max(0, clock.moment(now or 0, "now")),
             resources=known.resources,
             calendars=rows(calendars, "calendars", rules.calendar_of),
-            setups=rows(setups, "setups", rules.setup_of),
+            setups=rules.setups_of(setups, built, names, clock),
             initial=_initial(initial, names),
             transport=rows(transport, "transport", rules.transport_of),
             uncertainty=uncertainty_of(uncertainty, names, built),

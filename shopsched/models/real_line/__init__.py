@@ -1,0 +1,1 @@
+"""Formulations of the real line."""
