@@ -1,8 +1,9 @@
 """The hunt for real shops: every pair of keys through every method, with bounds checks on.
 
-Run it from the repository's root: python -m benchmarks.hunt_real FIRST_SEED LAST_SEED
+Run it from the repository's root: python -m benchmarks.hunt_real FIRST_SEED LAST_SEED [floor]
 
-Each seed also has a shop with a lot to split. Shops are restated with decimal times, with large
+Each seed also has a shop with a lot to split. With `floor` it has instead one with keys of the shop
+floor, whose pairs come round every 243 seeds. Shops are restated with decimal times, with large
 numbers, and in hours with shifts that begin at 20 past. Where the optimum is then not known, no
 method's bound may pass another's schedule.
 """
@@ -14,9 +15,11 @@ from fractions import Fraction
 
 import shopsched
 from benchmarks.hunt import LIMIT, Discards
+from tests.support.floor import floor_case
+from tests.support.floor_solver import optimum_of
 from tests.support.lots import lot_case
-from tests.support.real import optimum_of, real_case
-from tests.support.restated import in_hours, keeping, shop_of, stretched
+from tests.support.real import real_case
+from tests.support.restated import in_hours, keeping, only_named, shop_of, stretched
 
 RUNS = (
     ("auto", {}),
@@ -27,18 +30,20 @@ RUNS = (
 FACTORS = (Fraction(1, 8), Fraction(3, 10), 1000, 10**8 + 7)
 
 
-def variants(seed):
+def variants(seed, floor):
     """Each with its name, the value of a known schedule, and whether that is the optimum."""
-    document, optimum = real_case(seed)
+    document, optimum = floor_case(seed)[:2] if floor else real_case(seed)
     yield "as it is", document, optimum, True
-    yield "with a lot", *lot_case(seed), True
+    if not floor:
+        yield "with a lot", *lot_case(seed), True
     if "start" in document:
         yield "in hours", in_hours(document), None, False
     else:
         factor = FACTORS[seed % len(FACTORS)]
         # On a finer grid an operation can straddle a closure in new ways, to end later.
         waits = "max_lag" in str(document) or "weighted_earliness" in document["objective"]
-        same = not (document["calendars"] and waits)
+        same = not (waits and (document["calendars"] or "people" in document))
+        same &= "send_ahead" not in str(document)  # whose successor waits to end late enough
         yield f"times {factor}", stretched(document, factor), optimum and optimum * factor, same
 
 
@@ -62,11 +67,11 @@ def outcome(result, best, known):
     return result.status
 
 
-def main(first, last):
+def main(first, last, floor):
     logging.getLogger("shopsched").addHandler(Discards())
     tally = Counter()
     for seed in range(first, last):
-        for name, document, value, known in variants(seed):
+        for name, document, value, known in variants(seed, floor):
             try:
                 shop = shop_of(document)
             except shopsched.InputError:  # in hours, an operation that may not pause never fits
@@ -77,13 +82,14 @@ def main(first, last):
             for result in found:
                 verdict = outcome(result, best, known)
                 if verdict == "infeasible" and name == "as it is":
-                    kept = keeping(document, result.details["conflict"])
+                    kept = keeping(document, lines := result.details["conflict"])
+                    kept = only_named(kept, lines) if floor else kept
                     verdict = verdict if optimum_of(kept)[0] is None else "FAULT: no conflict"
                 tally[verdict.partition(":")[0]] += 1
                 if verdict.startswith("FAULT"):
                     print(seed, name, result.method, verdict, flush=True)
-    print(f"{last - first} seeds, each for three shops: {dict(tally)}")
+    print(f"{last - first} seeds, each for {3 - floor} shops: {dict(tally)}")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3:] == ["floor"])

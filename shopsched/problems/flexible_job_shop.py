@@ -214,8 +214,11 @@ class Flexible(FlexibleData["ScaledShop"]):
             return self
         from shopsched.problems.lots import Lots
         from shopsched.problems.real_shop import Real
+        from shopsched.problems.shop_floor import Floor
 
-        return Lots() if "sublots" in instance.features and not instance.floor_keys else Real()
+        if instance.floor_keys:
+            return Floor()
+        return Lots() if "sublots" in instance.features else Real()
 
     front_terms = ("makespan", "total_workload", "max_workload")
 

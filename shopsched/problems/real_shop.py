@@ -55,9 +55,7 @@ class Real(FlexibleData["RealShop"]):
     def instant_bounds(self, shop: RealShop, job: Job) -> None:
         from shopsched.bounds.real_shop.conflict import refute_at_once
 
-        if shop.instance.floor_keys:
-            job.prove(shop.weigh(shop.least_terms), "longest job")
-        elif not refute_at_once(shop, job):
+        if not refute_at_once(shop, job):
             from shopsched.bounds.real_shop.instant import instant_bounds
 
             instant_bounds(shop, job)
@@ -72,10 +70,9 @@ class Real(FlexibleData["RealShop"]):
         from shopsched.bounds.real_shop.dual import WorksDual
         from shopsched.problems.provers import Prover
 
-        if shop.instance.floor_keys:
-            return []
         lengths = shop.stretches.first[1:] - shop.stretches.first[:-1]
-        priced = sums_over_jobs(shop) and lengths[shop.stretches.calendar].sum() <= _MOST_STRETCHES
+        stretches = lengths[shop.stretches.calendar].sum()
+        priced = sums_over_jobs(shop) and stretches <= _MOST_STRETCHES and not shop.has_parts
         first = [Prover(WorksDual().root, patience=0.2, wanted=_planned)] if priced else []
         models = self.models(shop, largest=60_000)
         if shop.size <= 25:  # CP-SAT closes most of these before the others have loaded
@@ -89,7 +86,9 @@ class Real(FlexibleData["RealShop"]):
             return _planned(job) and len(shop.option_time) <= 1000 * job.remaining
 
         alpha = shop.coefficients
-        if not (alpha.makespan or alpha.max_workload or alpha.total_setup):
+        if shop.instance.floor_keys or not (
+            alpha.makespan or alpha.max_workload or alpha.total_setup
+        ):
             return []
         return [remote(_assignment_relaxation, patience=0.07, parallel=True, wanted=wanted)]
 

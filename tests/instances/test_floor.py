@@ -9,7 +9,7 @@ import shopsched
 from shopsched.problems import problem_of
 from shopsched.timing.shop import TimedShop
 from tests.support import DATA, FLOOR_OPTIMA
-from tests.support.floor import PAIRS, floor_case
+from tests.support.floor import QUICK_SEEDS, floor_case
 from tests.support.floor_solver import objective_of, optimum_of
 
 
@@ -56,7 +56,7 @@ def near(rng, shop, rows):
 
 def test_the_checker_agrees_with_the_independent_rules_on_schedules_near_valid_ones():
     verdicts = []
-    for seed in range(0, len(PAIRS), 5):
+    for seed in QUICK_SEEDS:
         (document, optimum, rows), rng = floor_case(seed), random.Random(seed)
         if rows:
             shop = shopsched.read(document)
@@ -178,7 +178,7 @@ def test_vars_of_a_job_gives_its_fields():
 
 
 def test_an_optimal_schedule_survives_the_way_into_ticks_and_back():
-    for seed in range(0, len(PAIRS), 5):
+    for seed in QUICK_SEEDS:
         document, optimum, rows = floor_case(seed)
         shop = TimedShop(shopsched.read(document))
         assert rows or shop.has_hard_limits, seed

@@ -13,6 +13,7 @@ NEW_KEYS = (
 )  # fmt: skip
 OLD_KEYS = (*real.KEYS, "sublots", "total_workload")
 PAIRS = [*itertools.combinations(NEW_KEYS, 2), *itertools.product(NEW_KEYS, OLD_KEYS)]
+QUICK_SEEDS = range(0, len(PAIRS), 7)
 
 
 def floor_shop(seed, keys=None):

@@ -23,8 +23,10 @@ def stretched(document, factor):
 
     def walk(value, key=None):
         if key in ("times", "unit_times"):
-            return {machine: times(time) for machine, time in value.items()}
-        if key == "closed":
+            return {m: walk(t, key) if type(t) is dict else times(t) for m, t in value.items()}
+        if key == "materials":
+            return {name: [[times(at), amount] for at, amount in value[name]] for name in value}
+        if key in ("closed", "open"):
             return [[times(a), times(b)] for a, b in value]
         if isinstance(value, dict):
             return {k: walk(each, k) for k, each in value.items()}
@@ -38,7 +40,7 @@ def stretched(document, factor):
 def in_hours(document):
     """Another shop: its days are hours, and its shifts lie on thirds of an hour."""
     document = copy.deepcopy(document) | {"unit": "hour"}
-    for row in document["calendars"]:
+    for row in (*document["calendars"], *document.get("people", [])):
         for shift in row.get("shifts", []):
             shift |= {"from": "00:20", "to": "05:00" if "A" in row["machines"] else "04:40"}
     return document
@@ -54,10 +56,20 @@ def keeping(document, lines):
     for job in document["jobs"]:
         if not named(f"job {job['name']} ", "deadline"):
             job.pop("deadline", None)
-        for position, each in enumerate(job["operations"], 1):
-            label = f"job {job['name']}, operation {position} "
-            if not named(label, "max_lag"):
-                each.pop("max_lag", None)
-            if not named(label, "fixed"):
-                each.get("fixed", {}).pop("start", None)
+        for route, own in enumerate(job.get("routes") or [job["operations"]], 1):
+            place = f"job {job['name']}, " + f"route {route}, " * ("routes" in job)
+            for position, each in enumerate(own, 1):
+                if not named(f"{place}operation {position} ", "max_lag"):
+                    each.pop("max_lag", None)
+                # A fixed start also decides the route, which a conflict takes as given.
+                if not named(f"{place}operation {position} ", "fixed") and "routes" not in job:
+                    each.get("fixed", {}).pop("start", None)
     return document
+
+
+def only_named(document, lines):
+    """Without the jobs that no line names and no named one waits for."""
+    names = {line.split()[1].rstrip(",") for line in lines}
+    for job in reversed(document["jobs"]):
+        names |= {*job.get("after", [])} if job["name"] in names else set()
+    return document | {"jobs": [job for job in document["jobs"] if job["name"] in names]}

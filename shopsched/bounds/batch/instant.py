@@ -32,20 +32,25 @@ def paper_bound(shop: ScaledShop) -> int:
 
 
 def _bin_packing(shop: ScaledShop, first: int, classes: int) -> int:
-    """The jobs that need machine `first` or a larger one, packed as if all were the largest.
-
-    Batches that last t or more hold all jobs that do, so they are at least as many as the bins that
-    those jobs need. Summed over t, that is the machines' total time.
-    """
+    """The jobs that need machine `first` or a larger one, packed as if all were the largest."""
     chosen = shop.smallest_machine >= first
     time, size = shop.time[chosen], shop.size[chosen]
     if not len(time):
         return 0
-    bins = np.ones_like(time)
-    for shares, whole in _shares(size, int(shop.capacity[-1]), _CELLS // classes // len(time)):
-        bins = np.maximum(bins, -(-np.cumsum(shares) // whole))
-    total = int(bins @ -np.diff(time, append=0))
+    total = least_batch_time(time, size, int(shop.capacity[-1]), _CELLS // classes // len(time))
     return -(-total // (shop.machine_count - first))
+
+
+def least_batch_time(time: Array, size: Array, capacity: int, effort: int) -> int:
+    """Of the batches that hold these jobs, which come by falling time.
+
+    Batches that last t or more hold all jobs that do, so they are at least as many as the bins that
+    those jobs need. Summed over t, that is the machines' total time.
+    """
+    bins = np.ones_like(time)
+    for shares, whole in _shares(size, capacity, effort):
+        bins = np.maximum(bins, -(-np.cumsum(shares) // whole))
+    return int(bins @ -np.diff(time, append=0))
 
 
 def _shares(size: Array, capacity: int, most: int) -> Iterator[tuple[Array, int]]:

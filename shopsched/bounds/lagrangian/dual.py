@@ -54,10 +54,14 @@ class Dual(ABC, Generic[S]):
     def ends_of(self, shop: S, plan: Plan) -> Array:
         """Of the network's operations."""
 
+    def starts_in(self, shop: S, starts: Array) -> Array:
+        """Those of the shop's operations, from those of the network's."""
+        return starts
+
     def advise(self, shop: S, job: Job) -> None:
         shift, origin = self.relaxation.shift, self.relaxation.origin
         start, price = self._volume.mean_start.copy(), self._volume.centre.copy()
-        job.note(PRICES, Guide(start, price, origin, shift))
+        job.note(PRICES, Guide(self.starts_in(shop, start), price, origin, shift))
 
     def settle(self, shop: S, job: Job, starts: Array) -> bool:
         """Offer the best plan with these starts, if there is one. Returns False if it cannot."""

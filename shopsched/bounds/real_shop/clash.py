@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.bounds.real_shop.lots import as_whole, sure_to_run
+from shopsched.bounds.real_shop.materials import least_use
+from shopsched.bounds.real_shop.ovens import firings, least_last
 from shopsched.bounds.real_shop.pools import Pool, machine_groups, pools
 from shopsched.bounds.real_shop.setups import least_setups
+from shopsched.bounds.real_shop.views import sure_to_run, views_of
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.models.real_shop.detours import with_detours
 from shopsched.models.real_shop.windows import Latest, earliest_ends, latest
 
+_EXTREMES = np.minimum, np.maximum
 _NEIGHBOURS = 8  # by latest end, with which an operation is tried in both orders
 
 
@@ -21,17 +24,32 @@ class Clash(NamedTuple):
     """Operations that cannot all keep their windows."""
 
     operations: Array
-    over: str = ""  # the machines or the resource that they need
+    over: str = ""  # the machines, people, resource or material that they need
 
 
 def find_clash(shop: RealShop) -> Clash | None:
     if not shop.has_hard_limits:
         return None
-    late = latest(shop, shop.deadline)
-    for argument in (_no_room, _pairs, _overloads, _peaks):
+    late = latest(shop, last_ends(shop))
+    for argument in (_shortages, _no_room, _pairs, _overloads, _peaks):
         if clash := next(argument(shop, late), None):
             return clash
     return None
+
+
+def last_ends(shop: RealShop) -> Array:
+    """When each job must have ended. What lies past the horizon has run out of open time."""
+    limited = shop.calendars.ends.any() or shop.scarce.any() or not shop.pauses.all()
+    return shop.deadline.clip(None, shop.serial_horizon if shop.can_run_out and limited else NEVER)
+
+
+def _shortages(shop: RealShop, late: Latest) -> Iterator[Clash]:
+    """Of all the jobs, as few as use more than is ever delivered."""
+    for material, use in enumerate(least_use(shop).T):
+        if use.sum() > shop.supplied[material]:
+            jobs = np.argsort(-use, kind="stable")
+            count = np.searchsorted(use[jobs].cumsum(), shop.supplied[material], "right") + 1
+            yield Clash(shop.first_operation[jobs[:count]], shop.materials[material])
 
 
 def _no_room(shop: RealShop, late: Latest) -> Iterator[Clash]:
@@ -40,9 +58,9 @@ def _no_room(shop: RealShop, late: Latest) -> Iterator[Clash]:
     room = np.minimum(late.start - shop.head, late.end - earliest_ends(shop))
     least_wait = np.maximum(shop.least_gap, shop.head[target] - late.end[source])
     for operations in (
-        shop.first_operation[:-1][shop.earliest_end > shop.deadline],
-        np.flatnonzero(room < 0),
-        target[least_wait > shop.max_lag[target]],
+        shop.first_operation[:-1][shop.earliest_end > last_ends(shop)],
+        np.flatnonzero((room < 0) & shop.sure),
+        target[(least_wait > shop.max_lag[target]) & shop.sure[target]],
     ):
         if len(operations):
             yield Clash(operations[:1])
@@ -51,7 +69,9 @@ def _no_room(shop: RealShop, late: Latest) -> Iterator[Clash]:
 def _pairs(shop: RealShop, late: Latest) -> Iterator[Clash]:
     """Two that have but one machine, and fit there in neither order; or one that does not fit
     after the machine's first setups."""
-    alone = (np.diff(shop.first_option) == 1) & (late.end < NEVER) & sure_to_run(shop)
+    first, last = (f.reduceat(shop.option_machine, shop.first_option[:-1]) for f in _EXTREMES)
+    single = (first == last) & ~shop.unlimited[first] & (shop.oven[first] == 0)
+    alone = single & (late.end < NEVER) & sure_to_run(shop)
     setups = shop.setups
     if setups.table.any():
         setups = with_detours(shop, np.ones(shop.size, bool), fixed_are_free=False)
@@ -79,11 +99,14 @@ def _pairs(shop: RealShop, late: Latest) -> Iterator[Clash]:
 
 
 def _overloads(shop: RealShop, late: Latest) -> Iterator[Clash]:
-    whole = as_whole(shop)
-    for pool in pools(whole, least_setups(whole).each, late.end < NEVER):
-        limits = late.end[pool.operations]
-        if (missed := pool.ends(-late.end) > limits).any():
-            yield Clash(_crowd(pool, limits, int(limits[missed].min())), pool.name)
+    for view in views_of(shop):
+        for pool in pools(view, least_setups(view).each, late.end < NEVER):
+            limits = late.end[pool.operations]
+            if (missed := pool.ends(-late.end) > limits).any():
+                yield Clash(_crowd(pool, limits, int(limits[missed].min())), pool.name)
+    for firing in firings(shop, late.end < NEVER) if shop.instance.ovens else ():
+        if least_last(shop, firing, -late.end) > 0:
+            yield Clash(firing.operations, " or ".join(shop.machines[m] for m in firing.ovens))
 
 
 def _crowd(pool: Pool, limits: Array, until: int) -> Array:

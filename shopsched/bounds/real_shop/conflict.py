@@ -13,6 +13,7 @@ from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import INFEASIBLE
 from shopsched.models.real_shop import formulation
 from shopsched.models.real_shop.windows import earliest_ends
+from shopsched.models.shop_floor import formulation as floor
 from shopsched.runtime.run import Job, Run
 from shopsched.runtime.sidecar import run_remotely
 
@@ -38,7 +39,7 @@ def refute_tightest(shop: RealShop, job: Job) -> None:
     count = job.notes.get("tightest jobs", 4)
     while jobs and job.plan is None and not job.over:
         part, _ = relaxed(shop, demands := demands_of(shop, sorted(jobs[:count])))
-        if formulation.interval(part, None) > _LARGEST:
+        if _size(part) > _LARGEST:
             return
         if _has_no_plan(part, job):
             job.note(_SUSPECTS, demands)
@@ -52,13 +53,24 @@ def _has_no_plan(shop: RealShop, job: Job) -> bool:
     """False also where that is not known."""
     if find_clash(shop):
         return True
-    if shop.greedy_plan() is not None or formulation.interval(shop, None) > _LARGEST:
+    if shop.greedy_plan() is not None or _size(shop) > _LARGEST:
         return False
     return not job.over and bool(run_remotely(_load_engine, shop, job))
 
 
+def _size(shop: RealShop) -> int:
+    return (floor if shop.instance.floor_keys else formulation).interval(shop, None)
+
+
 def _load_engine() -> Callable[[RealShop, Job], bool]:
-    from shopsched.models.real_shop.interval import has_no_plan
+    from shopsched.models import cpsat
+    from shopsched.models.real_shop import interval
+    from shopsched.models.shop_floor import interval as floor
+
+    def has_no_plan(shop: RealShop, job: Job) -> bool:
+        model = (floor if shop.instance.floor_keys else interval).build(shop, None)
+        model.clear_objective()
+        return cpsat.optimise(model, job, lambda _: None, lambda _: None)
 
     return has_no_plan
 

@@ -18,13 +18,16 @@ _KEPT_WHOLE = 40  # operations, where any of them could shorten a setup
 
 
 class Demand(NamedTuple):
+    """That a job is "run" at all is one where it could lack open time, material or room."""
+
     job: int
-    key: Literal["deadline", "fixed", "max_lag"]
-    position: int = 0  # of the operation in its job, from 0 and through all the job's parts
+    key: Literal["run", "deadline", "fixed", "max_lag"]
+    position: int = 0  # of the operation in its job, from 0 and through all its parts and routes
 
 
 def demands_of(shop: RealShop, jobs: Iterable[int]) -> list[Demand]:
-    demands = []
+    jobs = list(jobs)
+    demands = [Demand(j, "run") for j in jobs if shop.can_run_out]
     for j in jobs:
         for position, o in enumerate(range(*shop.first_operation[j : j + 2])):
             if shop.fixed_start[o] != NOT_FIXED:
@@ -62,16 +65,17 @@ def relaxed(shop: RealShop, demands: Collection[Demand]) -> tuple[RealShop, Sequ
     before now.
     """
     jobs: Sequence[int] = sorted(_linked(shop, (demand.job for demand in demands)))
-    if len(jobs) == shop.job_count or (shop.setups.table.any() and shop.size <= _KEPT_WHOLE):
+    is_small = shop.size <= _KEPT_WHOLE and not shop.can_run_out
+    if len(jobs) == shop.job_count or (shop.setups.table.any() and is_small):
         jobs, part = range(shop.job_count), copy.copy(shop)
     else:
         part = _part(shop, jobs)
     number = {j: at for at, j in enumerate(jobs)}
-    kept = {key: np.zeros(part.size, bool) for key in ("deadline", "fixed", "max_lag")}
+    kept = {key: np.zeros(part.size, bool) for key in ("run", "deadline", "fixed", "max_lag")}
     for job, key, position in demands:
         first, last = part.first_operation[number[job] : number[job] + 2]
-        in_all_parts = len(shop.instance.jobs[job].operations) if key == "max_lag" else last
-        kept[key][first + position : last : in_all_parts] = True
+        own = part.twin[first:last] if key == "max_lag" else np.arange(first, last)
+        kept[key][first:last] |= own == first + position
 
     freed = (part.fixed_start != NOT_FIXED) & ~kept["fixed"]
     unfixed = np.maximum(part.release[part.job], np.minimum(part.fixed_start, part.now))
@@ -85,11 +89,15 @@ def relaxed(shop: RealShop, demands: Collection[Demand]) -> tuple[RealShop, Sequ
 
 
 def _part(shop: RealShop, jobs: Sequence[int]) -> RealShop:
-    """The jobs that are left out may still have bridged a long setup."""
+    """The jobs that are left out may still have bridged a long setup, or shared a load, and so have
+    made it longer or had it set up before now."""
     with quietly():
         chosen = [shop.instance.jobs[j] for j in jobs]
         part = TimedShop(shop.instance.replace(jobs=chosen, objective="makespan"))
     if shop.setups.table.any():
         layer, table = with_detours(shop, ~np.isin(shop.job, jobs), fixed_are_free=True)
         part.setups = part.setups._replace(layer=layer, table=table // (shop.scale // part.scale))
+    loaded = np.logical_or.reduceat(part.in_oven, part.first_option[:-1])
+    part.max_lag[part.link_target[loaded[part.link_source]]] = NEVER
+    part.setup_from[loaded] = 0
     return part

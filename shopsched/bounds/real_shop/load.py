@@ -11,6 +11,35 @@ from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 
+_EFFORT = 50_000  # options, over all turns with routes
+
+
+def route_prices(shop: RealShop, times: Array, idle: Array) -> Array:
+    """Prices for the options' times. Jobs spread evenly over their routes at first, and then lean
+    ever more to the cheapest."""
+    if not shop.chooses_routes:
+        return prices_for(shop, times, idle)
+    job, tried = shop.job[shop.first_of_route[:-1]], []
+    share = 1 / np.diff(shop.first_route)[job]
+    for turn in range(np.clip(_EFFORT // len(times), 1, 8)):
+        spread = np.rint(times * share[shop.route[shop.option_operation]]).astype(np.int64)
+        prices = prices_for(shop, spread, idle)
+        costs = np.minimum.reduceat(prices[shop.option_machine] * times, shop.first_option[:-1])
+        costs = np.add.reduceat(costs, shop.first_of_route[:-1])
+        cheapest = np.lexsort((costs, job))[shop.first_route[:-1]]
+        tried.append(((costs[cheapest].sum() + prices @ (1.0 * idle)) / prices.sum(), prices))
+        share *= (turn + 1) / (turn + 2)
+        share[cheapest] += 1 / (turn + 2)
+    return max(tried, key=lambda pair: pair[0])[1]
+
+
+def least_largest_load(shop: RealShop) -> int:
+    prices = route_prices(shop, shop.option_load, np.zeros(shop.machine_count, np.int64))
+    costs = np.minimum.reduceat(
+        prices[shop.option_machine] * shop.option_load, shop.first_option[:-1]
+    )
+    return -(-int(shop.least_by_job(costs).sum()) // int(prices.sum()))
+
 
 class Load:
     """An operation is charged its least setup, and a family's visit the rest of an entry."""
@@ -31,7 +60,8 @@ class Load:
         shop = self._shop
         price, first = prices[shop.option_machine], shop.first_option[:-1]
         entries = np.minimum.reduceat(price * (entry - each), first)[self._visits]
-        return int(np.minimum.reduceat(price * (times + each), first).sum() + entries.sum())
+        charges = shop.least_by_job(np.minimum.reduceat(price * (times + each), first))
+        return int(charges.sum() + entries.sum())
 
     def _room(self, makespan: int) -> Array:
         machines = np.arange(self._shop.machine_count)
@@ -56,7 +86,7 @@ class Load:
         share = np.maximum(worked / max(least, 1), 1e-3)
         times = (shop.option_time + self._setups.each) / share[shop.option_machine]
         idle = (least - self._room(least) / share).astype(np.int64)
-        prices = prices_for(shop, np.rint(times).astype(np.int64), np.maximum(idle, 0))
+        prices = route_prices(shop, np.rint(times).astype(np.int64), np.maximum(idle, 0))
         return np.ceil(prices * share.min() / share).astype(np.int64)
 
     def total_setup(self) -> int:

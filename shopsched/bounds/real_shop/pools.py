@@ -53,8 +53,9 @@ def machine_groups(shop: RealShop, among: Array) -> dict[tuple[int, ...], Array]
 
 def pools(shop: RealShop, setups: Array, among: Array) -> Iterator[Pool]:
     """`setups` are the least before each option. A machine's first may lie before time 0."""
-    table, names = shop.stretches, shop.instance.machines
-    stand_in = np.unique(table.calendar, return_index=True)[1][table.calendar]
+    table, names = shop.stretches, shop.machines
+    _, firsts, alike = np.unique(table.calendar, return_index=True, return_inverse=True)
+    stand_in = firsts[alike]
     first, each = shop.first_option.tolist(), stand_in[shop.option_machine].tolist()
     calendars = {o: each[first[o] : first[o + 1]] for o in np.flatnonzero(among).tolist()}
 

@@ -30,7 +30,7 @@ def least_setups(shop: RealShop) -> LeastSetups:
 def _on_one_machine(shop: RealShop, options: Array) -> tuple[Array, Array, Array]:
     machine, operations = shop.option_machine[options[0]], shop.option_operation[options]
     families, at, counts = np.unique(
-        shop.family[operations], return_inverse=True, return_counts=True
+        shop.option_family[options], return_inverse=True, return_counts=True
     )
     # Families that no row names are alike, so two of them stand for all as predecessors.
     distinct = np.searchsorted(families, shop.setups.table.shape[1] - 1) + 2

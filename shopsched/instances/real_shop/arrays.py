@@ -44,6 +44,7 @@ class ShopArrays(ScaledShop):
         machines, people, times = zip(*itertools.chain(*listed), strict=True)
         number = {name: m for m, name in enumerate(instance.machines)}
         machine = np.fromiter(map(number.__getitem__, machines), np.int64)
+        self.machines: Sequence[str] = instance.machines
         self.people = [person.name for person in instance.people]
         self.option_person = np.full(len(machine), NOBODY)
         self.option_calendar = self.calendars.calendar[machine]

@@ -52,9 +52,11 @@ class RealShop(ShopArrays):
         # A plan to stay close to, if there is one: each operation's machine and rank in it
         self.old_machine, self.old_rank = np.full((2, self.size), -1)
         limits = [self.deadline < NEVER, self.max_lag < NEVER, self.fixed_start != NOT_FIXED]
-        if self.instance.floor_keys:
-            limits += self.calendars.ends, self.scarce, self.blocks, ~self.pauses
-        self.has_hard_limits = any(each.any() for each in limits)
+        # Whether it could have no plan even without those
+        self.can_run_out = bool(self.instance.floor_keys) and any(
+            each.any() for each in (self.calendars.ends, self.scarce, self.blocks, ~self.pauses)
+        )
+        self.has_hard_limits = self.can_run_out or any(each.any() for each in limits)
 
     def _lay_out_time(self) -> None:
         self.stretches = table = self.calendars.until(self.serial_horizon)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.instances.clock import DAY, WEEK
-from shopsched.instances.flexible_job_shop.rules import Calendar
+from shopsched.instances.flexible_job_shop.rules import Calendar, Person
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.scaled import Array, tick_array
 
@@ -91,6 +91,8 @@ class Calendars:
             self._pattern(instance, [instance.calendars[row] for row in own]) for own in distinct
         ]
         self.joint = self._join(instance)  # the calendar of each machine with each of its people
+        self._alone: dict[Calendar, int] = {}
+        self.of_people = np.array([self._of(instance, each) for each in instance.people], np.int64)
         dated = (periods for each in self.patterns for periods in (each.closed, each.extra))
         self.last_date = max(int(periods.max(initial=0)) for periods in dated)
         self.ends = np.array([each.ends for each in self.patterns])
@@ -113,6 +115,15 @@ class Calendars:
                     self.patterns.append(self._both(self.patterns[key[0]], hours))
                 joint[machine, person.name] = made[key]
         return joint
+
+    def _of(self, instance: FlexibleJobShop, person: Person) -> int:
+        """A calendar that is open whenever someone can work."""
+        if len(own := {self.joint[machine, person.name] for machine in person.machines}) == 1:
+            return own.pop()
+        if person.calendar not in self._alone:
+            self._alone[person.calendar] = len(self.patterns)
+            self.patterns.append(self._pattern(instance, [person.calendar]))
+        return self._alone[person.calendar]
 
     def _both(self, one: Pattern, other: Pattern) -> Pattern:
         pair, week = (one, other), self.week

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.instances.real_shop.stretches import NEVER
 
 _MOST_LISTED = 40
 
@@ -33,12 +34,28 @@ class Count(NamedTuple):
     high_step: int
 
 
-def closures_of(shop: RealShop, machine: int, horizon: int) -> list[Closure]:
-    table, calendars = shop.stretches, shop.calendars
-    opens, closes = table.opens[table.of(machine)], table.closes[table.of(machine)]
-    pattern, week = calendars.patterns[table.calendar[machine]], calendars.week
+def _listed(shop: RealShop, calendar: int, horizon: int) -> int | None:
+    """How many stretches begin within the horizon, unless the closures are better stated by the
+    week. With open periods they cannot be."""
+    table, pattern = shop.stretches, shop.calendars.patterns[calendar]
+    closes = table.closes[slice(*table.first[calendar : calendar + 2])]
     listed = int(np.searchsorted(closes, horizon, "right")) + 1
-    if not len(pattern.shifts) or (listed <= _MOST_LISTED and horizon <= table.reach):
+    if not len(pattern.shifts):
+        return listed
+    if len(pattern.extra):
+        return listed if horizon <= table.reach else NEVER
+    return listed if listed <= _MOST_LISTED and horizon <= table.reach else None
+
+
+def count_closures(shop: RealShop, calendar: int, horizon: int) -> int:
+    listed = _listed(shop, calendar, horizon)
+    return listed if listed and listed > _MOST_LISTED else len(closures_of(shop, calendar, horizon))
+
+
+def closures_of(shop: RealShop, calendar: int, horizon: int) -> list[Closure]:
+    table, pattern, week = shop.stretches, shop.calendars.patterns[calendar], shop.calendars.week
+    if listed := _listed(shop, calendar, horizon):
+        opens, closes = table.opens[table.first[calendar] :], table.closes[table.first[calendar] :]
         gaps = zip([0, *closes[: listed - 1].tolist()], opens[:listed].tolist(), strict=True)
         return [Closure(a, b, b - a) for a, b in gaps if a < b]
 

@@ -60,6 +60,10 @@ class RealData(Data):
         self.unbroken = _given(keys, shop.pauses, True)
         self.holding = {o: [m for m in self.eligible[o] if self.time[*o, m]] for o in keys}
         self.capacity = dict(zip(shop.resources, shop.capacity.tolist(), strict=True))
+        self._read_needs()
+
+    def _read_needs(self) -> None:
+        shop, keys = self.shop, self.operations
         self.needs: dict[str, dict[Key, int]] = {name: {} for name in shop.resources}
         for o, r, amount in zip(
             shop.need_operation, shop.need_resource, shop.need_amount.tolist(), strict=True
@@ -107,8 +111,9 @@ class RealData(Data):
 
     @cached_property
     def closures(self) -> dict[str, list[Closure]]:
+        number = self.shop.stretches.calendar
         return {
-            name: closures_of(self.shop, self.machine_number[name], self.horizon)
+            name: closures_of(self.shop, number[self.machine_number[name]], self.horizon)
             for name in dict.fromkeys(self.calendar.values())
         }
 
@@ -159,8 +164,11 @@ class RealData(Data):
         """From the machine's first state and each of its operations, to each of those."""
         shop, machine = self.shop, self.machine_number[m]
         own = [self.number[o] for o in self.holders[m]]
-        sources = np.r_[shop.initial[machine], shop.family[own]][:, None]
-        return shop.setups.time(machine, sources, shop.family[own]) * shop.needs_setup[own]
+        sources = np.r_[shop.initial[machine], families := self._families(m)][:, None]
+        return shop.setups.time(machine, sources, families) * shop.needs_setup[own]
+
+    def _families(self, m: str) -> Array:
+        return self.shop.family[[self.number[o] for o in self.holders[m]]]
 
     def _neighbours(self, m: str) -> Iterator[tuple[tuple[Key | None, Key], int]]:
         holders = self.holders[m]

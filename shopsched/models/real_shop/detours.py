@@ -19,7 +19,7 @@ def with_detours(shop: RealShop, through: Array, *, fixed_are_free: bool) -> Cha
     table, side = table.copy(), table.shape[1]
     options = np.flatnonzero(through[shop.option_operation] & (shop.option_time > 0))
     operations = shop.option_operation[options]
-    place = layer[shop.option_machine[options]], np.minimum(shop.family[operations], side - 1)
+    place = layer[shop.option_machine[options]], np.minimum(shop.option_family[options], side - 1)
     work, free = np.full(table.shape[:2], NEVER), np.zeros(table.shape[:2], bool)
     np.minimum.at(work, place, shop.option_time[options])
     np.logical_or.at(free, place, (shop.fixed_start[operations] != NOT_FIXED) & fixed_are_free)
@@ -39,7 +39,8 @@ def with_detours(shop: RealShop, through: Array, *, fixed_are_free: bool) -> Cha
 def pairs_suffice(shop: RealShop) -> bool:
     """Whether a plan keeps its setups just if any two on a machine, neighbours or not, leave room
     for the setup between them; and nothing else depends on who is whose neighbour."""
-    if shop.coefficients.total_setup or (shop.fixed_start != NOT_FIXED).any():
+    is_pinned = (shop.fixed_start != NOT_FIXED) | (shop.setup_from < shop.now)
+    if shop.coefficients.total_setup or is_pinned.any():
         return False
     shortest = with_detours(shop, np.ones(shop.size, bool), fixed_are_free=False)
     return np.array_equal(shortest.table, shop.setups.table)

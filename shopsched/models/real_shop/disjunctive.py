@@ -12,6 +12,7 @@ from shopsched.models.real_shop import calendars, lots
 from shopsched.models.real_shop import data as shared
 from shopsched.models.real_shop.data import RealData
 from shopsched.models.real_shop.linear import Sheet, assign_rest, complete
+from shopsched.models.real_shop.sheet import Sheet as AnySheet
 
 NOTATION = (
     *shared.NOTATION,
@@ -27,7 +28,7 @@ def build(shop: RealShop, cutoff: int | None) -> Model:
     worked = add_work(sheet)
     lots.add_part_order(sheet)
     plain.add_sequencing(sheet.model, data)
-    _add_resources(sheet)
+    add_resources(sheet)
     return complete(sheet, worked)
 
 
@@ -51,7 +52,7 @@ def add_work(sheet: Sheet) -> Term:
     return worked
 
 
-def _add_resources(sheet: Sheet) -> None:
+def add_resources(sheet: AnySheet) -> None:
     """And the jobs with any order. A resource's use is at its highest when some user starts."""
     data, start, end = sheet.data, sheet.model.start, sheet.model.end
 

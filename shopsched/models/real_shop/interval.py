@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import combinations
+from typing import Generic
 
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Plan
-from shopsched.models.cpsat import Model, optimise
+from shopsched.models.cpsat import Model, is_variable
 from shopsched.models.flexible_job_shop import interval as plain
 from shopsched.models.flexible_job_shop.data import Key
 from shopsched.models.maths import Maths
@@ -16,15 +17,21 @@ from shopsched.models.real_shop import data as shared
 from shopsched.models.real_shop.data import RealData
 from shopsched.models.real_shop.detours import pairs_suffice
 from shopsched.models.real_shop.rules import add_rules, work
-from shopsched.runtime.run import Job
+from shopsched.models.real_shop.sheet import D, Rule
 
 NOTATION = (*shared.NOTATION, *calendars.NOTATION, *lots.NOTATION)
 
 
-class Sheet:
-    def __init__(self, data: RealData) -> None:
+class Sheet(Generic[D]):
+    def __init__(self, data: D) -> None:
         self.model, self.data = Model(), data
         self.model.data = data
+
+    def variable(self, name: str, maths: Maths, most: int) -> Term:
+        return self.model.declare(name, maths, self.model.new_int_var(0, most, name))
+
+    def expressions(self, name: str, maths: Maths, members: Mapping[Index, Term]) -> Term:
+        return self.model.declare(name, maths, dict(members))
 
     def variables(
         self,
@@ -42,6 +49,19 @@ class Sheet:
             with self.model.family(name, maths):
                 for relation in relations.values():
                     self.model.add(relation)
+
+    def imply(self, name: str, maths: Maths, rules: Mapping[Index, Rule]) -> None:
+        if rules:
+            with self.model.family(name, maths):
+                for slack, when, unless in rules.values():
+                    literals = [*map(self._literal, when), *(~self._literal(u) for u in unless)]
+                    self.model.add(slack >= 0).only_enforce_if(literals)
+
+    def _literal(self, binary: Term) -> Term:
+        if is_variable(binary):
+            return binary
+        self.model.add((literal := self.model.new_bool_var("")) == binary)
+        return literal
 
 
 def build(shop: RealShop, cutoff: int | None) -> Model:
@@ -284,10 +304,3 @@ def assign(model: Model, shop: RealShop, plan: Plan) -> Assignment:
 
 def extract(model: Model, shop: RealShop, value: Value) -> Plan:
     return lots.with_sizes(model, plain.extract(model, shop, value), value)
-
-
-def has_no_plan(shop: RealShop, job: Job) -> bool:
-    """Whether that is proven before the job is over."""
-    model = build(shop, None)
-    model.clear_objective()
-    return optimise(model, job, lambda _: None, lambda _: None)

@@ -1,23 +1,28 @@
 """What both Pyomo formulations of a real shop state alike."""
 
-from collections import defaultdict
 from collections.abc import Mapping
+from typing import Generic
 
 import pyomo.environ as pyo
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 
 from shopsched.instances.scaled import Plan
 from shopsched.models.flexible_job_shop.linear import add_terms
 from shopsched.models.maths import Maths
 from shopsched.models.parts import Assignment, Index, Model, Relation, Term
 from shopsched.models.real_shop import setups, terms
-from shopsched.models.real_shop.data import RealData
 from shopsched.models.real_shop.rules import add_rules
+from shopsched.models.real_shop.sheet import D, Rule
 
 
-class Sheet:
-    def __init__(self, name: str, data: RealData) -> None:
+class Sheet(Generic[D]):
+    def __init__(self, name: str, data: D) -> None:
         self.model, self.data = pyo.ConcreteModel(name), data
         self.model.data = data
+
+    def variable(self, name: str, maths: Maths, most: int) -> Term:
+        self.model.add_component(name, pyo.Var(within=pyo.Integers, bounds=(0, most), doc=maths))
+        return self.model.component(name)
 
     def variables(
         self,
@@ -35,6 +40,15 @@ class Sheet:
 
     def require(self, name: str, maths: Maths, relations: Mapping[Index, Relation]) -> None:
         self._add(name, pyo.Constraint, relations, rule=dict(relations), doc=maths)
+
+    def imply(self, name: str, maths: Maths, rules: Mapping[Index, Rule]) -> None:
+        """Each big-M is the least that the variables' bounds allow."""
+        relations = {}
+        for index, (slack, when, unless) in rules.items():
+            off = sum(1 - each for each in when) + sum(unless)
+            if (least := compute_bounds_on_expr(slack)[0]) < 0:
+                relations[index] = slack - least * off >= 0
+        self.require(name, maths, relations)
 
     def _add(
         self, name: str, kind: type, members: Mapping[Index, object], /, **given: Term
@@ -61,42 +75,18 @@ def complete(sheet: Sheet, worked: Term) -> Model:
 
 
 def _add_tours(sheet: Sheet, worked: Term) -> None:
-    """Time rises along each arc, so there is no cycle to forbid."""
     data, model, z = sheet.data, sheet.model, sheet.model.follows
-    into, out_of, first, between = defaultdict(list), defaultdict(list), defaultdict(list), {}
+    between = {}
     earliest = {
         o: min(int(data.worked(m, data.head[o])) for m in data.eligible[o]) for o in data.operations
     }
     for index, a, b, m, time in setups.arcs(data):
-        into[*b, m].append(z[index])
         if a is None:
-            first[m].append(z[index])
             continue
-        out_of[*a, m].append(z[index])
         busy = data.work_on(model, a, m) + time
         reach = max(0, data.latest[a] - data.shortest[a] + data.time[*a, m] + time - earliest[b])
         between[index] = worked[b] >= worked[a] + busy - reach * (1 - z[index])
-    sheet.require(
-        "one_before",
-        Maths(
-            r"\sum_a z_{abm} = x_{bm} \quad \forall b, m",
-            "On its machine an operation follows one other, or is first",
-        ),
-        {(j, k, m): sum(arcs) == data.holds(model, (j, k), m) for (j, k, m), arcs in into.items()},
-    )
-    sheet.require(
-        "one_after",
-        Maths(r"\sum_b z_{abm} \le x_{am} \quad \forall a \ne 0, m", "At most one follows it"),
-        {
-            (j, k, m): sum(arcs) <= data.holds(model, (j, k), m)
-            for (j, k, m), arcs in out_of.items()
-        },
-    )
-    sheet.require(
-        "one_first",
-        Maths(r"\sum_b z_{0bm} \le 1 \quad \forall m", "At most one is first"),
-        {m: sum(arcs) <= 1 for m, arcs in first.items()},
-    )
+    setups.add_line(sheet)
     sheet.require(
         "setup",
         Maths(

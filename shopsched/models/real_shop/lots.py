@@ -174,9 +174,9 @@ def in_order(shop: RealShop, plan: Plan) -> tuple[Plan, Plan]:
     if not shop.splits:
         return plan, plan
     source, empty = np.arange(shop.size), np.zeros(shop.size, bool)
-    for j in np.flatnonzero(shop.splittable).tolist():
-        own = slice(*shop.first_operation[j : j + 2])
-        parts = source[own].reshape(shop.first_part[j + 1] - shop.first_part[j], -1)
+    for route in np.unique(shop.route[shop.splittable[shop.job] & (plan[2] > 0)]).tolist():
+        own = slice(*shop.first_of_route[route : route + 2])
+        parts = source[own].reshape(shop.steps[own.start].job.most_parts, -1)
         used = sorted((part for part in parts if plan[2, part[0]]), key=lambda p: plan[1, p[0]])
         source[own] = np.concatenate([*used, *[used[-1]] * (len(parts) - len(used))])
         empty[own][len(used) * parts.shape[1] :] = True

@@ -52,6 +52,33 @@ def add_neighbours(sheet: Sheet, worked: Term) -> Term:
     return sum(setup.values())
 
 
+def add_line(sheet: Sheet) -> None:
+    """The tours as linear families. Time rises along each arc, so there is no cycle to forbid."""
+    data, model = sheet.data, sheet.model
+    into, out_of, first = (defaultdict[Index, list[Term]](list) for _ in range(3))
+    for index, a, b, m, _ in arcs(data):
+        into[*b, m].append(model.follows[index])
+        (out_of[*a, m] if a else first[m]).append(model.follows[index])
+    sheet.require(
+        "one_before",
+        Maths(
+            r"\sum_a z_{abm} = x_{bm} \quad \forall b, m",
+            "On its machine an operation follows one other, or is first",
+        ),
+        {(j, k, m): sum(own) == data.holds(model, (j, k), m) for (j, k, m), own in into.items()},
+    )
+    sheet.require(
+        "one_after",
+        Maths(r"\sum_b z_{abm} \le x_{am} \quad \forall a \ne 0, m", "At most one follows it"),
+        {(j, k, m): sum(own) <= data.holds(model, (j, k), m) for (j, k, m), own in out_of.items()},
+    )
+    sheet.require(
+        "one_first",
+        Maths(r"\sum_b z_{0bm} \le 1 \quad \forall m", "At most one is first"),
+        {m: sum(own) <= 1 for m, own in first.items()},
+    )
+
+
 def add_setup_loads(sheet: Sheet) -> None:
     data, model = sheet.data, sheet.model
     load = {

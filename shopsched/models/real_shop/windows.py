@@ -18,16 +18,19 @@ class Latest(NamedTuple):
 
 
 def earliest_ends(shop: RealShop) -> Array:
-    """Of each operation, on any of its machines. One that may not pause can end later still."""
-    ends = shop.stretches.end_of(
-        shop.option_machine, shop.head[shop.option_operation], shop.option_time
-    )
-    return np.minimum.reduceat(ends, shop.first_option[:-1])
+    """Of each operation, with any of its options. One that may not pause can end later still."""
+    return np.minimum.reduceat(_option_ends(shop, shop.head), shop.first_option[:-1])
+
+
+def _option_ends(shop: RealShop, starts: Array) -> Array:
+    options = np.arange(len(shop.option_time))
+    return shop.option_stretches.end_of(options, starts[shop.option_operation], shop.option_time)
 
 
 def tails_to_makespan(shop: RealShop) -> Array:
     """The least time after each operation, with the jobs that wait for its own."""
-    spans = np.maximum.reduceat(shop.shortest + shop.tail, shop.first_operation[:-1])
+    spans = np.maximum.reduceat(shop.shortest + shop.tail, shop.first_of_route[:-1])
+    spans = np.minimum.reduceat(spans, shop.first_route[:-1])
     beyond = np.zeros(shop.job_count, np.int64)
     for j in (
         reversed(dict.fromkeys(shop.job[shop.topological].tolist())) if len(shop.awaited) else ()
@@ -38,16 +41,14 @@ def tails_to_makespan(shop: RealShop) -> Array:
 
 
 def latest(shop: RealShop, job_ends: Array) -> Latest:
-    """Of each operation, if the jobs end by then and fixed starts are kept; or `NEVER`."""
+    """Of each operation that is run, if jobs end by then and fixed starts are kept; or `NEVER`."""
     table, gap = Alone(shop), shop.least_gap.tolist()
     fixed = shop.fixed_start != NOT_FIXED
-    only = shop.first_option[:-1]  # a fixed operation has one option
-    fixed_ends = shop.stretches.end_of(
-        shop.option_machine[only], shop.fixed_start * fixed, shop.option_time[only]
-    )
+    fixed_ends = np.where(shop.in_oven, NEVER, _option_ends(shop, shop.fixed_start * fixed))
+    fixed_ends = np.maximum.reduceat(fixed_ends, shop.first_option[:-1])
     starts = np.where(fixed, shop.fixed_start, NEVER).tolist()
     ends = np.where(fixed & (fixed_ends <= shop.stretches.reach), fixed_ends, NEVER).tolist()
-    limits = job_ends.tolist()
+    limits, sure, sends = job_ends.tolist(), shop.sure.tolist(), shop.sends.tolist()
 
     def start_for(option: int, end: int) -> int:
         hours, work = table.hours(option), table.time[option]
@@ -63,17 +64,27 @@ def latest(shop: RealShop, job_ends: Array) -> Latest:
             starts[o] = min(starts[o], max(start_for(k, ends[o]) for k in table.options[o]))
         if starts[o] < NEVER:
             for link in table.links[o]:
-                ends[table.source[link]] = min(ends[table.source[link]], starts[o] - gap[link])
-            for link in table.awaited[job]:
+                source, limit = table.source[link], starts[o] - gap[link]
+                if sends[source]:
+                    starts[source] = min(starts[source], limit)
+                    left = gap[link] + int(shop.least_last[link])
+                    limit = ends[o] - left if ends[o] < NEVER else NEVER
+                ends[source] = min(ends[source], limit)
+            for link in table.awaited[job] if sure[o] else ():
                 limits[shop.awaited[link]] = min(limits[shop.awaited[link]], starts[o])
     return Latest(np.array(starts), np.array(ends))
 
 
-def model_ends(shop: RealShop, cutoff: int | None) -> Array:
-    """When each operation has ended in the plans that a model holds. No window is empty: if a hard
-    limit leaves no room, the model's own constraint says so."""
+def model_windows(shop: RealShop, cutoff: int | None) -> Array:
+    """When each operation has ended in the plans that a model holds."""
     limits = np.minimum(shop.latest_ends(cutoff), max(compact_horizon(shop), shop.asked_horizon))
-    ends = latest(shop, limits).end
+    return latest(shop, limits).end
+
+
+def model_ends(shop: RealShop, cutoff: int | None) -> Array:
+    """The same, but none is empty: if a hard limit leaves no room, the model's own constraint says
+    so."""
+    ends = model_windows(shop, cutoff)
     if (short := ends < earliest_ends(shop)).any():
         ends[short] = earliest_ends(shop)[short]
     return ends
@@ -85,7 +96,8 @@ def compact_horizon(shop: RealShop) -> int:
     A chain leads back from the last end to a date that the shop names. In each tick at which all
     machines are open, that chain works, is set up, lags, or waits for a stretch that it fits.
     """
-    if (shop.max_lag < NEVER).any():  # which can hold an operation back for no such reason
+    # These can hold an operation back for no such reason.
+    if (shop.max_lag < NEVER).any() or shop.instance.floor_keys:
         return shop.serial_horizon
     machines = np.unique(shop.option_machine)
     common = supply_of(shop.stretches, machines, lambda count: count == len(machines))
