@@ -51,6 +51,7 @@ nav:
   - The problems:
       - flexible-job-shop.md
       - real-shops.md
+      - shop-floor.md
       - real-shop-proofs.md
       - uncertain-shops.md
       - flow-shop.md

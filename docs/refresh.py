@@ -9,6 +9,7 @@ from shopsched.reports.typeset import markdown
 
 DOCS = Path(__file__).parent
 EVERY_KEY = DOCS / "formulations" / "every-key.json"
+EVERY_FLOOR_KEY = DOCS / "formulations" / "every-floor-key.json"
 UNCERTAIN = DOCS / "formulations" / "uncertain.json"
 EXAMPLES = ("brackets", "print-line", "burn-in", "steel", "li-gu-5x5")
 
@@ -21,6 +22,9 @@ def formulation_pages():
     for row in PROBLEMS["flexible-job-shop"].formulations:
         page = markdown(shopsched.formulate(EVERY_KEY, row.name))
         yield DOCS / "formulations" / f"real-shop-{row.name}.md", page
+    for name in ("disjunctive", "interval"):
+        page = markdown(shopsched.formulate(EVERY_FLOOR_KEY, name))
+        yield DOCS / "formulations" / f"shop-floor-{name}.md", page
     for name in ("two-stage", "two-stage-precedence"):
         page = markdown(shopsched.formulate(UNCERTAIN, name, risk="mean"))
         yield DOCS / "formulations" / f"flexible-job-shop-{name}.md", page

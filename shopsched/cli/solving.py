@@ -106,7 +106,9 @@ def replan(
     instance: options.InstanceName,
     plan: Annotated[str, Argument(metavar="PLAN", help="The plan that is under way.")],
     now: Annotated[str, text("A number, or a date such as 2027-01-31T14:30.", "MOMENT")],
-    down: Annotated[list[str] | None, text("A breakdown; repeatable.", "MACHINE=FROM..TO")] = None,
+    down: Annotated[
+        list[str] | None, text("A machine or person is out; repeatable.", "MACHINE=FROM..TO")
+    ] = None,
     **flags: Any,
 ) -> None:
     """Plan again from now on, keeping what has begun."""

@@ -57,6 +57,10 @@ class Instance:
         raise NotImplementedError
 
     @property
+    def person_names(self) -> tuple[str, ...]:
+        return ()
+
+    @property
     def clock(self) -> Clock:
         """What turns the shop's moments into dates, if it has a start."""
         return Clock()

@@ -38,6 +38,8 @@ _STYLES: dict[str, dict[str, Any]] = {
     "fixed": {"facecolor": INK, "linewidth": 0},
     "load": {"facecolor": "#b8c4d0", "linewidth": 0},
     "full": {"facecolor": "#6b7c8f", "linewidth": 0},
+    "stock": {"facecolor": "#bfdcbd", "linewidth": 0},
+    "blocked": {"facecolor": "#fbe3e0", "edgecolor": "#c9776d", "hatch": "xxxx", "linewidth": 0.4},
     "late": {"facecolor": RED, "linewidth": 0},
     "due": {"facecolor": "none", "edgecolor": RED, "linewidth": 1.6},
     "deadline": {"facecolor": "none", "edgecolor": INK, "linewidth": 2.6},

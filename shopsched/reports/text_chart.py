@@ -1,6 +1,5 @@
 """A small Gantt chart in letters."""
 
-import math
 import string
 import textwrap
 
@@ -12,7 +11,7 @@ from shopsched.views.words import moment
 
 _LETTERS = string.ascii_uppercase
 _MOST_MACHINES = 20
-_SIGNS = {"closed": " ", "setup": "~"}
+_SIGNS = {"closed": " ", "setup": "~", "blocked": "#"}
 
 
 def text_chart(answer: Answer, width: int) -> str | None:
@@ -42,10 +41,11 @@ def text_chart(answer: Answer, width: int) -> str | None:
         shared[key] = shared.get(key, "") + letter[row.job]
     for (machine, first, last), letters in shared.items():
         lines[machine][first:last] = (letters + "=" * columns)[: last - first]
-    for shape in scene.shapes:
+    for shape in (shape for shape in scene.shapes if shape.kind in _SIGNS):
         first, last = (round(columns * each / horizon) for each in (shape.left, shape.right))
-        for name in names[int(shape.top) : math.ceil(shape.bottom)]:
-            for column in range(first, min(last, columns)) if shape.kind in _SIGNS else ():
+        for name, (_, top, bottom) in zip(names, scene.lanes, strict=False):
+            is_within = top < shape.bottom and shape.top < bottom
+            for column in range(first, min(last, columns)) if is_within else ():
                 if lines[name][column] in ".=":
                     lines[name][column] = _SIGNS[shape.kind]
     zero = moment(shop.clock, 0)

@@ -79,8 +79,16 @@ def down_periods(shop: Instance, down: object, now: Number) -> Down:
             last = moment_of(shop, last, "its end", closing=True)
             if last < first:
                 raise InputError("it ends before it starts; write it as MACHINE=FROM..TO")
-            found.append((known_name(machine, shop.machine_names, "machine"), first, last))
+            found.append((_machine_or_person(shop, machine), first, last))
     return found
+
+
+def _machine_or_person(shop: Instance, value: object) -> str:
+    names, people = shop.machine_names, shop.person_names
+    name = known_name(value, (*names, *people), "machine or person" if people else "machine")
+    if name in names and name in people:
+        raise InputError(f"{name} is both a machine and a person; rename one")
+    return name
 
 
 def _periods(machine: object, periods: object) -> list[tuple[object, ...]]:
@@ -104,8 +112,9 @@ def mention_forgotten(shop: Instance, details: Document, down: Down, now: Number
     """A breakdown that the old plan was made around, and that is not yet over."""
     given = {machine for machine, _, _ in down}
     for row in details.get("down") or ():
-        if isinstance(row, Mapping) and row.get("machine") not in given and row.get("to", 0) > now:
+        name = row.get("machine") if isinstance(row, Mapping) else None
+        if name is not None and name not in given and row.get("to", 0) > now:
             notice(
-                f"The plan had {row.get('machine')} down until {shop.clock.text(row['to'])}. If it "
-                "still is, say so again with --down."
+                f"The plan had {name} down until {shop.clock.text(row['to'])}. If it still is, say "
+                "so again with --down."
             )

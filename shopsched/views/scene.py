@@ -17,6 +17,8 @@ LEGEND = {  # the kinds of shape, in the order of drawing
     "limit": "waiting limit",
     "load": "in use",
     "full": "all in use",
+    "stock": "in stock",
+    "blocked": "blocked",
     "setup": "setup",
     "pause": "pause",
     "work": "",

@@ -34,4 +34,5 @@ def length(clock: Clock, value: Number) -> str:
 
 def step_name(row: Operation) -> str:
     part = f", sublot {row.sublot} ({row.quantity} pieces)" if row.sublot else ""
-    return (row.name or f"operation {row.operation}") + part
+    route = f" of route {row.route}" if row.route else ""
+    return (row.name or f"operation {row.operation}") + route + part

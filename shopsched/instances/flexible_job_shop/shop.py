@@ -161,6 +161,10 @@ class FlexibleJobShop(Instance):
     def machine_names(self) -> tuple[str, ...]:
         return self.machines
 
+    @property
+    def person_names(self) -> tuple[str, ...]:
+        return tuple(person.name for person in self.people)
+
     @cached_property
     def clock(self) -> Clock:
         return Clock(self.start, self.unit)

@@ -4,21 +4,28 @@ import dataclasses
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from shopsched.instances.errors import InputError, notice, quietly
-from shopsched.instances.flexible_job_shop.jobs import Fixed, FlexibleJob
+from shopsched.instances.flexible_job_shop.jobs import Fixed, FlexibleJob, FlexibleOperation
 from shopsched.instances.flexible_job_shop.real_checker import setups_in
-from shopsched.instances.flexible_job_shop.rules import Calendar, calendar_of
+from shopsched.instances.flexible_job_shop.rules import calendar_of
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact
-from shopsched.instances.real_shop.scaled import RealShop
+from shopsched.instances.real_shop.scaled import NOBODY, RealShop
 from shopsched.instances.scaled import Plan
 from shopsched.instances.schedule import Operation, Schedule
 
 Key = tuple[str, int, int]  # job, sublot and operation
-Down = Sequence[tuple[str, object, object]]  # machine, from and to
+Down = Sequence[tuple[str, object, object]]  # machine or person, from and to
+
+
+class Closure(NamedTuple):
+    name: str  # of a machine or a person
+    first: Number
+    last: Number
 
 
 def _key(row: Operation) -> Key:
@@ -67,14 +74,10 @@ def replanned(
         raise InputError(f"--now lies before the instance's own, {shop.clock.text(shop.now)}")
     rows = _known_rows(shop, plan, now)
     closures = [
-        calendar_of({"machines": [machine], "closed": [[first, last]]}, shop.machines, shop.clock)
-        for machine, first, last in down
+        Closure(name, *calendar_of({"closed": [period]}, (), shop.clock).closed[0])
+        for name, *period in down
     ]
-    is_down = {
-        each.machines[0]
-        for each in closures
-        if each.machines and each.closed[0][0] <= now < each.closed[0][1]
-    }
+    is_down = {each.name for each in closures if each.first <= now < each.last}
     begun = {_key(row): row for row in rows if row.start < now}
     setting_up = {
         _key(row): row for row in _setting_up(shop, rows, now) if row.machine not in is_down
@@ -82,8 +85,10 @@ def replanned(
     with quietly():
         shop = with_sizes(shop, rows, {job for job, _, _ in (*begun, *setting_up)})
         shop_now = _fixing(shop, begun | setting_up, now, closures)
-        backdated = any(each.closed[0][0] < now for each in closures)
-        doubtful = (begun if backdated else {}) | setting_up
+        backdated = any(each.first < now for each in closures)
+        doubtful = (
+            begun if backdated else _receiving(shop, begun) if closures else {}
+        ) | setting_up
         lost = unkeepable(shop_now, rows) & doubtful.keys() if doubtful else set()
         if lost:
             kept = {key: row for key, row in (begun | setting_up).items() if key not in lost}
@@ -94,6 +99,17 @@ def replanned(
     return shop_now
 
 
+def _receiving(shop: FlexibleJobShop, begun: Mapping[Key, Operation]) -> dict[Key, Operation]:
+    """Those that have begun on pieces sent ahead. A breakdown may hold the rest back."""
+    jobs = {job.name: job for job in shop.jobs}
+    return {
+        key: row
+        for key, row in (begun.items() if "send_ahead" in shop.features else ())
+        for job in [jobs[row.job].on_route(row.route)]
+        if any(job.long_operations[k - 1].send_ahead for k in job.predecessors(row.operation))
+    }
+
+
 def _mention_other_ends(
     shop: FlexibleJobShop, shop_now: FlexibleJobShop, begun: Sequence[Operation]
 ) -> None:
@@ -102,21 +118,28 @@ def _mention_other_ends(
     jobs = {job.name: job for job in shop.jobs}
     slack = 1 / shop.clock.seconds if shop.clock.unit else 1e-9  # dates are cut to the second
 
+    def own_work(row: Operation) -> Number:
+        step = jobs[row.job].on_route(row.route).long_operations[row.operation - 1]
+        return step.time_on(row.machine, row.quantity or jobs[row.job].quantity, row.person)
+
+    loads: dict[tuple[str, Number], Number] = defaultdict(int)
+    for row in (row for row in begun if row.machine in shop.ovens):
+        loads[row.machine, row.start] = max(loads[row.machine, row.start], own_work(row))
+
     def differs(row: Operation) -> bool:
-        job, start, end = jobs[row.job], exact(row.start), exact(row.end)
-        step = job.long_operations[row.operation - 1]
-        work = step.time_on(row.machine, row.quantity or job.quantity)
+        start, end = exact(row.start), exact(row.end)
+        work = own_work(row) and loads.get((row.machine, row.start), own_work(row))
         if row.end > shop_now.now and (
-            shop_now.open_hours[row.machine].between(start, end) > work + slack
+            shop_now.hours_of(row.machine, row.person).between(start, end) > work + slack
         ):
             return True
         latest = max(end, exact(shop_now.now))
-        return shop.open_hours[row.machine].between(start, latest) < work - slack
+        return shop.hours_of(row.machine, row.person).between(start, latest) < work - slack
 
-    if row := next(filter(differs, begun), None):
+    if odd := next(filter(differs, begun), None):
         notice(
-            f"The plan ends job {row.job}, operation {row.operation} at "
-            f"{shop.clock.text(row.end)}, which its time in the instance does not give. The "
+            f"The plan ends job {odd.job}, operation {odd.operation} at "
+            f"{shop.clock.text(odd.end)}, which its time in the instance does not give. The "
             "instance counts: change the time there, or give a stoppage, even a past one, with "
             "--down."
         )
@@ -138,16 +161,15 @@ def _known_rows(shop: FlexibleJobShop, plan: Schedule, now: Number) -> Schedule:
                 f"the plan started sublot {row.sublot} of job {row.job}, which the instance does "
                 "not allow; raise the job's sublots, or mend the plan"
             )
-        elif (
-            1 <= row.operation <= len(job.operations)
-            and row.machine in job.operations[row.operation - 1]
-        ):
+        elif not (fault := _not_allowed(shop, job, row)):
             rows[_key(row)] = row
         elif row.start < now:
             raise InputError(
-                f"the plan started {place} on {row.machine}, which the instance does not allow; "
-                "put it back there, or mend the plan"
+                f"the plan started {place} {fault}, which the instance does not allow; put it back "
+                "there, or mend the plan"
             )
+    if mixed := _on_several_routes(shop, rows.values()):
+        raise InputError(f"the plan has job {mixed} on several routes; keep one")
     if not rows:
         raise InputError(
             "the plan has no operation of this instance; give the plan that was made for it"
@@ -160,10 +182,32 @@ def _known_rows(shop: FlexibleJobShop, plan: Schedule, now: Number) -> Schedule:
     return Schedule(rows.values())
 
 
-def _mention_new_work(shop: FlexibleJobShop, rows: Iterable[Key]) -> None:
+def _not_allowed(shop: FlexibleJobShop, job: FlexibleJob, row: Operation) -> str | None:
+    if len(job.routes) > 1 and row.route is None:
+        return "on none of its routes"
+    if job.routes and (row.route or 1) > len(job.routes):
+        return f"on route {row.route}"
+    steps = job.on_route(row.route).long_operations
+    if not 1 <= row.operation <= len(steps) or row.machine not in steps[row.operation - 1]:
+        return f"on {row.machine}"
+    crew = steps[row.operation - 1].people_on(row.machine) or shop.crews.get(row.machine, ())
+    if shop.people and row.person is not None and row.person not in crew:
+        return f"on {row.machine} with {row.person}"
+    return None
+
+
+def _on_several_routes(shop: FlexibleJobShop, rows: Iterable[Operation]) -> str | None:
+    routed, taken = {job.name for job in shop.jobs if job.routes}, dict[str, int]()
+    own = ((row.job, row.route or 1) for row in rows if row.job in routed)
+    return next((job for job, route in own if taken.setdefault(job, route) != route), None)
+
+
+def _mention_new_work(shop: FlexibleJobShop, rows: Mapping[Key, Operation]) -> None:
     """A row that was deleted because it is done would be done again."""
     planned = {(job, position) for job, _, position in rows}
-    steps = ((job.name, k + 1) for job in shop.jobs for k in range(len(job.operations)))
+    taken = {row.job: row.route for row in rows.values()}
+    jobs = (job.on_route(taken.get(job.name)) for job in shop.jobs)
+    steps = ((job.name, k + 1) for job in jobs for k in range(len(job.operations)))
     if new := [step for step in steps if step not in planned]:
         notice(
             f"The plan lacks {len(new)} of the operations, such as job {new[0][0]}, operation "
@@ -182,13 +226,25 @@ def _setting_up(shop: FlexibleJobShop, rows: Schedule, now: Number) -> list[Oper
 
 
 def _fixing(
-    shop: FlexibleJobShop, rows: Mapping[Key, Operation], now: Number, closures: Sequence[Calendar]
+    shop: FlexibleJobShop, rows: Mapping[Key, Operation], now: Number, closures: Sequence[Closure]
 ) -> FlexibleJobShop:
+    """A fixed start also keeps a job on its route, and those of a load together."""
+    taken = {row.job: row.route or 1 for row in rows.values()}
+
     def is_hit(row: Operation) -> bool:
-        periods = (each.closed[0] for each in closures if each.machines == (row.machine,))
         return row.start < now and any(
-            row.start < last and first < row.end for first, last in periods
+            name in (row.machine, row.person) and row.start < last and first < row.end
+            for name, first, last in closures
         )
+
+    def on_its_route(job: FlexibleJob) -> FlexibleJob:
+        if not job.routes or job.name not in taken:
+            return job if job.routes else pinned(job)
+        routes = tuple(
+            pinned(each).operations if route == taken[job.name] else _unpinned(each)
+            for route, each in enumerate(job.alternatives, 1)
+        )
+        return dataclasses.replace(job, operations=(), routes=routes)
 
     def pinned(job: FlexibleJob) -> FlexibleJob:
         operations, parts = list(job.operations), range(1, job.most_parts + 1)
@@ -202,7 +258,9 @@ def _fixing(
             for part, row in found.items():
                 pin = each.fixed_for(part)
                 if pin is None or pin.start is None or row.start < now:
-                    pins[part] = Fixed(row.machine, row.start, part)
+                    begun = row.person if shop.people and row.start < now else None
+                    asked = pin.person if pin and pin.machine == row.machine else None
+                    pins[part] = Fixed(row.machine, row.start, part, begun or asked)
             each = dataclasses.replace(each, pauses=each.pauses or any(map(is_hit, found.values())))
             if len(parts) > 1:
                 each = dataclasses.replace(each, fixed_sublots=tuple(pins.values()))
@@ -212,9 +270,21 @@ def _fixing(
             operations[position - 1] = each
         return dataclasses.replace(job, operations=tuple(operations))
 
+    def closed(name: str) -> tuple[tuple[Number, Number], ...]:
+        return tuple(each[1:] for each in closures if each.name == name)
+
+    stoppages = (each for each in closures if each.name in shop.machines)
     return shop.replace(
-        jobs=map(pinned, shop.jobs), now=now, calendars=[*shop.calendars, *closures]
+        jobs=map(on_its_route, shop.jobs),
+        now=now,
+        calendars=[*shop.calendars, *({"machines": [m], "closed": [p]} for m, *p in stoppages)],
+        people=[dataclasses.replace(p, closed=p.closed + closed(p.name)) for p in shop.people],
     )
+
+
+def _unpinned(job: FlexibleJob) -> tuple[FlexibleOperation, ...]:
+    """Those of a route that was not taken."""
+    return tuple(dataclasses.replace(o, fixed=None, fixed_sublots=()) for o in job.long_operations)
 
 
 def remember(shop: RealShop, schedule: Schedule) -> None:
@@ -222,13 +292,17 @@ def remember(shop: RealShop, schedule: Schedule) -> None:
     options, starts = shop.plan_as_given(schedule)[:2]
     known = starts >= 0
     shop.old_machine = np.where(known, shop.option_machine[options], -1)
+    shop.old_person = np.where(known, shop.option_person[options], NOBODY)
     shop.old_rank = np.where(known, np.argsort(np.argsort(starts, kind="stable")), -1)
 
 
 def moved(shop: RealShop, plan: Plan) -> int:
     """The fewest operations that must be picked up and put elsewhere to make the old plan this."""
-    machine, known = shop.option_machine[plan[0]], (shop.old_rank >= 0) & (shop.pieces(plan) > 0)
-    stayed = np.flatnonzero(known & (machine == shop.old_machine) & (shop.work(plan) > 0))
+    machine, present = shop.option_machine[plan[0]], shop.pieces(plan) > 0
+    is_run = np.logical_or.reduceat(present, shop.first_of_route[:-1])[shop.route]
+    known = (shop.old_rank >= 0) & (present | ~is_run)
+    same = is_run & (machine == shop.old_machine) & (shop.option_person[plan[0]] == shop.old_person)
+    stayed = np.flatnonzero(known & same & (shop.work(plan) > 0) & ~shop.unlimited[machine])
     in_order: dict[int, list[int]] = defaultdict(
         list
     )  # the longest rising run, by patience sorting
@@ -236,5 +310,5 @@ def moved(shop: RealShop, plan: Plan) -> int:
         piles, rank = in_order[machine[o]], int(shop.old_rank[o])
         at = bisect_left(piles, rank)
         piles[at : at + 1] = [rank]
-    elsewhere = int((known & (machine != shop.old_machine)).sum())
+    elsewhere = int((known & ~same).sum())
     return elsewhere + len(stayed) - sum(map(len, in_order.values()))

@@ -49,8 +49,8 @@ class RealShop(ShopArrays):
         self.topological = self._topological()
         self.head, self.earliest_end = Alone(self).heads()
         self.tail = self._tails()
-        # A plan to stay close to, if there is one: each operation's machine and rank in it
-        self.old_machine, self.old_rank = np.full((2, self.size), -1)
+        # A plan to stay close to, if there is one: each operation's machine, person and rank
+        self.old_machine, self.old_person, self.old_rank = np.full((3, self.size), -1)
         limits = [self.deadline < NEVER, self.max_lag < NEVER, self.fixed_start != NOT_FIXED]
         # Whether it could have no plan even without those
         self.can_run_out = bool(self.instance.floor_keys) and any(

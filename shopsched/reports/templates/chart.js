@@ -17,10 +17,12 @@ function hatching() {
 
 const FILLS = {
   waste: "#e4e8ec", window: "#d5ecd4", limit: "white", closed: "#eceff2", setup: hatching(), fixed: INK,
-  load: "#b8c4d0", full: "#6b7c8f", late: RED, due: RED, deadline: INK, now: "#1f6fb2",
+  load: "#b8c4d0", full: "#6b7c8f", stock: "#bfdcbd", blocked: "#fbe3e0",
+  late: RED, due: RED, deadline: INK, now: "#1f6fb2",
 };
 const OUTLINES = {
-  waste: GREY, window: "#5a9e58", limit: GREY, work: "white", setup: "#a07800", wait: INK, end: INK, critical: INK,
+  waste: GREY, window: "#5a9e58", limit: GREY, work: "white", setup: "#a07800", blocked: "#c9776d",
+  wait: INK, end: INK, critical: INK,
 };
 const MARKS = { due: 2, deadline: 4, now: 2 }; // lines, and their widths
 

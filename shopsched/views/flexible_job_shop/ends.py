@@ -32,6 +32,8 @@ def endings_of(shop: FlexibleJobShop, schedule: Schedule) -> list[Ending]:
 
 def work_of(job: FlexibleJob, row: Operation) -> Number:
     """A sublot's row has only its own pieces."""
-    if row.quantity is None:
+    job = job.on_route(row.route)
+    if row.quantity is None and row.person is None:
         return job.operations[row.operation - 1][row.machine]
-    return job.long_operations[row.operation - 1].time_on(row.machine, row.quantity)
+    step = job.long_operations[row.operation - 1]
+    return step.time_on(row.machine, row.quantity or job.quantity, row.person)

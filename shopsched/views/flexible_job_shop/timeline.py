@@ -1,4 +1,4 @@
-"""What happens around a schedule's operations: closed time, setups and the use of resources."""
+"""What happens around a schedule's operations: closed time, setups, loads, resources and stock."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -7,8 +7,11 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from shopsched.instances.clock import WEEK
+from shopsched.instances.flexible_job_shop.checker import parts_of
+from shopsched.instances.flexible_job_shop.floor_checker import withdrawals
 from shopsched.instances.flexible_job_shop.hours import OpenHours
 from shopsched.instances.flexible_job_shop.jobs import FlexibleOperation
+from shopsched.instances.flexible_job_shop.parts import Load, Part, loads_in, with_leaves
 from shopsched.instances.flexible_job_shop.real_checker import setups_in
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact, plain
@@ -25,7 +28,7 @@ def key_of(row: Operation) -> Key:
 
 
 class Closed:
-    """A machine's closed times, up to the end of the chart."""
+    """The closed times of a machine, a person or both, up to the end of the chart."""
 
     def __init__(self, hours: OpenHours, until: Number) -> None:
         self.spans = [(plain(a), plain(b)) for a, b in hours.closed_within(0, exact(until))]
@@ -67,7 +70,9 @@ class Change(NamedTuple):
 class Timeline:
     def __init__(self, shop: FlexibleJobShop, schedule: Schedule) -> None:
         self.shop, self.rows = shop, schedule
-        self.jobs = {job.name: job for job in shop.jobs}
+        taken = {row.job: row.route for row in schedule} if "routes" in shop.features else {}
+        self.jobs = {job.name: job.on_route(taken.get(job.name)) for job in shop.jobs}
+        self._closed: dict[OpenHours, Closed] = {}
         self.end = max((row.end for row in schedule), default=0)
         marks = (mark for job in shop.jobs for mark in (job.due, job.deadline) if mark is not None)
         self.reach = max([self.end, *(mark for mark in marks if mark <= _REACH * self.end)])
@@ -75,13 +80,50 @@ class Timeline:
     def step(self, row: Operation) -> FlexibleOperation:
         return self.jobs[row.job].long_operations[row.operation - 1]
 
+    def closed_in(self, hours: OpenHours) -> Closed:
+        """Those with the same hours share one."""
+        if hours not in self._closed:
+            most = _MOST_WEEKS * WEEK // self.shop.clock.seconds
+            until = min(self.reach, most) if self.shop.start else self.reach
+            self._closed[hours] = Closed(hours, until)
+        return self._closed[hours]
+
     @cached_property
     def closed(self) -> dict[str, Closed]:
-        """Machines with the same hours share one."""
-        shop, most = self.shop, _MOST_WEEKS * WEEK // self.shop.clock.seconds
-        until = min(self.reach, most) if shop.start else self.reach
-        shared = {hours: Closed(hours, until) for hours in set(shop.open_hours.values())}
-        return {machine: shared[hours] for machine, hours in shop.open_hours.items()}
+        return {machine: self.closed_in(hours) for machine, hours in self.shop.open_hours.items()}
+
+    def closed_for(self, row: Operation) -> Closed:
+        """When its machine or its person is."""
+        return self.closed_in(self.shop.hours_of(row.machine, row.person))
+
+    @cached_property
+    def _parts(self) -> list[Part]:
+        return parts_of(self.shop, self.rows)[0]
+
+    @cached_property
+    def leaves(self) -> dict[Key, Number]:
+        """Of those that keep their machine past their end."""
+        rows = with_leaves(self._parts) if "blocks" in self.shop.features else ()
+        return {key_of(row): row.leaves for row in rows if row.leaves and row.leaves > row.end}
+
+    @cached_property
+    def batches(self) -> dict[Key, Load]:
+        """The load of each row in an oven."""
+        loads = loads_in(self.shop, self._parts) if self.shop.ovens else ()
+        return {key_of(row): load for load in loads for _, row in load.members}
+
+    @cached_property
+    def stocks(self) -> dict[str, list[tuple[Number, Number]]]:
+        """What there is of each material, from each moment at which that changes."""
+        taken, stocks = withdrawals(self._parts) if self.shop.materials else {}, {}
+        for name, deliveries in self.shop.materials.items():
+            changes: dict[Number, Exact] = defaultdict(int)
+            for moment, amount in deliveries:
+                changes[max(0, moment)] += exact(amount)
+            for row, amount in taken.get(name, ()):
+                changes[row.start] -= exact(amount)
+            stocks[name] = _levels(changes)
+        return stocks
 
     @cached_property
     def setups(self) -> dict[Key, Change]:
@@ -111,7 +153,11 @@ class Timeline:
             for row in rows:
                 changes[row.start] += exact(self.step(row).needs[name])
                 changes[row.end] -= exact(self.step(row).needs[name])
-            moments = sorted(moment for moment in changes if changes[moment])
-            levels = map(plain, accumulate(changes[moment] for moment in moments))
-            loads[name] = list(zip(moments, levels, strict=True))
+            loads[name] = _levels(changes)
         return loads
+
+
+def _levels(changes: dict[Number, Exact]) -> list[tuple[Number, Number]]:
+    moments = sorted(moment for moment in changes if changes[moment])
+    levels = map(plain, accumulate(changes[moment] for moment in moments))
+    return list(zip(moments, levels, strict=True))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from shopsched.instances.base import Document
 from shopsched.instances.flexible_job_shop.real_checker import setups_in
 from shopsched.instances.flexible_job_shop.shop import DUE_TERMS, FlexibleJobShop
-from shopsched.instances.numbers import exact
+from shopsched.instances.numbers import Exact, exact
 from shopsched.instances.packed import PackedSchedule
 from shopsched.instances.schedule import Schedule
 from shopsched.views.flexible_job_shop import chart
@@ -31,14 +31,18 @@ class FlexibleView(View[FlexibleJobShop]):
         if _is_bare(shop):
             return super().draw(scene, shop, schedule)
         timeline, endings = Timeline(shop, schedule), endings_of(shop, schedule)
-        lanes = chart.draw_machines(scene, timeline)
+        bands, scene.legend["waste"] = chart.draw_machines(scene, timeline), "room to spare"
+        chart.draw_people(scene, timeline)
         chart.draw_resources(scene, timeline)
+        chart.draw_stocks(scene, timeline)
         last = max(schedule, key=lambda row: row.end, default=None)
         if late := _late(endings):
             last, scene.legend["critical"] = late[0].last, f"held up {late[0].job.name[:20]}"
         for row in Causes(timeline).chain(last):
-            band = lanes[row.machine].inset()
-            parts = timeline.closed[row.machine].open_parts(row.start, row.end)
+            band, parts = (
+                bands[key_of(row)],
+                timeline.closed_for(row).open_parts(row.start, row.end),
+            )
             scene.shapes += (Shape("critical", *part, *band, scene.jobs[row.job]) for part in parts)
         return None
 
@@ -80,13 +84,19 @@ class FlexibleView(View[FlexibleJobShop]):
         return JobsView(scene, lines, waits)
 
     def machine_use(self, shop: FlexibleJobShop, schedule: Schedule) -> dict[str, float]:
-        """Work and setups, as a share of the time that the machine is open."""
+        """Work and setups, as a share of the time that the machine is open. A load counts once,
+        and an unlimited machine is in use while it has any work."""
         if isinstance(schedule, PackedSchedule):
             makespan = float(schedule.end.max()) or 1
             return {machine: time / makespan for machine, time in schedule.busy_times().items()}
         jobs, busy = {job.name: job for job in shop.jobs}, defaultdict[str, float](float)
-        for row in schedule:
-            busy[row.machine] += work_of(jobs[row.job], row)
+        shared, reached = {*shop.ovens, *shop.unlimited}, defaultdict[str, Exact](int)
+        for row in sorted(schedule, key=lambda row: row.start) if shared else schedule:
+            if row.machine not in shared:
+                busy[row.machine] += work_of(jobs[row.job], row)
+            elif row.end > (since := max(reached[row.machine], exact(row.start))):
+                reached[row.machine] = exact(row.end)
+                busy[row.machine] += shop.open_hours[row.machine].between(since, exact(row.end))
         for setup in setups_in(shop, schedule):
             busy[setup.row.machine] += float(setup.time)
         end = exact(max((row.end for row in schedule), default=0))
@@ -109,19 +119,31 @@ class FlexibleView(View[FlexibleJobShop]):
             facts.append(("plan", f"{span}figures are in {shop.unit}s"))
         if any(job.due is not None for job in shop.jobs):
             facts += _lateness(shop, _late(endings_of(shop, rows)))
-        machine, share = max(self.machine_use(shop, schedule).items(), key=lambda pair: pair[1])
-        return [
-            *facts,
-            (
-                "busiest",
-                f"{machine}, {share:.0%} of {'its open' if shop.calendars else 'the'} time",
-            ),
-        ]
+        use = self.machine_use(shop, schedule)
+        if limited := [machine for machine in use if machine not in shop.unlimited]:
+            machine, time = (
+                max(limited, key=use.__getitem__),
+                "its open" if shop.calendars else "the",
+            )
+            facts.append(("busiest", f"{machine}, {use[machine]:.0%} of {time} time"))
+        if use := _use_of_people(shop, schedule):
+            person = max(use, key=use.__getitem__)
+            facts.append(("busiest person", f"{person}, {use[person]:.0%} of their hours"))
+        return facts
 
     def plan_sheets(self, shop: FlexibleJobShop, schedule: Schedule) -> dict[str, Form]:
         from shopsched.views.flexible_job_shop.sheets import plan_sheets
 
         return plan_sheets(Timeline(shop, schedule)) if 0 < len(schedule) <= _MOST_LISTED else {}
+
+
+def _use_of_people(shop: FlexibleJobShop, schedule: Schedule) -> dict[str, float]:
+    jobs, busy = {job.name: job for job in shop.jobs}, dict.fromkeys(shop.person_names, 0.0)
+    for row in schedule if busy else ():
+        if row.person in busy:
+            busy[row.person] += work_of(jobs[row.job], row)
+    end = exact(max(row.end for row in schedule)) if busy else 0
+    return {name: busy[name] / (shop.person_hours[name].between(0, end) or 1) for name in busy}
 
 
 def _is_bare(shop: FlexibleJobShop) -> bool:
