@@ -69,4 +69,5 @@ nav:
       - reference/commands.md
       - Formulations: formulations/
       - Examples: examples/
+      - certificate-format.md
       - development.md

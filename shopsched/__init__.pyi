@@ -42,6 +42,7 @@ from .reports.result import Result as Result
 from .reports.result import read_result as read_result
 from .reports.tables import Table as Table
 from .reports.typeset import write_model as write_model
+from .reports.verification import Verification as Verification
 from .simulation.dispatch_rules import Waiting as Waiting
 from .simulation_api import arrivals as arrivals
 from .simulation_api import simulate as simulate
@@ -56,5 +57,6 @@ from .studies.sweep import bench as bench
 from .studies.sweep import read_sweep as read_sweep
 from .studies.validation.outcome import Validation as Validation
 from .studies.validation.validate import validate as validate
+from .verification_api import verify as verify
 
 __version__: str

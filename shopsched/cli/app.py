@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from shopsched import __version__
-from shopsched.cli import instances, simulation, solving, studies, validation
+from shopsched.cli import instances, simulation, solving, studies, validation, verification
 
 app = typer.Typer(
     add_completion=False,
@@ -38,6 +38,7 @@ app.command(epilog=solving.methods_help())(solving.solve)
 app.command()(solving.replan)
 app.command()(solving.check)
 app.command()(solving.bound)
+app.command()(verification.verify)
 app.command()(solving.pareto)
 app.command(epilog=simulation.RULES_HELP)(simulation.simulate)
 app.command(epilog=simulation.RULES_HELP)(simulation.arrivals)

@@ -1,0 +1,1 @@
+"""Finding evidence for a bound. Nothing here is trusted: only what the verifier derives counts."""
