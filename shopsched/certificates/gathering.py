@@ -17,6 +17,7 @@ from shopsched.verifier.keys import ALLOWED, keys_in
 LEAST_SECONDS, MOST_SECONDS = 5.0, 120.0
 _SEEKERS = {
     "sequences": "shopsched.certificates.sequences:seek",
+    "job_orders": "shopsched.certificates.sequences:seek_orders",
     "windows": "shopsched.certificates.windows:seek",
     "job_prices": "shopsched.certificates.batches:seek_prices",
     "batchings": "shopsched.certificates.batches:seek_batchings",

@@ -74,11 +74,11 @@ class Quest:
         """For trials with the verifier's rules. It stops them when the time is up."""
         return _Watched(self, "over", math.inf)
 
-    def offer(self, evidence: Evidence) -> bool:
+    def offer(self, evidence: Evidence, seconds: float = _CHECKING) -> bool:
         """Keep it if the verifier derives more from it than from any before."""
         evidence = {"argument": evidence["argument"], "ticks": self.ticks} | evidence
         try:
-            certified = bound_from(self.instance, evidence, _Watched(self, "halted", _CHECKING))
+            certified = bound_from(self.instance, evidence, _Watched(self, "halted", seconds))
         except OverLimit:
             return False
         if better := certified > self.certified:

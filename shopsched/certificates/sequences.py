@@ -12,11 +12,13 @@ from shopsched.certificates.quest import Quest
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.numbers import exact
 from shopsched.instances.scaled import Array, tick_array
-from shopsched.verifier.audit import MAX_DEPTH
+from shopsched.verifier.audit import MAX_DEPTH, Ticks
+from shopsched.verifier.restating import flow_shop
 
 _MOST_NODES = 250_000  # about 5 MB
 _MOST_CELLS = 90_000_000  # children times machines, for which the verifier takes about 8 s
 _CELLS_A_CHILD = 6  # as many take the time of a child's own steps
+_MOST_ORDERED = 11  # jobs
 _CELLS_AT_ONCE = 100_000
 Level = tuple[Array, Array, Array]  # whether each node goes forward; each child's node and job
 
@@ -101,3 +103,14 @@ def _tree(levels: list[Level]) -> dict[str, Any]:
             cases[parent][str(own)] = step
         steps = [{"first" if f else "last": c} for f, c in zip(forward, cases, strict=True)]
     return steps[0]
+
+
+def seek_orders(quest: Quest) -> None:
+    """The verifier does all the work, and the evidence is only the cost at which to stop."""
+    shop = quest.instance
+    assert isinstance(shop, FlowShop)
+    if len(shop.jobs) <= _MOST_ORDERED:
+        grain = flow_shop(shop, Ticks(shop, quest.ticks)).grain
+        quest.offer(
+            {"argument": "job_orders", "below": math.ceil(quest.ceiling / grain)}, seconds=12
+        )

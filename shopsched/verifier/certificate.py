@@ -12,6 +12,7 @@ from shopsched.instances.numbers import Exact, plain
 from shopsched.instances.schedule import Schedule
 from shopsched.verifier.audit import MAX_OPERATIONS, Audit, OverLimit, Refused, fields, listed
 from shopsched.verifier.batches import batchings, job_prices
+from shopsched.verifier.job_orders import job_orders
 from shopsched.verifier.keys import ALLOWED, keys_in
 from shopsched.verifier.sequences import sequences
 from shopsched.verifier.windows import windows
@@ -28,7 +29,7 @@ KEYS = (
 )
 NO_SCHEDULE = "infeasible"  # what is certified where there is none
 _ARGUMENTS: dict[str, Callable[[Any, object, Audit], Fraction | float]] = {
-    each.__name__: each for each in (windows, sequences, job_prices, batchings)
+    each.__name__: each for each in (windows, sequences, job_orders, job_prices, batchings)
 }
 
 

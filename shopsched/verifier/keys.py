@@ -44,7 +44,7 @@ _FLOW = _LABELS | _keys(
     jobs="times release due weight family",
     setups="machines from to time matrix",
 )
-_FLOW_AS_WINDOWS = _keys(objective="weighted_completion weighted_tardiness", shop="lines")
+_SUMS_AND_LINES = _keys(objective="weighted_completion weighted_tardiness", shop="lines")
 _HYBRID = _keys(
     objective="weighted_completion makespan",
     shop="stages",
@@ -62,7 +62,8 @@ _BATCH = _LABELS | _keys(objective="makespan", machines="name capacity", jobs="t
 ALLOWED = {
     ("flexible-job-shop", "windows"): _LABELS | _FLEXIBLE_STATED | _FLEXIBLE_LEFT_OUT,
     ("flow-shop", "sequences"): _FLOW,
-    ("flow-shop", "windows"): _FLOW | _FLOW_AS_WINDOWS,
+    ("flow-shop", "job_orders"): _FLOW | _SUMS_AND_LINES,
+    ("flow-shop", "windows"): _FLOW | _SUMS_AND_LINES,
     ("hybrid-flow-shop", "windows"): _LABELS | _HYBRID,
     ("fuzzy-job-shop", "windows"): _LABELS | _FUZZY,
     ("batch", "job_prices"): _BATCH,

@@ -16,7 +16,7 @@ from shopsched.verifier.certificate import bound_from
 from shopsched.verifier.keys import ALLOWED, keys_in
 from shopsched.verifier.time_prices import time_prices
 from shopsched.verifier.windows import RELAXATIONS
-from tests.support import tiny
+from tests.support import lines, tiny
 from tests.support.certificates import KINDS, case, certificate_for, derived, hunt, made_up
 
 
@@ -36,6 +36,12 @@ def test_a_tiny_optimum_is_certified(problem):
     for seed, kind in enumerate(["plain", "zeros", "decimal", "equal"] * 2):
         shop, optimum = tiny.case(problem, seed, kind=kind)
         assert certificate_for(shop, optimum)[1] == optimum
+
+
+def test_a_tiny_flow_shop_is_certified_optimal_with_each_pair_of_keys():
+    for seed in range(len(lines.PAIRS)):
+        shop, optimum = case("line", seed)
+        assert derived(shop, {"argument": "job_orders", "ticks": 10, "below": 2**70}) == optimum
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -114,7 +120,7 @@ def test_another_argument_serves_where_one_does_not_allow_for_a_key():
     with pytest.raises(Refused, match=r"sequences does not allow for shop\.lines"):
         bound_from(two, certificate_for(one, 13)[0]["evidence"], Audit())
     document, certified = certificate_for(two, 7)
-    assert (document["evidence"]["argument"], certified) == ("windows", 7)
+    assert (document["evidence"]["argument"], certified) == ("job_orders", 7)
 
 
 def test_some_argument_allows_for_every_key_of_the_tiny_shops():

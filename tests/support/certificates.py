@@ -57,6 +57,8 @@ def made_up(shop, optimum, rng):
     evidence = {"argument": argument, "ticks": ticks}
     if argument == "sequences":
         return evidence | {"tree": _sequences([*map(str, jobs)], rng)}
+    if argument == "job_orders":
+        return evidence | {"below": rng.choice([rng.randrange(200), 2**70])}
     if argument == "job_prices":
         prices = [round(job.time * ticks * (job.size + rng.choice([0, 0, 1]))) for job in shop.jobs]
         return evidence | {"grid": rng.choice([1, 3, 10, 60]), "prices": prices}

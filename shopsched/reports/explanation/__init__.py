@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shopsched.instances.base import Instance
 from shopsched.instances.numbers import Number, figure
-from shopsched.reports.explanation.short import Batchings, JobPrices, Sequences
+from shopsched.reports.explanation.short import Batchings, JobOrders, JobPrices, Sequences
 from shopsched.reports.explanation.windows import Windows
 from shopsched.reports.sketch import Sketch
 from shopsched.verifier.audit import Audit
@@ -29,6 +29,7 @@ def explanation_of(instance: Instance, certified: Number | None, audit: Audit) -
     tellers = {
         "windows": Windows,
         "sequences": Sequences,
+        "job_orders": JobOrders,
         "job_prices": JobPrices,
         "batchings": Batchings,
     }

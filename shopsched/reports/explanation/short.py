@@ -33,6 +33,16 @@ class Sequences(Story):
         self.draw("Each machine's work (dark), with the least time before and after it.", lanes)
 
 
+class JobOrders(Story):
+    def tell(self, note: Note) -> Iterator[str]:
+        yield (
+            f"Try every order of the {len(self.instance.jobs)} jobs, with each as early as it can "
+            "be. A beginning is dropped once it costs too much, or if another with the same jobs "
+            f"costs no more and frees no machine later. That leaves {self.audit.seen['cases']:,} "
+            "beginnings to look at, and none leads to less."
+        )
+
+
 class JobPrices(Story):
     def tell(self, note: Note) -> Iterator[str]:
         jobs, owed, income = self.instance.jobs, note["owed"], note["income"]
