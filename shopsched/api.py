@@ -174,27 +174,32 @@ def formulate(
 
 def solve_model(
     model: Model,
+    method: str = "auto",
     *,
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
     solver: str | None = None,
 ) -> Result:
-    """Solve a model from `formulate`, with any constraints that you have added.
+    """Solve a model from `formulate`, with any variables, constraints and objective of your own.
 
-    The bound and the status hold under those constraints. `solver` names an installed solver for a
-    Pyomo model, in place of HiGHS.
+    "auto" starts from the shop's search, repairs its schedules, and searches large neighbourhoods
+    of the model. "exact" is the engine alone. So is a `solver`, which names an installed one for a
+    Pyomo model in place of HiGHS.
+
+    The answer keeps every row, and the bound and the status are those of the model as it is now.
+    Afterward a Pyomo model's variables hold the solution, and a CP-SAT model's `value` gives it.
     """
-    return Result(**vars(live.solve(model, Settings.of(time_limit, seed, workers), solver)))
+    settings = Settings.of(time_limit, seed, workers)
+    return Result(**vars(live.solve(model, method, settings, solver)))
 
 
 def schedule_in(model: Model, solver: Any = None) -> Schedule:
-    """The checked schedule in a model that you have solved yourself. CP-SAT's needs its solver."""
-    shop = live.origin_of(model).shop
-    value = solver.value if solver is not None else lambda each: round(each.value or each.lb or 0)
-    if solver is None and hasattr(model, "proto"):
-        raise InputError("a CP-SAT model keeps no solution; pass the CpSolver that solved it")
-    return shop.to_schedule(live.plan_in(model, value))
+    """The checked schedule in a solved model. If you have solved CP-SAT's, pass your solver."""
+    origin, holder = live.origin_of(model), model if solver is None else solver
+    is_pyomo = solver is None and not hasattr(model, "proto")
+    value = (lambda each: round(each.value or each.lb or 0)) if is_pyomo else holder.value
+    return origin.shop.to_schedule(origin.plan_in(model, value))
 
 
 def pareto(

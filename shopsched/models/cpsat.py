@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from operator import mul
 
 import numpy as np
 
@@ -29,6 +30,16 @@ class Model(cp_model.CpModel):
         self.families: list[tuple[str, Maths, range]] = []
         self.goal: Maths | None = None
         self.parameters: dict[str, object] = {}  # of the solver, that suit this model
+        self.solution: list[int] | None = None  # of each variable, after `solve_model`
+
+    def value(self, term: Term) -> int:
+        """Of a variable or an expression, in the solution that `solve_model` has found."""
+        columns, factors, constant = terms_of(term)
+        if self.solution is None or max(columns, default=-1) >= len(self.solution):
+            raise InputError(
+                "the model holds no value for it; call `solve_model`, or pass a solver"
+            )
+        return sum(map(mul, factors, map(self.solution.__getitem__, columns)), constant)
 
     def declare(self, name: str, maths: Maths, variables: Term) -> Term:
         self.variables.append((name, maths))
@@ -153,6 +164,24 @@ def is_variable(term: Term) -> bool:
     return type(term) is cp_model.IntVar
 
 
+def terms_of(term: Term) -> tuple[list[int], list[int], int]:
+    """A linear expression's variables, their coefficients and its constant."""
+    if not isinstance(term, cp_model.LinearExpr):
+        return [], [], term
+    kind = cp_model_helper.FlatIntExpr if term.is_integer() else cp_model_helper.FlatFloatExpr
+    flat: Term = kind(term)
+    return [variable.index for variable in flat.vars], list(flat.coeffs), flat.offset
+
+
+def range_of(model: Model, term: Term) -> tuple[int, int]:
+    columns, factors, least = terms_of(term)
+    most = least
+    for column, factor in zip(columns, factors, strict=True):
+        ends = [factor * end for end in model.proto.variables[column].domain]
+        least, most = least + min(ends), most + max(ends)
+    return least, most
+
+
 def reader(solution: Iterable[int]) -> Value:
     """The value of any expression, given that of each variable."""
     response = cp_model_helper.CpSolverResponse()
@@ -181,9 +210,8 @@ def _search(
     with _stopping(solver, lambda: job.over):
         status = solver.solve(model, Listener())
     if status == cp_model.MODEL_INVALID and not overflow(model):
-        if fault := model.validate():
-            raise RuntimeError(f"CP-SAT refused the model: {fault}")
-        raise InputError(f"CP-SAT refuses its parameters: {solver.solution_info()}")
+        check_parameters({**model.parameters, **(parameters or {})})
+        raise RuntimeError(f"CP-SAT refused the model: {model.validate()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         found(solver)
         report(solver.best_objective_bound)
@@ -206,6 +234,13 @@ def _stopping(solver: cp_model.CpSolver, over: Callable[[], bool]) -> Iterator[N
         yield
     finally:
         done.set()
+
+
+def check_parameters(parameters: Parameters) -> None:
+    solver = _solver(1, 0, parameters)
+    solver.parameters.log_search_progress = False
+    if solver.solve(Model()) == cp_model.MODEL_INVALID:
+        raise InputError(f"CP-SAT refuses its parameters: {solver.solution_info()}")
 
 
 def _solver(workers: int, seed: int, parameters: Parameters) -> cp_model.CpSolver:

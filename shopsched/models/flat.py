@@ -6,7 +6,7 @@ A model that a user has changed may hold any Python object, and so may not pickl
 import io
 import math
 import pickle
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -28,9 +28,9 @@ _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.SOSConstraint, pyo.
 class Columns:
     """A model's variables, numbered as they are met."""
 
-    def __init__(self) -> None:
-        self.variables: list[Term] = []
-        self._numbers: dict[int, int] = {}
+    def __init__(self, first: Iterable[Term] = ()) -> None:
+        self.variables = list(first)
+        self._numbers = {id(variable): number for number, variable in enumerate(self.variables)}
 
     def number(self, variable: Term) -> int:
         number = self._numbers.setdefault(id(variable), len(self.variables))
@@ -47,72 +47,95 @@ class Columns:
 
     def load(self, solution: Array) -> None:
         for variable, value in zip(self.variables, solution.tolist(), strict=True):
-            near = abs(value - round(value)) < 1e-5
-            variable.set_value(round(value) if near else value, skip_validation=True)
+            if value != variable.value:
+                variable.set_value(value if value % 1 else int(value), skip_validation=True)
 
 
-def flatten(
-    model: Model, columns: Columns, whole: Iterable[Term] = (), over: Callable[[], bool] = bool
-) -> Matrix:
-    """The variables in `whole` become integers. Raises TimeoutError once `over` is true."""
-    _refuse_the_unknown(model)
-    row_lower, row_upper, row_start, unusual = [], [], [0], []
-    column, coefficient = list[int](), list[float]()
-    for row, constraint in enumerate(model.component_data_objects(pyo.Constraint, active=True)):
-        if over():
-            raise TimeoutError
-        try:
-            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            terms = generate_standard_repn(body, quadratic=False)
-            least = -math.inf if lower is None else lower - terms.constant
-            most = math.inf if upper is None else upper - terms.constant
-            if not (math.isfinite(sum(terms.linear_coefs)) and least < math.inf > -most):
-                raise ValueError("it holds a number that is not finite")
-        except (TypeError, ValueError, ArithmeticError) as error:
-            raise InputError(f"the constraint {constraint.name} has no value: {error}") from None
-        row_lower.append(least)
-        row_upper.append(most)
-        column += map(columns.number, terms.linear_vars)
-        coefficient += terms.linear_coefs
-        row_start.append(len(column))
-        if terms.nonlinear_expr is not None:
-            unusual.append(Unusual(constraint.name, row, _pickled(terms.nonlinear_expr, columns)))
-    for ordered in model.component_data_objects(pyo.SOSConstraint, active=True):
-        members = tuple((columns.number(v), float(weight)) for v, weight in ordered.get_items())
-        unusual.append(Unusual(ordered.name, level=ordered.level, members=members))
+class Rows:
+    """Constraints, gathered after those of an earlier matrix on the same columns."""
 
-    goal = _objective(model)
-    priced = [columns.number(variable) for variable in goal.linear_vars]
-    held_whole = [columns.number(variable) for variable in whole if not variable.fixed]
-    lower, upper, integer = np.array([*map(_domain, columns.variables)], float).reshape(-1, 3).T
-    cost = np.zeros(len(lower))
-    cost[priced], integer[held_whole] = goal.linear_coefs, 1
-    return Matrix(
-        float(goal.constant),
-        cost,
-        lower.copy(),
-        upper.copy(),
-        integer > 0,
-        np.array(row_lower, float),
-        np.array(row_upper, float),
-        np.array(row_start, np.int32),
-        np.array(column, np.int32),
-        np.array(coefficient, float),
-        tuple(unusual),
-    )
+    def __init__(self, columns: Columns, earlier: Matrix | None = None) -> None:
+        self._columns, self._earlier = columns, earlier
+        self._lower, self._upper, self._coefficient = list[float](), list[float](), list[float]()
+        self._ends, self._column, self._unusual = list[int](), list[int](), list[Unusual]()
+
+    def add(self, constraints: Iterable[Term], over: Callable[[], bool]) -> None:
+        """Raises TimeoutError once `over` is true."""
+        first = len(self._lower) + (len(self._earlier.row_lower) if self._earlier else 0)
+        for row, constraint in enumerate(constraints, first):
+            if over():
+                raise TimeoutError
+            try:
+                lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+                terms = generate_standard_repn(body, quadratic=False)
+                least = -math.inf if lower is None else lower - terms.constant
+                most = math.inf if upper is None else upper - terms.constant
+                if not (math.isfinite(sum(terms.linear_coefs)) and least < math.inf > -most):
+                    raise ValueError("it holds a number that is not finite")
+            except (TypeError, ValueError, ArithmeticError) as error:
+                raise InputError(
+                    f"the constraint {constraint.name} has no value: {error}"
+                ) from None
+            self._lower.append(least)
+            self._upper.append(most)
+            self._column += map(self._columns.number, terms.linear_vars)
+            self._coefficient += terms.linear_coefs
+            self._ends.append(len(self._column))
+            if terms.nonlinear_expr is not None:
+                content = _pickled(terms.nonlinear_expr, self._columns)
+                self._unusual.append(Unusual(constraint.name, row, content))
+
+    def add_ordered_sets(self, model: Model) -> None:
+        for ordered in model.component_data_objects(pyo.SOSConstraint, active=True):
+            members = tuple((self._columns.number(v), float(w)) for v, w in ordered.get_items())
+            self._unusual.append(Unusual(ordered.name, level=ordered.level, members=members))
+
+    def matrix(self, objective: Term, sense: int = 1, whole: Sequence[int] = ()) -> Matrix:
+        """It minimises the objective times `sense`. The columns in `whole` become integers."""
+        goal = generate_standard_repn(objective.expr, quadratic=False)
+        if not goal.is_linear() or not math.isfinite(sum(goal.linear_coefs, goal.constant)):
+            raise InputError(f"the objective {objective.name} must be linear, and finite")
+        priced = [self._columns.number(variable) for variable in goal.linear_vars]
+        domains = np.array([*map(_domain, self._columns.variables)], float)
+        lower, upper, integer = domains.reshape(-1, 3).T
+        cost = np.zeros(len(lower))
+        cost[priced], integer[list(whole)] = goal.linear_coefs, 1
+        before: Term = self._earlier[5:10] if self._earlier else ([], [], [0], [], [])
+        least, most, starts, column, coefficient = before
+        return Matrix(
+            sense * float(goal.constant),
+            sense * cost,
+            lower.copy(),
+            upper.copy(),
+            integer > 0,
+            np.append(least, self._lower),
+            np.append(most, self._upper),
+            np.append(starts, np.array(self._ends, int) + starts[-1]).astype(np.int32),
+            np.append(column, self._column).astype(np.int32),
+            np.append(coefficient, self._coefficient),
+            tuple(self._unusual),
+        )
 
 
-def _objective(model: Model) -> Term:
+def flatten(model: Model, columns: Columns, over: Callable[[], bool] = bool) -> Matrix:
+    """Raises TimeoutError once `over` is true."""
+    refuse_the_unknown(model)
+    rows = Rows(columns)
+    rows.add(model.component_data_objects(pyo.Constraint, active=True), over)
+    rows.add_ordered_sets(model)
+    if not (goal := objective_of(model)).is_minimizing():
+        raise InputError(f"the objective {goal.name} must be linear, and to be minimised")
+    return rows.matrix(goal)
+
+
+def objective_of(model: Model) -> Term:
     goals = list(model.component_data_objects(pyo.Objective, active=True))
     if len(goals) != 1:
         raise InputError(f"the model has {len(goals)} active objectives; it needs one")
-    terms = generate_standard_repn(goals[0].expr, quadratic=False)
-    if not goals[0].is_minimizing() or not terms.is_linear():
-        raise InputError(f"the objective {goals[0].name} must be linear, and to be minimised")
-    return terms
+    return goals[0]
 
 
-def _refuse_the_unknown(model: Model) -> None:
+def refuse_the_unknown(model: Model) -> None:
     """No solver would see a disjunction or a logical constraint, so none may pass in silence."""
     for part in model.component_objects(active=True):
         unread = isinstance(part, ActiveComponent) and part.ctype not in _UNDERSTOOD
@@ -145,6 +168,16 @@ def _pickled(expression: Term, columns: Columns) -> bytes:
     return file.getvalue()
 
 
+def expression_in(part: Unusual, x: Sequence[Term]) -> Term:
+    """With a variable or a value for each column."""
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, item: float) -> Term:
+            return x[item] if isinstance(item, int) else item
+
+    return Unpickler(io.BytesIO(part.content)).load()
+
+
 def rebuild(matrix: Matrix) -> Model:
     """A Pyomo model whose variable `x` has the matrix's columns."""
     model = pyo.ConcreteModel()
@@ -155,10 +188,6 @@ def rebuild(matrix: Matrix) -> Model:
         bounds=lambda _, i: (lower[i], upper[i]),
     )
     x = list(model.x.values())
-
-    class Unpickler(pickle.Unpickler):
-        def persistent_load(self, part: float) -> Term:
-            return x[part] if isinstance(part, int) else part
 
     def linear(columns: Array, coefficients: Array) -> Term:
         variables = [x[column] for column in columns.tolist()]
@@ -178,7 +207,7 @@ def rebuild(matrix: Matrix) -> Model:
             )
             model.add_component(f"ordered{number}", ordered)
         else:
-            bodies[part.row] += Unpickler(io.BytesIO(part.content)).load()
+            bodies[part.row] += expression_in(part, x)
     model.rows = pyo.ConstraintList()
     sides = zip(matrix.row_lower.tolist(), bodies, matrix.row_upper.tolist(), strict=True)
     for least, body, most in sides:

@@ -17,6 +17,8 @@ Parameters = Mapping[str, object]  # of CP-SAT
 Shop = TypeVar("Shop", bound=Scaled, contravariant=True)
 
 SOLUTION = "solution"  # the note in which an engine sends the value of every variable
+BOUND = "bound"  # and that of a bound on a live model's objective, which need not be whole
+NO_SCHEDULE = "the model's solution is no valid schedule"
 MAX_SIZE = {"milp": 3_000_000, "cpsat": 3_000_000}
 TOLERANCE = 1e-7  # by which HiGHS may miss a whole number
 MAX_MILP_MAGNITUDE = round(0.1 / TOLERANCE)  # of a whole number that HiGHS can tell from the next
@@ -136,6 +138,14 @@ def load_cpsat() -> Callable[[Scaled, Job, Formulation, int | None, Parameters |
     from shopsched.models import cpsat
 
     return cpsat.solve
+
+
+def extracted(module: Definition[S], model: Model, shop: S, value: Value) -> Plan:
+    """The plan in a solution of a model that a user may have changed."""
+    try:
+        return module.extract(model, shop, value)
+    except (AttributeError, LookupError, TypeError):
+        raise InputError(f"{NO_SCHEDULE}: it has none, or a broken one") from None
 
 
 def whole_bound(bound: float | None) -> int:

@@ -1,7 +1,9 @@
 """A linear model as plain arrays, which can cross to another process; and HiGHS on it."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import highspy
@@ -9,10 +11,12 @@ import numpy as np
 
 from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Array
-from shopsched.models.formulation import SOLUTION, TOLERANCE, whole_bound
+from shopsched.models.changes.clash import name_a_clash
+from shopsched.models.formulation import BOUND, SOLUTION, TOLERANCE, whole_bound
 from shopsched.runtime.run import Job
 
 Status = highspy.HighsModelStatus
+_NO_OPTIMUM = Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kUnbounded
 
 
 class Unusual(NamedTuple):
@@ -49,21 +53,33 @@ def minimise(
     start: Array | None = None,
 ) -> bool:
     """Minimise a whole objective until the job is over. Returns whether the model is infeasible."""
+    best = 0
+
+    def report(bound: float) -> None:
+        nonlocal best
+        if whole_bound(bound) > best:
+            proved(best := whole_bound(bound))
+
+    return _search(matrix, job, found, report, start) in _NO_OPTIMUM
+
+
+def _search(
+    matrix: Matrix,
+    job: Job,
+    found: Callable[[Array], None],
+    report: Callable[[float], None],
+    start: Array | None,
+) -> Status:
     options = {
         "threads": job.workers,
         "random_seed": job.seed % 2**31,
         "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
         "mip_feasibility_tolerance": TOLERANCE,
         # Presolving again after a first solution cuts off optima of big-M models, of any size.
         "mip_allow_restart": False,
     }
-    engine, best_bound = _engine(matrix, options), 0
-
-    def report(bound: float) -> None:
-        nonlocal best_bound
-        if whole_bound(bound) > best_bound:
-            best_bound = whole_bound(bound)
-            proved(best_bound)
+    engine = _engine(matrix, options)
 
     def poll(event: highspy.HighsCallbackEvent) -> None:
         report(event.data_out.mip_dual_bound)
@@ -77,20 +93,58 @@ def minimise(
         engine.setSolution(len(columns), columns, start[columns])
     engine.run()
     status, info = engine.getModelStatus(), engine.getInfo()
-    if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):
-        return True
+    if status in _NO_OPTIMUM:
+        return status
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         found(np.array(engine.getSolution().col_value))
     if status in (Status.kOptimal, Status.kInterrupt) and matrix.whole.any():
         report(info.mip_dual_bound)
     elif status == Status.kOptimal:
         report(info.objective_function_value)
-    return False
+    return status
 
 
-def report_on(matrix: Matrix, job: Job) -> bool:
-    """`minimise` for a model that lives in another process, to which each solution goes."""
-    return minimise(matrix, job, lambda x: job.note(SOLUTION, x), lambda b: job.prove(b, "highs"))
+def report_on(matrix: Matrix, job: Job, start: Array | None = None) -> bool:
+    """`minimise` for a model that lives in another process, to which each solution and bound goes.
+
+    Its objective need not be whole, nor bounded.
+    """
+    best, found = -math.inf, partial(job.note, SOLUTION)
+    # The engine's tolerances suit costs of about 1.
+    unit = min(1.0, np.abs(matrix.cost).max(initial=0) or 1.0)
+
+    def report(bound: float) -> None:
+        nonlocal best
+        if best < bound < math.inf:
+            job.note(BOUND, (best := bound) * unit)
+
+    scaled = matrix._replace(cost=matrix.cost / unit, offset=matrix.offset / unit)
+    status = _search(scaled, job, found, report, start)
+    if status in _NO_OPTIMUM[1:]:
+        if (status := _feasibility(matrix, job)) == Status.kOptimal:
+            raise InputError("the objective has no limit; bound the variables that are in it")
+        return status in _NO_OPTIMUM
+    return status == Status.kInfeasible
+
+
+def _feasibility(matrix: Matrix, job: Job) -> Status:
+    return _search(matrix._replace(cost=0 * matrix.cost), job, lambda _: None, lambda _: None, None)
+
+
+def clash(matrix: Matrix, job: Job, rows: list[int]) -> None:
+    """Narrow the rows of a model that has no solution."""
+
+    def cannot_hold(kept: list[int], question: Job) -> bool:
+        lower, upper, dropped = (
+            matrix.row_lower.copy(),
+            matrix.row_upper.copy(),
+            [*{*rows} - {*kept}],
+        )
+        lower[dropped], upper[dropped] = -math.inf, math.inf
+        rest = matrix._replace(row_lower=lower, row_upper=upper)
+        return _feasibility(rest, question) in _NO_OPTIMUM
+
+    name_a_clash(rows, cannot_hold, job)
 
 
 def relaxation(matrix: Matrix, seconds: float) -> float | None:

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 from shopsched.instances.errors import InputError
 from shopsched.instances.scaled import Array
 from shopsched.models.flat import rebuild
-from shopsched.models.formulation import SOLUTION, whole_bound
+from shopsched.models.formulation import BOUND, SOLUTION, whole_bound
 from shopsched.models.matrix import Matrix
 from shopsched.models.parts import Model
 from shopsched.runtime.run import Job
@@ -87,10 +88,18 @@ def minimise(
     proved: Callable[[int], None],
     name: str,
 ) -> bool:
-    """Returns whether the model is infeasible.
+    """Minimise a whole objective. Returns whether the model is infeasible."""
+    return _search(matrix, job, found, lambda bound: proved(whole_bound(bound)), name)
 
-    Only an optimum proves a bound, and only from a solver whose gap is known to be set to zero.
-    """
+
+def _search(
+    matrix: Matrix,
+    job: Job,
+    found: Callable[[Array], None],
+    proved: Callable[[float], None],
+    name: str,
+) -> bool:
+    """Only an optimum proves a bound, and only from a solver whose gap is set to zero."""
     solver, model = installed(name), rebuild(matrix)
     with _answering_for(name):
         results = _solve(solver, name, model, job)
@@ -107,15 +116,13 @@ def minimise(
     if np.allclose(solution[matrix.whole], solution[matrix.whole].round(), rtol=0, atol=1e-3):
         found(solution)
         if ending == "optimal" and _OPTIONS.get(_engine_of(name), _UNKNOWN).exact:
-            proved(whole_bound(matrix.offset + matrix.cost @ solution))
+            proved(matrix.offset + matrix.cost @ solution)
     return False
 
 
 def report_on(matrix: Matrix, job: Job, name: str) -> bool:
     """`minimise` for a model that lives in another process, to which each solution goes."""
-    return minimise(
-        matrix, job, lambda x: job.note(SOLUTION, x), lambda b: job.prove(b, name), name
-    )
+    return _search(matrix, job, partial(job.note, SOLUTION), partial(job.note, BOUND), name)
 
 
 def _solve(solver: OptSolver, name: str, model: Model, job: Job) -> SolverResults:

@@ -16,12 +16,14 @@ if TYPE_CHECKING:
 
     from shopsched.files.layout import Layout
     from shopsched.heuristics.replanning import Replanning
+    from shopsched.heuristics.restating import Restating
     from shopsched.instances.base import Document, Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
     from shopsched.instances.numbers import Exact
     from shopsched.instances.scaled import Plan, Scaled
     from shopsched.instances.schedule import Schedule
+    from shopsched.models.changes.demands import Demands
     from shopsched.models.formulation import Engine, Formulation
     from shopsched.problems.method import Method
     from shopsched.problems.provers import Prover
@@ -130,6 +132,10 @@ class Problem(ABC, Generic[I, S]):
     def conflict(self, run: Run[S], interrupt: threading.Event) -> list[str]:
         """Once a run has proven that there is no plan: a few demands that cannot all hold."""
         return []
+
+    def restating(self, shop: S, demands: Demands, is_own: bool) -> Restating | None:
+        """How its keys state what a user has added to a live model, if they can state any."""
+        return None
 
     replans = False
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from shopsched.files.layout import Layout
     from shopsched.heuristics.replanning import Replanning
+    from shopsched.heuristics.restating import Restating
     from shopsched.instances.base import Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.scaled import Plan
     from shopsched.instances.schedule import Schedule
+    from shopsched.models.changes.demands import Demands
     from shopsched.models.formulation import Definition, Formulation
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
@@ -151,6 +153,11 @@ class Flexible(FlexibleData["ScaledShop"]):
                 sizes.interval,
             ),
         )
+
+    def restating(self, shop: ScaledShop, demands: Demands, is_own: bool) -> Restating | None:
+        from shopsched.heuristics.real_shop.restating import restating
+
+        return restating(shop, demands, is_own)
 
     def instant_bounds(self, shop: ScaledShop, job: Job) -> None:
         from shopsched.bounds.flexible_job_shop.instant import instant_bounds

@@ -16,8 +16,10 @@ from shopsched.problems.method import Method
 if TYPE_CHECKING:
     import threading
 
+    from shopsched.heuristics.restating import Restating
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.real_shop.scaled import RealShop
+    from shopsched.models.changes.demands import Demands
     from shopsched.models.formulation import Definition, Formulation
     from shopsched.problems.provers import Prover, Work
     from shopsched.runtime.run import Job, Run
@@ -51,6 +53,11 @@ class Real(FlexibleData["RealShop"]):
             for row in Flexible().formulations
             for load, size in [parts[row.name]]
         )
+
+    def restating(self, shop: RealShop, demands: Demands, is_own: bool) -> Restating | None:
+        from shopsched.heuristics.real_shop.restating import restating
+
+        return restating(shop, demands, is_own)
 
     def instant_bounds(self, shop: RealShop, job: Job) -> None:
         from shopsched.bounds.real_shop.conflict import refute_at_once

@@ -103,8 +103,11 @@ def read_result(path: PathLike, instance: Source) -> Result:
             result = Result(**answer_fields(document, shop))
         except (KeyError, TypeError) as error:
             raise InputError(f"it is not a result as `solve` writes one ({error})") from None
-        if result.schedule and (
-            violations := problem_of(shop).check(shop, result.schedule).violations
+        is_passed = result.schedule and "violations" not in result.details
+        if (
+            is_passed
+            and result.schedule
+            and (violations := problem_of(shop).check(shop, result.schedule).violations)
         ):
             raise InputError(f"it is not a result for {shop.name}: {violations[0]}")
     return result

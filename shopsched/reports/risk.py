@@ -7,6 +7,8 @@ from shopsched.solving.answer import Answer
 
 def measured(answer: Answer, objective: str) -> str:
     """The objective's name, with its measure if it has one."""
+    if sense := answer.details.get("own_objective"):
+        return "the model's own objective" + ", maximised" * (sense == "maximised")
     return f"{answer.details['risk']} of {objective}" if "risk" in answer.details else objective
 
 

@@ -50,7 +50,12 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     else:
         minimised = measured(answer, objective_name(shop.objective))
         found = f", found by {answer.found_by}" if answer.found_by else ""
-        rows.append(("status", f"{status}; the checker passed the schedule"))
+        violations = answer.details.get("violations", ())
+        verdict = (
+            "it keeps the model, but the checker rejects" if violations else "the checker passed"
+        )
+        rows.append(("status", f"{status}; {verdict} the schedule"))
+        rows += [("violation", each) for each in violations]
         rows.append(("objective", f"{objective_text(answer)} ({minimised}){found}"))
     proved = f", proved by {answer.proved_by}" if answer.proved_by else ""
     rows += [("bound", figure(answer.bound) + proved), ("gap", percent(answer.gap))]

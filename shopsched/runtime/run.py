@@ -55,21 +55,38 @@ class Job(Protocol):
     def note(self, key: str, value: object) -> None: ...
 
 
-class _Capped:
-    def __init__(self, job: Job, most: int) -> None:
-        self._job, self._most = job, most
+class _Altered:
+    """A job, but for some of its attributes."""
 
-    def prove(self, bound: int, source: str) -> None:
-        if self._most:
-            self._job.prove(min(bound, self._most), source)
+    def __init__(self, job: Job, until: Callable[[], bool], **attributes: object) -> None:
+        vars(self).update(attributes)
+        self._job, self._until = job, until
+
+    @property
+    def over(self) -> bool:
+        return self._job.over or self._until()
 
     def __getattr__(self, name: str) -> object:
         return getattr(self._job, name)
 
 
+def altered(job: Job, until: Callable[[], bool] = bool, **attributes: object) -> Job:
+    return cast(Job, _Altered(job, until, **attributes))
+
+
+def briefly(job: Job, seconds: float) -> Job:
+    end = clock.now() + seconds
+    return altered(job, lambda: clock.now() > end)
+
+
 def proving_at_most(job: Job, most: int) -> Job:
     """The job, for a model whose word counts only up to some value."""
-    return cast(Job, _Capped(job, most))
+
+    def prove(bound: int, source: str) -> None:
+        if most:
+            job.prove(min(bound, most), source)
+
+    return altered(job, prove=prove)
 
 
 class Run(Generic[S]):

@@ -10,7 +10,9 @@ from shopsched.instances.schedule import Schedule
 
 
 def gap_between(objective: Exact | float, bound: Exact | float) -> float:
-    return float((objective - bound) / objective) if objective else 0.0
+    """A user's own objective may be negative, or be maximised."""
+    size = max(objective, -objective, bound, -bound)
+    return abs(float((objective - bound) / size)) if size else 0.0
 
 
 class Progress(NamedTuple):

@@ -1,41 +1,42 @@
 """Live models: a formulation that the user may change, and then solve."""
 
 import math
-from dataclasses import dataclass, replace
+import threading
+from contextlib import suppress
+from dataclasses import replace
 
 from shopsched.instances.base import Instance
-from shopsched.instances.errors import InputError, notice
+from shopsched.instances.errors import notice, unknown
 from shopsched.instances.numbers import Number, number
-from shopsched.instances.scaled import Plan, Scaled
-from shopsched.models.formulation import Engine, Formulation
-from shopsched.models.parts import Model, Value
+from shopsched.instances.scaled import INFEASIBLE
+from shopsched.models.changes.changed import as_built
+from shopsched.models.formulation import Engine
+from shopsched.models.parts import Model
 from shopsched.problems import problem_of
 from shopsched.runtime import clock
 from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
-from shopsched.solving import lifecycle, live_engines
+from shopsched.solving import lifecycle, live_engines, live_hybrid
 from shopsched.solving.answer import Answer
+from shopsched.solving.live_engines import Engines
+from shopsched.solving.live_findings import Findings
+from shopsched.solving.live_origin import Origin
+from shopsched.solving.live_origin import origin_of as origin_of
+from shopsched.solving.live_origin import unit_of as unit_of
 from shopsched.solving.settings import Settings
 
 _ENGINES: dict[str, Engine] = {"milp": "milp", "cpsat": "cpsat"}
-
-
-@dataclass(frozen=True)
-class Origin:
-    """What a live model was built from. It is the model's attribute `origin`."""
-
-    instance: Instance
-    shop: Scaled
-    formulation: Formulation
-    objective: str  # as it was built
-    details: dict[str, object]
-    provable: bool  # not where the objective itself is an estimate
+_METHODS = ("auto", "exact")
+_NAMED = 10  # rows of a clash
+_LEAST_TIME, _TIME_FACTOR = 3.0, 10  # to narrow one: seconds, or times what the proof took
+_LOADING_COST = 3e-6  # seconds to give a Pyomo variable its value
 
 
 def build(
     instance: Instance, name: str | None, horizon: Number | None, *, tight: bool = False
 ) -> Model:
-    """A `tight` model has the horizon of a greedy schedule, as the method milp gives it."""
+    """A `tight` model has the horizon of a greedy schedule, as the method milp gives it. It is only
+    to be shown."""
     engine = _ENGINES.get(name or "")
     formulation = problem_of(instance).formulation(None if engine else name, engine)
     run = lifecycle.measured_run(instance, Settings.of(None))
@@ -47,76 +48,70 @@ def build(
     model = formulation.module.build(shop, cutoff)
     if formulation.engine == "cpsat":
         live_engines.require_valid(model)
-    model.origin = Origin(instance, shop, formulation, _objective(model), run.details, run.provable)
+    built = None if tight else as_built(model)
+    model.origin = Origin(instance, shop, formulation, built, run.details, run.provable)
     model.ticks = shop.scale
     if shop.scale != 1:
         notice(f"The model counts time in ticks, {shop.scale} to the unit; `model.ticks` says so.")
     return model
 
 
-def unit_of(model: Model) -> float:
-    """What one unit of a model's objective is worth to the user."""
-    return float(model.origin.shop.unit * getattr(model.data, "rate", 1))
-
-
-def _objective(model: Model) -> str:
-    if hasattr(model, "proto"):
-        return str(model.proto.objective)
-    import pyomo.environ as pyo
-
-    goals = model.component_data_objects(pyo.Objective, active=True)
-    return str([(goal.sense, str(goal.expr)) for goal in goals])
-
-
-def origin_of(model: Model) -> Origin:
-    if not isinstance(origin := getattr(model, "origin", None), Origin):
-        raise InputError(f"expected a model from `formulate`, not {model!r:.60}")
-    return origin
-
-
-def plan_in(model: Model, value: Value) -> Plan:
-    """The model's solution as it stands. Closing its gaps could break the user's constraints."""
-    origin = origin_of(model)
-    try:
-        plan = origin.formulation.module.extract(model, origin.shop, value)
-        lifecycle.checked(origin.shop, plan, "the model")
-    except (KeyError, RuntimeError, TypeError) as error:
-        fault = str(error).partition("from the model, ")[2] or "it has none, or a broken one"
-        raise InputError(f"the model's solution is no valid schedule: {fault}") from None
-    return plan
-
-
-def solve(model: Model, settings: Settings, solver: str | None) -> Answer:
-    """The bound is that of the model as it is now, with the user's constraints."""
+def solve(model: Model, method: str, settings: Settings, solver: str | None) -> Answer:
+    """The bound is that of the model as it is now."""
     origin, started = origin_of(model), clock.now()
-    if _objective(model) != origin.objective:
-        raise InputError(
-            "the model's objective has been changed, so its bound says nothing of the instance's; "
-            "solve it yourself, and call `schedule_in`"
-        )
+    if method not in _METHODS:
+        raise unknown("method of solve_model:", method, _METHODS)
+    is_alone = method == "exact" or not live_engines.is_default(model, solver)
+    name = origin.formulation.engine if is_alone else method
     with catching_interrupts() as interrupt:
         run = lifecycle.open_run(origin.shop, settings, started)
-        run.provable, run.details = origin.provable, dict(origin.details)
-        source, bounds = f"{origin.formulation.name} model, as changed", [0]
-        supervise(run, lambda: _optimise(model, run, source, bounds, solver), interrupt)
-        doubt = origin.formulation.doubt(origin.shop, None)
-        bound = 0 if doubt else getattr(model, "worth", int)(bounds[-1])
-        lifecycle.instant_bounds(run.shop, run)
-        if doubt and not run.closed:
-            notice(doubt)
-        # A constraint on the makespan's variable alone can lift the model above its own schedule.
-        if run.value is None or bound <= run.value:
-            run.prove(bound, source)
-        lifecycle.explain(run, interrupt)
-        run.details["formulation"] = origin.formulation.name
-        answer = lifecycle.conclude(run, origin.formulation.engine, interrupt.is_set())
+        run.provable = origin.provable
+        run.details = {**origin.details, "formulation": origin.formulation.name}
+        loading = _LOADING_COST * len(getattr(origin.built, "variables", ()))
+        run.time_limit = max(run.time_limit - loading, run.time_limit / 2)
+        opened: list[Engines] = []
+
+        def work() -> None:
+            assert origin.built is not None
+            live_engines.prepare(model, solver, is_alone)
+            with suppress(TimeoutError):
+                changed = origin.built.changes(model, lambda: run.over)
+                opened.append(engines := Engines(Findings(model, changed, run), solver))
+                (engines.solve if is_alone else lambda: live_hybrid.solve(engines))()
+
+        supervise(run, work, interrupt)
+        if not opened:
+            answer = lifecycle.conclude(run, name, interrupt.is_set())
+        else:
+            _finish(opened[0], interrupt)
+            answer = opened[0].findings.answer(name, interrupt.is_set())
         return replace(answer, instance=origin.instance)
 
 
-def _optimise(model: Model, run: Run, source: str, bounds: list[int], solver: str | None) -> None:
-    def found(value: Value) -> bool:
-        return run.offer(plan_in(model, value), source)
-
-    if live_engines.optimise(model, run, found, bounds.append, solver):
+def _finish(engines: Engines, interrupt: threading.Event) -> None:
+    findings, run = engines.findings, engines.findings.run
+    engines.flush()
+    findings.seal()
+    if findings.is_of_shop and not run.bounds.keys() - {engines.source}:
+        lifecycle.instant_bounds(run.shop, run)
+    if engines.doubt and not run.closed:
+        notice(engines.doubt)
+    if findings.is_infeasible and not run.infeasible:
+        _name_a_clash(engines, interrupt)
+    lifecycle.explain(run, interrupt)
+    if findings.is_infeasible or run.infeasible:
         run.details["infeasible"] = True
         notice("No schedule keeps the model's constraints. `formulate` takes a longer horizon.")
+
+
+def _name_a_clash(engines: Engines, interrupt: threading.Event) -> None:
+    run = engines.findings.run
+    seconds = max(0.1, min(run.remaining - 0.1, max(_LEAST_TIME, _TIME_FACTOR * run.elapsed)))
+    inquiry = Run(run.shop, time_limit=seconds, seed=run.seed)
+    supervise(inquiry, lambda: engines.narrow(inquiry), interrupt)
+    names = engines.clash(inquiry)
+    if not names and run.shop.has_hard_limits and not engines.findings.changed.loosened:
+        run.provable = True
+        run.prove(INFEASIBLE, engines.source)  # the shop itself has no schedule
+    rest = [f"and {len(names) - _NAMED:,} more"] * (len(names) > _NAMED)
+    run.details["conflict"] = names[:_NAMED] + rest or ["the formulation's own constraints"]

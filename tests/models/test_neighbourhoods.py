@@ -30,7 +30,7 @@ def test_every_step_keeps_a_valid_plan_and_with_nothing_free_the_choices_stay(na
     module = problem_of(shop.instance).formulation(None, "cpsat").module
     decisions = Decisions(module.build(shop, None), shop, module)
     descent, random = Descent(decisions.model, decisions, bool), np.random.default_rng(0)
-    assert descent.complete(first := shop.compact(shop.greedy_plan()))
+    assert descent.complete(first := shop.compact(shop.greedy_plan())) is not None
     before = descent.best
     descent.free(before, np.zeros(len(decisions.job), bool), False, random)
     assert shop.value(descent.best.plan) == shop.value(first) or name == "hybrid-flow-shop"
@@ -44,7 +44,8 @@ def test_a_kind_that_pays_is_chosen_most_and_sizes_follow_the_engine():
     some, random = kinds.all_kinds(600, 30), np.random.default_rng(0)
     sizes = [kind.size for kind in some]
     for number, kind in enumerate(some):
-        kind.learn(9 * (number == 3), 1, number % 2 == 0, 600)
+        kind.credit(number == 3, 1)
+        kind.resize(number % 2 == 0, 600)
         assert (kind.size > sizes[number]) == (number % 2 == 0)
     chosen = [kinds.choose(some, random) for _ in range(600)]
     counts = [sum(each is kind for each in chosen) for kind in some]

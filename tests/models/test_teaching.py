@@ -161,15 +161,17 @@ def test_a_longer_horizon_allows_the_longer_waits_that_the_limit_does():
 def test_an_impossible_or_misleading_model_proves_nothing(caplog):
     model = shopsched.formulate("brackets", "interval")
     model.add(model.makespan <= 10)
-    assert shopsched.solve_model(model).status == "unknown" and "No schedule keeps" in caplog.text
+    assert (
+        shopsched.solve_model(model).status == "infeasible" and "No schedule keeps" in caplog.text
+    )
     model = shopsched.formulate("burn-in")
     model.padded = pyo.Constraint(expr=model.makespan >= 500)
     assert shopsched.solve_model(model).bound <= 54
     model.objective.expr = -model.makespan
-    with pytest.raises(shopsched.InputError, match="schedule_in"):
+    with pytest.raises(shopsched.InputError, match="objective has no limit"):
         shopsched.solve_model(model)
     model = shopsched.formulate("print-line")
-    model.route.deactivate()
+    model.one_position.deactivate()
     with pytest.raises(shopsched.InputError, match="no valid schedule"):
         shopsched.solve_model(model)
 

@@ -6,11 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from shopsched.bounds.real_shop.clash import find_clash
-from shopsched.bounds.real_shop.demands import Demand, demands_of, demands_on, relaxed
+from shopsched.bounds.real_shop.demands import demands_of, demands_on, relaxed
 from shopsched.bounds.real_shop.wording import in_words
 from shopsched.instances.real_shop.scaled import NOT_FIXED, RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import INFEASIBLE
+from shopsched.models.changes.clash import narrowed
 from shopsched.models.real_shop import formulation
 from shopsched.models.real_shop.windows import earliest_ends
 from shopsched.models.shop_floor import formulation as floor
@@ -97,26 +98,10 @@ def conflict(run: Run[RealShop], interrupt: threading.Event) -> list[str]:
     wanted = max(_LEAST_TIME, _TIME_FACTOR * run.elapsed)
     whole = inquiry(max(_LAST_MOMENT, min(run.remaining - _LAST_MOMENT, wanted)))
     if run.proved_by == "time windows":
-        demands = _narrowed(demands, lambda few: bool(find_clash(relaxed(shop, few)[0])), whole)
-    demands = _narrowed(
+        demands = narrowed(demands, lambda few: bool(find_clash(relaxed(shop, few)[0])), whole)
+    demands = narrowed(
         demands,
         lambda few: _has_no_plan(relaxed(shop, few)[0], inquiry(whole.remaining / 2)),
         whole,
     )
     return in_words(shop, demands)
-
-
-def _narrowed(
-    demands: list[Demand], cannot_hold: Callable[[list[Demand]], bool], time: Job
-) -> list[Demand]:
-    """Drop halves, then quarters and so on. If the time lasts, no single demand can go."""
-    size = len(demands)
-    while size > 1:
-        size, at = (size + 1) // 2, 0
-        while at < len(demands) and not time.over:
-            rest = demands[:at] + demands[at + size :]
-            if rest and cannot_hold(rest):
-                demands = rest
-            else:
-                at += size
-    return demands

@@ -11,7 +11,7 @@ import numpy as np
 
 from shopsched.instances.scaled import Array, Plan, Scaled
 from shopsched.models import cpsat
-from shopsched.models.formulation import Definition
+from shopsched.models.formulation import Definition, extracted
 from shopsched.models.parts import Index, Term
 
 NONE = -1  # as an index it reaches the spare last entry of an array by task
@@ -70,7 +70,7 @@ class Decisions:
             read.append(term.index)
             return values[term.index]
 
-        plan = self.module.extract(self.model, self.shop, value)
+        plan = extracted(self.module, self.model, self.shop, value)
         self.is_read[read] = True
         return plan
 
@@ -87,7 +87,8 @@ class Decisions:
         start, end, machine = [np.inf] * size, [0.0] * size, [NONE] * size
         for row in self.shop.to_schedule(plan):
             number = row.operation + ((row.sublot or 1) - 1) * self._steps[row.job]
-            task = self._task[row.job, number if self.by_operation else 1]
+            if (task := self._task.get((row.job, number if self.by_operation else 1))) is None:
+                continue
             start[task] = min(start[task], getattr(row.start, "likely", row.start))
             end[task] = max(end[task], getattr(row.end, "likely", row.end))
             machine[task] = self._machine[row.machine]

@@ -1,5 +1,6 @@
 """A solution, and the steps that improve it."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -10,12 +11,18 @@ import numpy as np
 from shopsched.instances.scaled import Array, Plan
 from shopsched.models import cpsat
 from shopsched.models.neighbourhoods.decisions import NONE, Decisions, Layout
-from shopsched.models.neighbourhoods.kinds import Random, Scene, all_kinds, choose
+from shopsched.models.neighbourhoods.kinds import (
+    Manner,
+    Random,
+    Scene,
+    all_kinds,
+    all_manners,
+    choose,
+)
 from shopsched.models.neighbourhoods.subproblem import Subproblem, resources_of
 
 # A step's time goes mostly to presolve, of which little pays on so small a problem.
 _QUICK = {
-    "linearization_level": 0,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
     "max_presolve_iterations": 1,
@@ -23,10 +30,10 @@ _QUICK = {
     "transitive_precedences_work_limit": 0,
     "find_big_linear_overlap": False,
 }
-_STEP, _OVERHEADS = 0.1, 3  # a step has these seconds, and so many times what the quickest took
+_STEP, _OVERHEADS = 0.05, 2  # a step has these seconds, and so many times what the quickest took
 _PATIENCE = 40  # fruitless steps, after which a step has twice the time
-_SIDEWAYS = 0.5  # the share of steps with no hint, which may end on another solution as good
-_COMPLETING = 5.0  # seconds
+_PLAINLY = Manner(True, 0)  # for a step that is taken once, and so has more time
+_COMPLETED_A_SECOND = 50_000  # variables and constraints
 
 
 class Incumbent(NamedTuple):
@@ -48,13 +55,17 @@ class Descent:
         self._kinds = all_kinds(len(decisions.job), decisions.job_count)
         self._resources = resources_of(decisions)
         self._spare: list[Subproblem] = []
-        self._quickest = np.inf
+        self._manners = all_manners()
+        self._quickest, self._usual = np.inf, 0.0  # of the steps' seconds, and of their gains
         self._lock = threading.Lock()
+
+    def value_of(self, solution: Array) -> int:
+        return int(self._prices @ solution[self._priced])
 
     def take(self, solution: Array) -> int:
         """Move to a solution unless it is worse. Returns the gain."""
-        value = int(self._prices @ solution[self._priced])
-        if self.best and (value > self.best.value or (solution == self.best.solution).all()):
+        value, best = self.value_of(solution), self.best
+        if best and (value > best.value or (solution == best.solution).all()):
             return 0
         plan = self.decisions.plan_in(solution)
         found = Incumbent(value, solution, plan, self.decisions.layout(plan))
@@ -66,41 +77,51 @@ class Descent:
                 self.fruitless = 0
         return max(gain, 0)
 
-    def complete(self, plan: Plan) -> bool:
-        """Take the best solution that has this plan. Returns whether there is one."""
-        part, solution = self._borrow(), None
+    def complete(self, plan: Plan) -> int | None:
+        """Take the best solution that has this plan. Returns the gain, or None if there is none."""
+        part, solution, settled = self._borrow(), None, False
         if (values := self.decisions.values_in(plan)) and part.pin(values):
-            solution, _ = self._solve(part, _COMPLETING, 0)
+            seconds = 4 * _STEP + part.size / _COMPLETED_A_SECOND
+            for patience in (1, 10):
+                if solution is None and not settled:
+                    solution, settled = self._solve(part, patience * seconds, 0)
         self._spare.append(part)
-        if solution is not None:
-            self.take(solution)
-        return solution is not None
+        return None if solution is None else self.take(solution)
 
     def step(self, random: Random) -> None:
-        assert self.best is not None
         began, best = time.monotonic(), self.best
-        kind = choose(self._kinds, random)
+        if best is None:
+            return
+        kind, manner = choose(self._kinds, random), choose(self._manners, random)
         free = kind.free(Scene(best.layout, self.decisions.job, self.blame(best), random))
-        gain, exhausted = self.free(best, free, kind.local, random)
+        gain, exhausted = self.free(best, free, kind.local, random, manner)
         seconds = time.monotonic() - began
         self._quickest = min(self._quickest, seconds)
         self.fruitless += not gain
-        kind.learn(gain, seconds, exhausted, len(free))
+        # Gains shrink as the search goes on, so each counts against those just before it.
+        reward = min(1.0, math.sqrt(gain / (self._usual or gain or 1)))
+        self._usual = math.sqrt((self._usual or gain) * gain) if gain else self._usual
+        kind.resize(exhausted, len(free))
+        for choice in kind, manner:
+            choice.credit(reward, seconds)
 
-    def free(self, best: Incumbent, free: Array, local: bool, random: Random) -> tuple[int, bool]:
+    def free(
+        self, best: Incumbent, free: Array, local: bool, random: Random, manner: Manner = _PLAINLY
+    ) -> tuple[int, bool]:
         """Solve again for some tasks. Returns the gain, and whether no more can be had."""
         part = self._borrow()
         part.around(best.solution, best.layout, free, local)
-        hinted = not self.fruitless or random.random() >= _SIDEWAYS
-        part.aim_below(best.value, best.solution if hinted else None)
-        overhead = self._quickest if self._quickest < np.inf else part.size / 300_000
+        part.aim_below(best.value, best.solution if manner.hinted else None)
+        overhead = self._quickest if self._quickest < np.inf else part.size / _COMPLETED_A_SECOND
         seconds = (_STEP + _OVERHEADS * overhead) * (1 + self.fruitless / _PATIENCE)
-        solution, exhausted = self._solve(part, seconds, int(random.integers(2**31)))
+        seconds *= 4 if manner is _PLAINLY else 1
+        seed = int(random.integers(2**31))
+        solution, exhausted = self._solve(part, seconds, seed, manner.linearization)
         self._spare.append(part)
         if solution is None:
             return 0, exhausted
         self.take(solution)
-        return best.value - int(self._prices @ solution[self._priced]), exhausted
+        return best.value - self.value_of(solution), exhausted
 
     def blame(self, best: Incumbent) -> Array:
         """Each job's part in the objective."""
@@ -119,6 +140,8 @@ class Descent:
                 return self._spare.pop()
         return Subproblem(self.model, self.decisions, self._resources)
 
-    def _solve(self, part: Subproblem, seconds: float, seed: int) -> tuple[Array | None, bool]:
-        parameters = _QUICK | {"max_time_in_seconds": seconds}
+    def _solve(
+        self, part: Subproblem, seconds: float, seed: int, linearization: int = 0
+    ) -> tuple[Array | None, bool]:
+        parameters = _QUICK | {"max_time_in_seconds": seconds, "linearization_level": linearization}
         return cpsat.best_solution(part.model, self.over, seed, parameters)

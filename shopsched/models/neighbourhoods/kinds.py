@@ -1,14 +1,15 @@
 """Which tasks to free, and how many. Both follow what has paid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from shopsched.instances.scaled import Array
 from shopsched.models.neighbourhoods.decisions import Layout
 
+C = TypeVar("C", bound="Choice")
 Random = np.random.Generator
 _GROWTH, _MEMORY, _CURIOSITY = 1.12, 0.8, 0.25
 
@@ -72,13 +73,23 @@ def scattered(scene: Scene) -> Array:
     return scene.random.random(len(scene.job))
 
 
+@dataclass(kw_only=True)
+class Choice:
+    """What it has paid of late, and the seconds that it took."""
+
+    reward: float = 0.0
+    seconds: float = 0.0
+
+    def credit(self, reward: float, seconds: float) -> None:
+        self.reward = _MEMORY * self.reward + reward
+        self.seconds = _MEMORY * self.seconds + seconds
+
+
 @dataclass
-class Kind:
+class Kind(Choice):
     rank: Callable[[Scene], Array]
     local: bool  # whether tasks stay near where they are, which makes for quick steps
     size: float
-    gain: float = 0.0  # of late, as are the seconds
-    seconds: float = 0.0
 
     def free(self, scene: Scene) -> Array:
         order = np.lexsort((scene.middle, self.rank(scene)))
@@ -86,10 +97,21 @@ class Kind:
         free[order[: round(self.size)]] = True
         return free
 
-    def learn(self, gain: float, seconds: float, exhausted: bool, most: int) -> None:
-        self.gain, self.seconds = _MEMORY * self.gain + gain, _MEMORY * self.seconds + seconds
+    def resize(self, exhausted: bool, most: int) -> None:
         size = self.size * _GROWTH + 0.3 if exhausted else self.size / _GROWTH**1.5
         self.size = min(max(size, 2.0), most)
+
+
+@dataclass
+class Manner(Choice):
+    """How the engine goes about a step."""
+
+    hinted: bool  # without a hint it may end on another solution that is as good
+    linearization: int
+
+
+def all_manners() -> list[Manner]:
+    return [Manner(False, 0), Manner(True, 0), Manner(False, 1), Manner(True, 1)]
 
 
 def all_kinds(tasks: int, job_count: int) -> list[Kind]:
@@ -111,10 +133,11 @@ def all_kinds(tasks: int, job_count: int) -> list[Kind]:
     return kinds
 
 
-def choose(kinds: list[Kind], random: Random) -> Kind:
-    """In proportion to the gain for each second, but every kind has some chance."""
-    if untried := [kind for kind in kinds if not kind.seconds]:
+def choose(choices: Sequence[C], random: Random) -> C:
+    """In proportion to the reward for each second, but each has some chance."""
+    if untried := [each for each in choices if not each.seconds]:
         return untried[random.integers(len(untried))]
-    rates = np.array([kind.gain / kind.seconds for kind in kinds])
-    rates = rates + (_CURIOSITY * rates.mean() or 1)
-    return kinds[random.choice(len(kinds), p=rates / rates.sum())]
+    seconds = np.array([each.seconds for each in choices])
+    rewards = np.array([each.reward for each in choices])
+    rates = (rewards + (_CURIOSITY * rewards.mean() or 1)) / seconds
+    return choices[random.choice(len(choices), p=rates / rates.sum())]

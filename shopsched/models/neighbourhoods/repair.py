@@ -5,7 +5,7 @@ usual steps then descend, and free first the jobs that a missed constraint names
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -19,9 +19,29 @@ _LARGEST_SUM = 2**60
 _MENTION = re.compile(r"(vars|literals|enforcement_literal|intervals): (-?\d+)")
 
 
+def columns_in(rows: Term, number: int) -> Iterator[int]:
+    """The variables of a constraint of any kind."""
+    for field, digits in _MENTION.findall(str(rows[number])):
+        if field == "intervals":
+            yield from columns_in(rows, int(digits))
+        else:
+            yield max(int(digits), ~int(digits))
+
+
+def tiers(decisions: Decisions, soft: Sequence[int]) -> list[Sequence[int]]:
+    """The rows to make elastic: if that will do, none of those that define the user's variables."""
+    rows, is_users = decisions.model.proto.constraints, decisions.family == ""
+    plain = [number for number in soft if not is_users[list(columns_in(rows, number))].any()]
+    return [plain] * (0 < len(plain) < len(soft)) + [soft] * bool(soft)
+
+
 class Repair(Descent):
     def __init__(
-        self, model: cpsat.Model, decisions: Decisions, soft: range, over: Callable[[], bool]
+        self,
+        model: cpsat.Model,
+        decisions: Decisions,
+        soft: Sequence[int],
+        over: Callable[[], bool],
     ) -> None:
         elastic = cpsat.Model()
         elastic.proto.copy_from(model.proto)
@@ -30,12 +50,8 @@ class Repair(Descent):
         self._reach = [max(-domain[0], domain[-1], 1) for domain in domains]
         self._misses: list[tuple[int, int]] = []  # a variable, and the row that it excuses
         self._jobs: dict[int, list[int]] = {}
-        rates = [
-            rate
-            for number in soft
-            if not elastic.proto.constraints[number].has_interval()
-            for rate in self._loosen(elastic, number, decisions.shop.magnitude)
-        ]
+        horizon = decisions.shop.magnitude
+        rates = [rate for number in soft for rate in self._loosen(elastic, number, horizon)]
         self._price(elastic, rates)
         super().__init__(elastic, decisions, over)
 
@@ -89,15 +105,9 @@ class Repair(Descent):
         for number in self.missed(best):
             if number not in self._jobs:
                 named = self.decisions.named_job
-                columns = [c for c in self._columns(number) if c < len(named)]
+                columns = [
+                    c for c in columns_in(self.model.proto.constraints, number) if c < len(named)
+                ]
                 self._jobs[number] = list(set(named[columns].tolist()) - {NONE})
             blame[self._jobs[number]] += 1 / max(1, len(self._jobs[number]))
         return blame
-
-    def _columns(self, number: int) -> Iterator[int]:
-        row: Term = self.model.proto.constraints[number]
-        for field, digits in _MENTION.findall(str(row)):
-            if field == "intervals":
-                yield from self._columns(int(digits))
-            else:
-                yield max(int(digits), ~int(digits))

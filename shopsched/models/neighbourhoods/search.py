@@ -3,8 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable
-from typing import cast
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +16,20 @@ from shopsched.models.formulation import Formulation
 from shopsched.models.neighbourhoods.decisions import Decisions
 from shopsched.models.neighbourhoods.descent import Descent, Incumbent
 from shopsched.models.neighbourhoods.kinds import Random
-from shopsched.models.neighbourhoods.repair import Repair
-from shopsched.runtime.run import Job
+from shopsched.models.neighbourhoods.repair import Repair, tiers
+from shopsched.runtime.run import Job, altered
 from shopsched.runtime.sidecar import LOADED, catch_up
 
 _POLL = 0.01
-_FIRST_PROOF = 0.5  # seconds for the whole model; each later try has twice as many
+_FIRST_PROOF = 0.5  # seconds for the whole model; each later try has three times as many
 _STALL = 25  # fruitless steps
 _TOKEN = "neighbourhood search"
 _kept: dict[object, "Search"] = {}  # the last one, for its next turn
+
+
+class Taken(NamedTuple):
+    fitted: bool  # as it stood
+    gained: bool
 
 
 class Search:
@@ -32,17 +39,23 @@ class Search:
     objective's terms, without its constant.
     """
 
-    def __init__(self, decisions: Decisions, soft: range = range(0), *, proves: bool) -> None:
+    def __init__(self, decisions: Decisions, soft: Sequence[int] = (), *, proves: bool) -> None:
         self._model, self._soft, self._proves = decisions.model, soft, proves
         goal = self._model.proto.objective
         goal.offset, goal.scaling_factor = 0, 1
         self.descent = Descent(self._model, decisions, lambda: self.over)
         self.bound = -INFEASIBLE
-        self.fits = True  # whether the last plan was a solution as it stood
+        self.taken: Taken | None = None  # the last plan
         self._repair: Repair | None = None
-        self._waiting: list[Plan] = []
+        self._repairs: dict[int, Repair] = {}
+        self._waiting: deque[Plan] = deque(maxlen=1)
+        self._is_taking_up = False
         self._proof_time, self._proof_at, self._proof_cores = _FIRST_PROOF, 0.0, 0
         self._errors: list[BaseException] = []
+
+    @cached_property
+    def _tiers(self) -> list[Sequence[int]]:
+        return tiers(self.descent.decisions, self._soft)
 
     @property
     def over(self) -> bool:
@@ -56,7 +69,9 @@ class Search:
         while not self.over:
             plan, best = job.plan, self.descent.best
             if plan is not None and plan is not seen:
-                seen, self._waiting[:] = plan, [] if best and (best.plan == plan).all() else [plan]
+                seen, is_known = plan, best and (best.plan == plan).all()
+                self._waiting.extend([] if is_known else [plan])
+                self.taken = Taken(True, False) if is_known else self.taken
             while len(lanes) < max(1, job.workers):
                 lanes.append(threading.Thread(target=self._lane, args=[len(lanes)], daemon=True))
                 lanes[-1].start()
@@ -84,7 +99,9 @@ class Search:
         workers = self._job.workers
         if lane == 0 and self._waiting:
             began = time.monotonic()
+            self._is_taking_up = True
             self._take_up(self._waiting.pop(), random)
+            self._is_taking_up = False
             until = began + 5 * (time.monotonic() - began)
             while not self._job.workers and not self.over and time.monotonic() < until:
                 time.sleep(_POLL)
@@ -92,24 +109,32 @@ class Search:
             return False
         elif lane == workers - 1 and self._proof_is_due():
             self._prove(max(1, workers // 2), random)
+        elif (repair := self._repair) and self._promises(repair, lane):
+            repair.step(random)
+            self._promote(repair)
         elif self.descent.best:
             self.descent.step(random)
-        elif self._repair and self._repair.best:
-            self._repair.step(random)
-            self._promote()
         else:
             return False
         return True
 
     def _take_up(self, plan: Plan, random: Random) -> None:
-        self.fits = self.descent.complete(plan)
-        if self.fits or not self._soft or self.over:
-            return
+        gain = self.descent.complete(plan)
+        if gain is None and self._soft and not self.over:
+            self.taken = Taken(False, self._begin_repair(plan, random))
+        else:
+            self.taken = Taken(gain is not None, bool(gain))
+
+    def _begin_repair(self, plan: Plan, random: Random) -> bool:
         decisions = self.descent.decisions
-        repair = self._repair or Repair(self._model, decisions, self._soft, lambda: self.over)
-        repair.best = None
-        if not repair.complete(plan):
-            return
+        for tier, rows in enumerate(self._tiers):
+            if tier not in self._repairs:
+                self._repairs[tier] = Repair(self._model, decisions, rows, lambda: self.over)
+            (repair := self._repairs[tier]).best = None
+            if repair.complete(plan) is not None:
+                break
+        else:
+            return False
         # First only the times may shift; then the jobs at fault are placed anew.
         for share in (0, 1):
             if repair.best and repair.mended() is None:
@@ -117,19 +142,28 @@ class Search:
                 if free.mean() <= 0.5:
                     repair.free(repair.best, free, False, random)
         self._repair = repair
-        self._promote()
+        return self._promote(repair)
 
-    def _promote(self) -> None:
-        if self._repair and (solution := self._repair.mended()) is not None:
-            self.descent.take(solution)
+    def _promote(self, repair: Repair) -> bool:
+        return (solution := repair.mended()) is not None and bool(self.descent.take(solution))
+
+    def _promises(self, repair: Repair, lane: int) -> bool:
+        """Whether to go on repairing. Beside a solution, one thread does while it is ahead."""
+        best, broken = self.descent.best, repair.best
+        if best is None or broken is None:
+            return broken is not None
+        is_ahead = self.descent.value_of(broken.solution) < best.value
+        return lane == 0 and is_ahead and repair.fruitless < _STALL / 3
 
     def _proof_is_due(self) -> bool:
         if not self._proves or time.monotonic() < self._proof_at:
             return False
         active = self.descent if self.descent.best else self._repair
         if active is None or active.best is None:
-            return not self._waiting
-        return active.fruitless >= _STALL or (active is self.descent and self.bound == -INFEASIBLE)
+            return not self._waiting and not self._is_taking_up
+        if self._proof_time == _FIRST_PROOF:
+            return True
+        return active.fruitless >= _STALL
 
     def _prove(self, cores: int, random: Random) -> None:
         """Solve the whole model for a while, from the best solution."""
@@ -137,34 +171,22 @@ class Search:
         whole.proto.copy_from(self._model.proto)
         if best:
             cpsat.hint_all(whole, best.solution.tolist())
-        self._proof_cores, self.bound = cores, max(self.bound, 1 - INFEASIBLE)
+        self._proof_cores = cores
 
         def proved(bound: int) -> None:
             self.bound = max(self.bound, bound)
 
         def over() -> bool:
-            if self.over or self._job.workers < cores:
-                return True
-            if best is None and (self._waiting or self._repair) and self._job.workers == 1:
-                return time.monotonic() > began + self._proof_time or bool(self._waiting)
-            found = self.descent.best
-            return found is not None and time.monotonic() > began + self._proof_time
+            is_wanted = bool(self.descent.best or self._repair or self._waiting)
+            is_late = time.monotonic() > began + self._proof_time
+            return self.over or self._job.workers < cores or (is_wanted and is_late)
 
-        turn = cast(Job, _Turn(cores, int(random.integers(2**31)), over))
+        turn = altered(self._job, over, workers=cores, seed=int(random.integers(2**31)))
         if cpsat.solutions(whole, turn, self.descent.take, proved, self._model.parameters):
             self.bound = INFEASIBLE
         spent, self._proof_cores = time.monotonic() - began, 0
         self._proof_time *= 3
         self._proof_at = time.monotonic() + (spent if self._job.workers == 1 else 0)
-
-
-class _Turn:
-    def __init__(self, workers: int, seed: int, over: Callable[[], bool]) -> None:
-        self.workers, self.seed, self._over = workers, seed, over
-
-    @property
-    def over(self) -> bool:
-        return self._over()
 
 
 def improve(shop: Scaled, job: Job, formulation: Formulation) -> None:

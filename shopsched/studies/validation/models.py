@@ -30,7 +30,7 @@ def optimum_of(model: Model, shop: Instance) -> float | Result:
     """A model from `formulate` gives its schedule too."""
     if hasattr(model, "origin"):
         with quietly():
-            result = api.solve_model(model, time_limit=_SECONDS, workers=1)
+            result = api.solve_model(model, "exact", time_limit=_SECONDS, workers=1)
         if result.interrupted:
             raise KeyboardInterrupt
         if result.schedule is None:
