@@ -116,7 +116,8 @@ def _check_size(shop: "FlexibleJobShop", job: FlexibleJob, position: int) -> Non
 
 
 def _check_people(shop: "FlexibleJobShop", operation: FlexibleOperation) -> None:
-    named = [(m, name) for m in operation.times for name in operation.people_on(m) or ()]
+    personal = operation.times if operation.is_personal else ()
+    named = [(m, name) for m in personal for name in operation.people_on(m) or ()]
     pinned = [(pin.machine, pin.person) for pin in operation.all_fixed if pin.person]
     for machine, name in (*named, *pinned):
         if name not in shop.crews.get(machine, ()):

@@ -55,23 +55,23 @@ class FlexibleOperation(Times):
     uses: Mapping[str, Number] = NOTHING
     blocks: bool = False
     _quantity: Number = field(default=1, init=False, repr=False)
-    _is_personal: bool = field(default=False, init=False, repr=False)
+    is_personal: bool = field(default=False, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.times, _TABLES) and any(map(_is_table, self.times.values())):
-            object.__setattr__(self, "_is_personal", True)
+            object.__setattr__(self, "is_personal", True)
 
     def time_on(self, machine: str, pieces: Number, person: str | None = None) -> Number:
         """With no person, the least time of any."""
         time = self.times.get(machine, 0)
-        if self._is_personal and _is_table(time):
+        if self.is_personal and _is_table(time):
             time = min(time.values()) if person is None else time[person]
         return _total(time, self.unit_times.get(machine, 0), pieces)
 
     def people_on(self, machine: str) -> Collection[str] | None:
         """Those who have a time of their own there, if any do."""
         time = self.times.get(machine)
-        return time.keys() if self._is_personal and time and _is_table(time) else None
+        return time.keys() if self.is_personal and time and _is_table(time) else None
 
     @property
     def all_fixed(self) -> tuple[Fixed, ...]:
@@ -86,7 +86,7 @@ class FlexibleOperation(Times):
     @property
     def totals(self) -> Times:
         by_piece = self.unit_times is not NOTHING and self.unit_times
-        return self._sums if by_piece or self._is_personal else self.times
+        return self._sums if by_piece or self.is_personal else self.times
 
     @cached_property
     def _sums(self) -> Times:
@@ -159,9 +159,9 @@ def operation_of(value: object, quantity: Number, known: Known, usual: tuple[int
             return times
         value = {"times": times}
     record, clock = fields.record_of(value, [], _LONG_FORM), known.clock
-    if record.keys() == {"times", "needs"}:  # the commonest case, without the others' cost
+    if record.keys() <= {"times", "needs"}:  # the commonest cases, without the others' cost
         times = _some_machine(_times(record["times"], known))
-        needs = _needs(record["needs"], known.resources)
+        needs = _needs(record.get("needs", {}), known.resources)
         if not any(map(_is_table, times.values())):
             return long_form(times=times, needs=needs, _quantity=quantity) if needs else times
     times, unit_times = _both_times(record, known)
@@ -191,7 +191,7 @@ def operation_of(value: object, quantity: Number, known: Known, usual: tuple[int
     for machine in unit_times:
         clock.span(operation[machine], f"the time on {machine} for the whole quantity")
     said = unit_times or operation.name or operation.family or operation.needs
-    is_long = said or operation._is_personal or operation != FlexibleOperation(times)
+    is_long = said or operation.is_personal or operation != FlexibleOperation(times)
     return operation if is_long else times
 
 

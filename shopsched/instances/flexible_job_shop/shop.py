@@ -279,7 +279,7 @@ class FlexibleJobShop(Instance):
         yield from (row.time for row in (*self.setups, *self.transport))
         for job, position, each in self._long_operations:
             yield from (each.lag, each.max_lag or 0)
-            counts = {job.quantity} if self.people else set()
+            counts = {job.quantity} if each.is_personal else set()
             counts |= {0, 1} if job.sublots != 1 else set()
             counts |= {each.send_ahead} if each.send_ahead else set()
             for pieces, machine in product(counts, each) if counts else ():

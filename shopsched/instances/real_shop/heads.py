@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -69,12 +70,10 @@ class Alone:
                 ready = max(ready, sent[self.source[link]] + gap[link])
                 if sends[self.source[link]]:
                     lasts.append((link, end[self.source[link]] + gap[link]))
-            if quickest[o] >= 0 and not lasts and not sends[o]:
-                self.start[o], end[o] = self._alone(o, quickest[o], ready)
-                sent[o] = end[o]
-            else:
-                spans = [self._overlapping(o, option, ready, lasts) for option in self.options[o]]
-                self.start[o], sent[o], end[o] = map(min, zip(*spans, strict=True))
+            options = self.options[o] if lasts or sends[o] else quickest[o]
+            spans = [self._alone(o, option, ready, lasts) for option in options]
+            least = spans[0] if len(spans) == 1 else map(min, zip(*spans, strict=True))
+            self.start[o], sent[o], end[o] = least
             route_end[route] = max(route_end[route], end[o])
             if any_order[self.job[o]] and o == shop.first_of_part[self.part[o] + 1] - 1:
                 own = slice(shop.first_of_part[self.part[o]], o + 1)
@@ -82,12 +81,15 @@ class Alone:
                 route_end[route] = max(route_end[route], in_turn)
         return np.array(self.start), np.minimum.reduceat(route_end, shop.first_route[:-1])
 
-    def _quickest(self) -> list[int]:
-        """The shortest option, where all have one calendar, so that it starts and ends first."""
-        shop, first, calendar = self.shop, self.shop.first_option[:-1], self.shop.option_calendar
-        alike = np.minimum.reduceat(calendar, first) == np.maximum.reduceat(calendar, first)
-        by_time = np.lexsort((shop.option_time, shop.option_operation))
-        return np.where(alike, by_time[first], -1).tolist()
+    def _quickest(self) -> list[list[int]]:
+        """Each operation's shortest option on each calendar, which there starts and ends first."""
+        shop = self.shop
+        group = shop.option_operation * len(self._hours) + shop.option_calendar
+        order = np.lexsort((shop.option_time, group))
+        options = order[np.diff(group[order], prepend=-1) > 0]
+        first = np.searchsorted(shop.option_operation[options], np.arange(shop.size + 1)).tolist()
+        listed = options.tolist()
+        return [listed[a:b] for a, b in pairwise(first)]
 
     def _released(self, o: int) -> int:
         ready = self.ready[o]
@@ -96,13 +98,7 @@ class Alone:
             ready = max(ready, min(self._route_end[routes.start : routes.stop]))
         return ready
 
-    def _alone(self, o: int, option: int, ready: int) -> tuple[int, int]:
-        hours, work = self.hours(option), self.time[option]
-        return (
-            hours.span(hours.worked(ready), work, self.shop.pauses[o]) if work else (ready, ready)
-        )
-
-    def _overlapping(
+    def _alone(
         self, o: int, option: int, ready: int, lasts: list[tuple[int, int]]
     ) -> tuple[int, int, int]:
         """Its start, when its successors may start, and its end. `lasts` are the links along which

@@ -51,6 +51,7 @@ class Options:
 
     def __init__(self, instance: FlexibleJobShop, calendars: Calendars) -> None:
         self._shop, self._longest = instance, calendars.longest.tolist()
+        self._some_never_open = not all(self._longest)
         own = zip(instance.machines, calendars.calendar.tolist(), strict=True)
         self.calendar: dict[tuple[str, str | None], int] = {(m, None): c for m, c in own}
         self.calendar.update(calendars.joint.items())
@@ -62,11 +63,12 @@ class Options:
         options: list[Option] = [(machine, None, time) for machine, time in times.items()]
         if shop.people:
             options = [staffed for option in options for staffed in self._staffed(step, option)]
-            options = [one for one in options if not pin or pin.person in (None, one[1])]
-        if shop.ovens:
+        if pin and pin.person:
+            options = [one for one in options if one[1] == pin.person]
+        if shop.ovens and not shop.ovens.keys().isdisjoint(times):
             size = step.job.size_of(step.position)
             options = [one for one in options if not one[2] or size <= shop.ovens.get(one[0], size)]
-        if shop.people or not each.pauses:
+        if self._some_never_open or not each.pauses:
             return [one for one in options if self._fits(one, each.pauses)] or options
         return options
 

@@ -164,7 +164,7 @@ class Calendars:
         a_week = sum(len(part.shifts) for each in self.patterns for part in each.both or (each,))
         weeks = min(horizon // self.week + 2, _MOST_STRETCHES // a_week) if a_week else 0
         tables = [self._stretches(pattern, weeks, horizon) for pattern in self.patterns]
-        before = [np.cumsum([0, *np.diff(table[:-1]).ravel().tolist()]) for table in tables]
+        before = [np.append(0, np.diff(table[:-1]).cumsum()) for table in tables]
         opens, closes = np.vstack(tables).T.copy()
         first = np.cumsum([0, *map(len, tables)])
         reach = weeks * self.week if a_week else NEVER
