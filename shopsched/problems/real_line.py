@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopsched.instances.errors import InputError
-from shopsched.problems.flow_shop import Flow, FlowData
+from shopsched.problems.flow_shop import FlowData
 
 if TYPE_CHECKING:
     from shopsched.instances.flow_shop.shop import FlowShop
@@ -40,11 +40,14 @@ class Line(FlowData["RealLine"]):
         from shopsched.models.formulation import Formulation
         from shopsched.models.real_line import sizes
 
-        parts = {"disjunctive": _disjunctive, "interval": _interval}
-        return tuple(
-            Formulation(row.name, row.engine, parts[row.name], row.summary, sizes.pairwise)
-            for row in Flow().formulations
-            if row.name in parts
+        order = "for each job and the next, or for the order of each pair of jobs"
+        milp, cpsat = (
+            f"A binary {order}, with big-M constraints",
+            f"Intervals, and a literal {order}",
+        )
+        return (
+            Formulation("disjunctive", "milp", _disjunctive, milp, sizes.pairwise),
+            Formulation("interval", "cpsat", _interval, cpsat, sizes.pairwise),
         )
 
     def formulation(self, name: str | None, engine: Engine | None = None) -> Formulation[RealLine]:
@@ -77,7 +80,7 @@ class Line(FlowData["RealLine"]):
                 remote=True,
                 wanted=lambda job: job.plan is not None,
             )
-            return [relaxations, tour]
+            return [tour]
         exact = model(shop, self.formulation("interval"), 0.1, largest=100_000)
         return [relaxations, replace(exact, in_auto=shop.job_count <= _PROVABLE)]
 

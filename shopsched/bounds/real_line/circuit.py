@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from shopsched.bounds.assignment import assign
-from shopsched.bounds.real_line.relaxations import tour_costs
+from shopsched.bounds.real_line.relaxations import TOUR, tour_costs
 from shopsched.instances.real_line.scaled import RealLine
 from shopsched.runtime.run import Job
 from shopsched.runtime.sidecar import run_remotely
@@ -20,6 +20,7 @@ _ARCS, _MOST_ARCS = 12, 60_000  # for each job in the first model; and in any
 def prove_tour(shop: RealLine, job: Job) -> None:
     costs = tour_costs(shop, 0)
     relaxed = assign(costs, lambda: job.over)
+    job.prove(shop.makespan_weight * relaxed.bound, TOUR)
     added, count = relaxed.reduced(costs), _ARCS * len(costs)
     rising = np.sort(added, axis=None)[: -len(costs)]  # without the diagonal
     while not job.over and job.plan is not None and job.value and job.bound < job.value:

@@ -1,15 +1,20 @@
 """Two assignment problems: of each job to the next, and of each job to a place."""
 
+from collections.abc import Generator, Iterator
+
 import numpy as np
 
 from shopsched.bounds.assignment import assign
 from shopsched.bounds.real_line.instant import Floors, instant_bounds
+from shopsched.bounds.real_line.paths import path_bounds
 from shopsched.instances.real_line.scaled import RealLine
 from shopsched.instances.scaled import Array
 from shopsched.runtime.run import Job
 
+TOUR = "tour (assignment)"
 MOST_JOBS = 3000  # their squares are held in memory
 _MOST_PLACES, _MOST_CELLS = 1000, 20_000_000  # jobs, and pairs of them times machines
+_MOST_PATHS = 200  # jobs
 _BARRED = 2**56
 
 
@@ -39,35 +44,45 @@ def tour_costs(shop: RealLine, machine: int, empty_line: int = _BARRED) -> Array
 
 
 class Relaxations:
-    """A prover that goes on, at each turn, with the next machine."""
+    """A prover that goes on, at each turn, with the next of them."""
 
     def __init__(self) -> None:
-        self._floors: Floors | None = None
-        self._machines: list[int] = []
-        self._placed = False
+        self._steps: Iterator[None] | None = None
 
     def __call__(self, shop: RealLine, job: Job) -> None:
-        if self._floors is None:
-            self._floors = instant_bounds(shop, job)
-            self._placed = not shop.has_sums or shop.job_count > _MOST_PLACES
-            if shop.makespan_weight and (shop.no_wait or shop.blocking or shop.has_setups):
-                self._machines = [0] if shop.no_wait else np.argsort(shop.time.sum(0)).tolist()
-        floors = self._floors
-        if not self._placed:
-            bound = assign(_place_costs(floors), lambda: job.over).bound
-            floors.prove(job, "places (assignment)", sums=bound)
-            self._placed = not job.over
-        while self._machines and not job.over:
-            # An empty line is no longer than the makespan either.
-            cost = tour_costs(shop, self._machines[-1], floors.makespan)
-            bound = assign(cost, lambda: job.over).bound
-            floors.prove(job, "tour (assignment)", makespan=-(-bound // shop.lines))
-            if not job.over:
-                self._machines.pop()
+        self._job = job
+        self._steps = self._steps or self._relax(shop, instant_bounds(shop, job))
+        for _ in self._steps:
+            if job.over:
+                return
+
+    def _relax(self, shop: RealLine, floors: Floors) -> Iterator[None]:
+        if shop.makespan_weight and (shop.no_wait or shop.blocking or shop.has_setups):
+            for machine in [0] if shop.no_wait else np.argsort(-shop.time.sum(axis=0)):
+                # An empty line is no longer than the makespan either.
+                bound = yield from self._assign(tour_costs(shop, machine, floors.makespan))
+                floors.prove(self._job, TOUR, makespan=-(-bound // shop.lines))
+                yield
+        if shop.has_sums and shop.job_count <= _MOST_PLACES:
+            ends = _place_ends(floors)
+            cost = np.repeat(shop.costs(ends), shop.lines, axis=0)[: shop.job_count]
+            bound = yield from self._assign(cost)
+            floors.prove(self._job, "places (assignment)", sums=bound)
+            suits = shop.lines == 1 and shop.job_count <= _MOST_PATHS and not shop.no_wait
+            for bound in path_bounds(shop, ends) if suits else ():
+                if bound > 0:
+                    floors.prove(self._job, "paths (positional dual)", sums=bound)
+                yield
+
+    def _assign(self, cost: Array) -> Generator[None, None, int]:
+        """One that a turn cuts short begins again in the next, which is longer."""
+        while (found := assign(cost, lambda: self._job.over)).column_of.min() < 0:
+            yield
+        return found.bound
 
 
-def _place_costs(floors: Floors) -> Array:
-    """What each job pays at least in each place. No more jobs have a place than there are lines.
+def _place_ends(floors: Floors) -> Array:
+    """The least end of each job (column) in each place.
 
     A job with k others before it starts on a machine no sooner than the first of them, plus the k
     least gaps between starts that jobs other than itself leave.
@@ -90,4 +105,4 @@ def _place_costs(floors: Floors) -> Array:
     ends[0] = np.minimum(
         shop.first_start[:, -1] + shop.time[:, -1], ends[1:].min(0, initial=_BARRED)
     )
-    return np.repeat(shop.costs(ends), shop.lines, axis=0)[:count]
+    return ends

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shopsched.bounds.assignment import assign
-from shopsched.bounds.real_line.relaxations import tour_costs
+from shopsched.bounds.real_line.relaxations import TOUR, tour_costs
 from shopsched.heuristics.cooling import Cycles, between
 from shopsched.instances.real_line.scaled import RealLine
 from shopsched.instances.scaled import Array
@@ -42,6 +42,7 @@ class Salesman:
         costs = tour_costs(shop, 0)
         relaxed = assign(costs, lambda: run.over)
         cost, self._floor = relaxed.reduced(costs), relaxed.bound * shop.makespan_weight
+        run.prove(self._floor, TOUR)
         likely = np.argsort(cost, axis=1)[:, : min(_LIKELY, size - 1)].astype(np.uint32)
         self._heat = float(cost[range(size), likely[:, :3][:, -1]].mean()) + 0.1
         order, position, best, spare = np.zeros((4, size), np.int64)
