@@ -2,6 +2,7 @@
 
 A cycle orders whole jobs, then lets them overtake. It begins from the best plan, or from start
 times that the Lagrangian dual suggests. After a pass of the beam it only lets jobs overtake.
+For the makespan of many jobs that may wait, most of the time first goes to `halves`.
 """
 
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from shopsched.heuristics.cooling import Cycles, between
+from shopsched.heuristics.hybrid_flow_shop import halves
 from shopsched.heuristics.hybrid_flow_shop.annealing import Annealer, anneal
 from shopsched.heuristics.hybrid_flow_shop.passes import MANY_JOBS, Passes, suits
 from shopsched.heuristics.hybrid_flow_shop.timetable import job_by_job, line_of, load, new_timetable
@@ -51,7 +53,7 @@ class Cooler:
             run.offer(shop.first_plan(), "greedy rule")
         assert run.plan is not None and run.value is not None
         if annealer.best[0] < run.value:
-            run.offer(self._tightened(self._plan(annealer.best_end)), "search")
+            run.offer(self.tightened(self._plan(annealer.best_end)), "search")
             self._failures *= self._cycles is self._whole
         annealer.best[0] = run.value
         if self._passes and (self._sweeping or self._is_time_to_sweep()):
@@ -74,6 +76,14 @@ class Cooler:
         anneal(self._line, self._annealer, iterations, temperature, whole_jobs, self._run.stop)
         return iterations
 
+    def polish(self, plan: Plan) -> None:
+        """Offer a plan, and go on from it by letting jobs overtake."""
+        plan = self.tightened(plan)
+        self._failures = 0 if self._run.offer(plan, "search") else self._failures + 1
+        self._cycles = self._polishing
+        self._cycles.begin(_SWITCH + 0.01)
+        self._load(self._by_start(plan))
+
     def _is_time_to_sweep(self) -> bool:
         """Among many jobs the beam takes the place of whole cycles. Among few they take turns."""
         its_turn = self._cycles is self._whole and self._failures < _CHANCES
@@ -87,11 +97,7 @@ class Cooler:
         plan = passes.share(progress)
         self._sweeping = plan is None
         if plan is not None:
-            plan = self._tightened(plan)
-            self._failures = 0 if run.offer(plan, "search") else self._failures + 1
-            self._cycles = self._polishing
-            self._cycles.begin(_SWITCH + 0.01)
-            self._load(self._by_start(plan))
+            self.polish(plan)
 
     def _job_order(self, starts: Array) -> Array:
         return np.argsort((starts + self._shop.time / 2).sum(axis=1), kind="stable")
@@ -118,7 +124,7 @@ class Cooler:
     def _by_start(plan: Plan) -> Array:
         return np.argsort(plan.ravel(), kind="stable")
 
-    def _tightened(self, plan: Plan) -> Plan:
+    def tightened(self, plan: Plan) -> Plan:
         """Without the idle time that the list's order, or a hold that is no longer needed, left."""
         table = self._annealer.trial
         while load(self._line, table, self._by_start(plan)):
@@ -129,5 +135,43 @@ class Cooler:
         return plan
 
 
+class HalvesFirst:
+    """Three coolings of the order of the jobs, each longer than the last, and then the cycles."""
+
+    def __init__(self, shop: ScaledShop, run: Run, lane: int) -> None:
+        self._run, self._cooler = run, Cooler(shop, run, lane)
+        self._halves = halves.Halves(shop, new_state(run.seed, lane))
+        share = float(np.interp(shop.job_count, (20, 50), (0.4, 0.9)))
+        self._ends = [share, share / 8, share / 64]  # of those that are left, in progress
+        self._began, self._stage, self._done = 0.0, 0.0, 0
+        self._longest, self.pace = 1000 * shop.job_count**2, self._halves.pace
+
+    def share(self, progress: float) -> None:
+        run, found = self._run, self._halves
+        if run.plan is None:
+            run.offer(run.shop.first_plan(), "greedy rule")
+        if not self._ends:
+            self._cooler.share(progress)
+            return
+        if found.best_value < (run.value or 0):
+            run.offer(self._cooler.tightened(found.best_plan()), "search (halves)")
+        timed = (progress - self._began) / max(self._ends[-1] - self._began, 1e-9)
+        self._stage = max(timed, self._done * 8 ** (len(self._ends) - 1) / self._longest)
+        if self._stage >= 1 or progress >= self._ends[-1]:
+            self._ends.pop()
+            self._began, self._stage, self._done = progress, 0.0, 0
+        if not self._ends and run.plan is not None:
+            self._cooler.polish(run.plan)
+            self.pace = self._cooler.pace
+
+    def work(self, iterations: int) -> int:
+        if not self._ends:
+            return self._cooler.work(iterations)
+        self._halves.advance(iterations, self._stage)
+        self._done += iterations
+        return iterations
+
+
 def searchers(shop: ScaledShop, run: Run) -> Callable[[int], Searcher]:
-    return lambda lane: Cooler(shop, run, lane)
+    kind = HalvesFirst if halves.suits(shop) else Cooler
+    return lambda lane: kind(shop, run, lane)
