@@ -55,6 +55,7 @@ nav:
       - real-shop-proofs.md
       - uncertain-shops.md
       - flow-shop.md
+      - real-lines.md
       - batch.md
       - hybrid-flow-shop.md
       - fuzzy-job-shop.md

@@ -25,6 +25,11 @@ def formulation_pages():
     for name in ("disjunctive", "interval"):
         page = markdown(shopsched.formulate(EVERY_FLOOR_KEY, name))
         yield DOCS / "formulations" / f"shop-floor-{name}.md", page
+    pairs = shopsched.read(DOCS / "formulations" / "line.json")
+    for kind, shop in ("pairs", pairs), ("neighbours", pairs.replace(setups=[{"time": 1}])):
+        for name in ("disjunctive", "interval"):
+            page = markdown(shopsched.formulate(shop, name))
+            yield DOCS / "formulations" / f"real-line-{kind}-{name}.md", page
     for name in ("two-stage", "two-stage-precedence"):
         page = markdown(shopsched.formulate(UNCERTAIN, name, risk="mean"))
         yield DOCS / "formulations" / f"flexible-job-shop-{name}.md", page

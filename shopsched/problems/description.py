@@ -54,6 +54,10 @@ class Prelude(NamedTuple):
     name: str
     bound: Callable[[Exact], int] | None  # on a plan's value, from one on its own objective
     gives_start: bool = False
+    # Where it is another problem: the shop's plan from one of its own, and what that plan's value
+    # has beyond its objective
+    lift: Callable[[Scaled, Plan], Plan] | None = None
+    offset: int = 0
 
 
 class Appraisal(NamedTuple):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from shopsched.heuristics import flexible_job_shop as heuristics
 from shopsched.heuristics import real_shop, uncertain_shop
-from shopsched.problems.description import Entry, Problem, S
+from shopsched.problems.description import Entry, Prelude, Problem, S
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
@@ -96,6 +96,12 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
         from shopsched.instances.uncertain_shop.risk import at_risk
 
         return at_risk(instance, risk)
+
+    def preludes(self, shop: S) -> Sequence[Prelude]:
+        from shopsched.instances.structure import of_job_shop
+        from shopsched.problems.structure import line_preludes
+
+        return line_preludes(shop, of_job_shop)
 
     replans = True
 
@@ -220,11 +226,14 @@ class Flexible(FlexibleData["ScaledShop"]):
         if not instance.features:
             return self
         from shopsched.problems.lots import Lots
+        from shopsched.problems.project import Project, is_project
         from shopsched.problems.real_shop import Real
         from shopsched.problems.shop_floor import Floor
 
         if instance.floor_keys:
             return Floor()
+        if is_project(instance):
+            return Project()
         return Lots() if "sublots" in instance.features else Real()
 
     front_terms = ("makespan", "total_workload", "max_workload")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopsched.heuristics import hybrid_flow_shop as heuristics
-from shopsched.problems.description import Entry, Problem
+from shopsched.problems.description import Entry, Prelude, Problem
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
@@ -149,6 +149,12 @@ class Hybrid(Problem["HybridFlowShop", "ScaledShop"]):
         from shopsched.instances.uncertain_shop.stages import as_job_shop
 
         return at_risk(as_job_shop(instance), risk)
+
+    def preludes(self, shop: ScaledShop) -> Sequence[Prelude]:
+        from shopsched.instances.structure import of_stages
+        from shopsched.problems.structure import line_preludes
+
+        return line_preludes(shop, of_stages)
 
     def searchers(self, shop: ScaledShop, run: Run[ScaledShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.hybrid_flow_shop.search import searchers

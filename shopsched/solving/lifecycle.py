@@ -1,5 +1,6 @@
 """A run from start to finish: scale the instance, supervise the work, and check what it found."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +14,7 @@ from shopsched.instances.numbers import Number, plain
 from shopsched.instances.scaled import INFEASIBLE, Plan, Scaled
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
-from shopsched.problems.description import Appraisal
+from shopsched.problems.description import Appraisal, Prelude
 from shopsched.problems.method import Method
 from shopsched.runtime import clock
 from shopsched.runtime.run import Run
@@ -22,6 +23,8 @@ from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
 from shopsched.solving.replan import staying_close
 from shopsched.solving.settings import Settings
+
+_ENDLESS = 120.0  # seconds, of which a prelude takes its share in a run without a limit
 
 
 def scaled(instance: Instance) -> Scaled:
@@ -111,23 +114,48 @@ def play_preludes(
     settings: Settings,
     interrupt: threading.Event,
 ) -> None:
-    """Unless the work `proves`, only the one that gives a start."""
+    """Unless the work `proves`, only the one that gives a start. Another problem is left out
+    where all that is wanted is a bound that it cannot give, or a plan close to an old one."""
     for prelude in problem_of(run.shop.instance).preludes(run.shop):
         if run.over or interrupt.is_set() or not (proves or prelude.gives_start):
             continue
-        own = replace(settings, time_limit=prelude.share * run.time_limit, progress=None)
+        if prelude.lift and (settings.replanning or not (prelude.bound or run.halts_when_closed)):
+            continue
+        endless = math.isinf(run.time_limit) and not run.iterations
+        limit = prelude.share * (_ENDLESS if endless else run.time_limit)
+        own = replace(settings, time_limit=limit, progress=_shown(run, prelude, settings))
         started = clock.now()
         part = open_run(scaled(prelude.instance), own, started)
         conduct(part, work, own, interrupt)
         part.seal()
+        name = prelude.name if prelude.lift else f"at {prelude.name}"
         if part.infeasible and prelude.gives_start:
             run.prove(INFEASIBLE, part.proved_by)
         elif prelude.bound and not part.infeasible:
-            bound = prelude.bound(part.bound * part.shop.unit)
-            run.prove(bound, f"{part.proved_by}, at {prelude.name}")
+            run.prove(prelude.bound(part.bound * part.shop.unit), f"{part.proved_by}, {name}")
         if prelude.gives_start and part.plan is not None:
-            start = run.shop.from_schedule(part.shop.to_schedule(part.plan))
-            run.offer(start, f"{part.found_by}, at {prelude.name}")
+            if prelude.lift:
+                start = prelude.lift(part.shop, part.plan)
+            else:
+                start = run.shop.from_schedule(part.shop.to_schedule(part.plan))
+            run.offer(start, f"{part.found_by}, {name}")
+
+
+def _shown(run: Run, prelude: Prelude, settings: Settings) -> Callable[[Progress], None] | None:
+    """The progress of another problem, in the shop's own terms."""
+
+    def show(part: Progress) -> None:
+        values = [
+            run.value,
+            None if part.objective is None else int(part.objective) + prelude.offset,
+        ]
+        value = min((each for each in values if each is not None), default=None)
+        bound = max(run.bound, prelude.bound(int(part.bound)) if prelude.bound else 0)
+        if settings.progress:
+            source = f"{part.source}, {prelude.name}"
+            settings.progress(_progress(run, run.elapsed, value, bound, source))
+
+    return show if prelude.lift else None
 
 
 def conduct(

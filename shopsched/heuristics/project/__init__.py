@@ -1,0 +1,1 @@
+"""The search for projects: activities that compete for resources, and hardly for machines."""
