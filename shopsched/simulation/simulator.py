@@ -61,7 +61,7 @@ class Simulator:
 
     def extend_calendars(self, ticks: int) -> None:
         table = self.shop.calendars.until(ticks)
-        self.data = pack(self.shop, self.grain, table)
+        self.data = pack(self.shop, table, grain=self.grain, number=np.float64)
         self.data.options["law"] = self.law
         self._reach = table.reach * self.grain
 

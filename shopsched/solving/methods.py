@@ -36,7 +36,7 @@ def method_for(instance: "Instance", name: str) -> Method:
     """The method as it serves this instance, unless it cannot."""
     find_method(instance.problem, name)
     problem = problem_of(instance)
-    for method in (*problem.methods, *COMMON_METHODS):
+    for method in (*COMMON_METHODS, *problem.methods):
         if method.name == name:
             return method
     raise InputError(problem.refusal(instance, f"the method {name}"))

@@ -78,22 +78,23 @@ def span(
     free: int,
     setup: int,
     ready: int,
-    floor: int,
+    least_end: int,
     work: int,
-    pauses: bool,
+    room: int,
 ) -> tuple[int, int, int]:
     """The start and end of some work, and the stretch in which it ends.
 
-    Its setup begins at `free`. It starts no sooner than `ready`, and ends no sooner than `floor`.
+    Its setup begins at `free`. It starts no sooner than `ready`, where the calendar stays open
+    for `room`, and ends no sooner than `least_end`.
     """
     worked, at = worked_by(stretches, at, free)
     worked = max(worked + setup, worked_by(stretches, at, ready)[0])
-    if floor > free:
-        worked = max(worked, worked_to_end_at(stretches, at, floor, work))
+    if least_end > free:
+        worked = max(worked, worked_to_end_at(stretches, at, least_end, work))
     start, at = moment_at(stretches, at, worked)
-    if not pauses:
-        start, at = opening(stretches, at, start, work)
-        return start, start + work, at
+    if room:
+        start, at = opening(stretches, at, start, room)
+        worked = worked_by(stretches, at, start)[0]
     end, at = done_at(stretches, at, worked + work)
     return start, end, at
 

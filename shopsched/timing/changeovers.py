@@ -24,6 +24,15 @@ def setup_of(data: ShopData, machine: int, family: int, operation: int) -> Time:
 
 
 @inline
+def setup_between(data: ShopData, timing: Array, machine: int, before: int, node: int) -> int:
+    """In a list, where an operation's family may depend on its option."""
+    if not data.operations[unsigned(node)].needs_setup:
+        return 0
+    source, target = timing[unsigned(before)].family, timing[unsigned(node)].family
+    return _changeover(data.setups, data.machines[unsigned(machine)].layer, source, target)
+
+
+@inline
 def gap_of(data: ShopData, link: int, source_machine: int, machine: int) -> Time:
     """The least time from the end of a link's source to its target's start."""
     own = data.links[unsigned(link)]

@@ -1,22 +1,23 @@
 """A real shop in records, as the steps take it.
 
-For a search its times are whole ticks. For a simulation they are floats, counted in *grains*: a
-tick, or a part of one if that makes discrete times whole. Whole floats add exactly, so a job that
-ends just on time is never late by rounding.
+For a search its times are whole ticks. A simulation counts *grains*: a tick, or a part of one if
+that makes discrete times whole. Whole floats add exactly, so a job that ends just on time is never
+late by rounding.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.instances.real_shop.scaled import NOT_FIXED, RealShop
 from shopsched.instances.real_shop.stretches import NEVER, Stretches
 from shopsched.instances.scaled import Array
-from shopsched.timing.records import NONE, ranges, records
+from shopsched.timing.floor_data import FloorData, floor_of
+from shopsched.timing.records import NONE, Columns, ranges
 
 _PLAIN_KEYS = frozenset(("now", "deadline"))
+_RETRIES, _RETRIES_WITH_CALENDARS = 8, 60
 
 
 class ShopData(NamedTuple):
@@ -31,24 +32,31 @@ class ShopData(NamedTuple):
     stretches: Array
     setups: Array
     transport: Array
+    floor: FloorData | None
     reach: int  # the moment up to which the stretches are true
     retries: int  # how often an operation may hold back earlier ones
     plain: bool  # whether an operation waits only for its release, its job and its machine
 
 
-def pack(shop: RealShop, grain: int = 0, table: Stretches | None = None) -> ShopData:
-    """In ticks, unless there is a `grain`."""
-    if keys := shop.instance.floor_keys:
-        raise InputError(
-            f"the search, dispatch and simulation cannot honour {', '.join(keys)}; use the method "
-            "auto or cpsat"
-        )
-    packer, table = _Packer(shop, grain), shop.stretches if table is None else table
+def pack(
+    shop: RealShop,
+    table: Stretches | None = None,
+    *,
+    grain: int = 1,
+    number: type[np.number] = np.int64,
+    max_lags: bool = True,
+) -> ShopData:
+    packer, table = _Packer(shop, grain, number), shop.stretches if table is None else table
     links, resources = packer.links(), packer.resources()
     times = {name: getattr(table, name) for name in ("opens", "closes", "before")}
-    has_max_lags = (shop.max_lag < NEVER).any()
+    operations = packer.operations(links)
+    if not max_lags:
+        operations["max_lag"] = links["max_lag"] = NEVER
+    retries = _RETRIES * bool(shop.oven.any() or shop.blocks.any())
+    if (operations["max_lag"] < NEVER).any():
+        retries = _RETRIES_WITH_CALENDARS if shop.instance.calendars else _RETRIES
     return ShopData(
-        packer.operations(links),
+        operations,
         packer.options(),
         links,
         links["target"][np.argsort(links["source"], kind="stable")],
@@ -59,36 +67,18 @@ def pack(shop: RealShop, grain: int = 0, table: Stretches | None = None) -> Shop
         packer.table(len(table.opens), times),
         packer.times(shop.setups.table),
         packer.times(shop.transport.table),
-        table.reach,
-        0 if not has_max_lags else 60 if shop.instance.calendars else 8,
+        floor_of(shop, table, links, packer),
+        min(table.reach * grain, NEVER),
+        retries,
         _PLAIN_KEYS.issuperset(set(shop.instance.features) - set(shop.instance.terms)),
     )
 
 
-class _Packer:
-    def __init__(self, shop: RealShop, grain: int) -> None:
-        self._shop, self._grain = shop, grain
-        self._number = np.float64 if grain else np.int64
+class _Packer(Columns):
+    def __init__(self, shop: RealShop, grain: int, number: type[np.number]) -> None:
+        super().__init__(grain, number)
+        self._shop = shop
         self._final = np.bincount(shop.link_source, minlength=shop.size) == 0
-
-    def times(self, ticks: Array) -> Array:
-        return (
-            np.where(ticks >= NEVER, np.inf, ticks * float(self._grain)) if self._grain else ticks
-        )
-
-    def table(
-        self,
-        count: int,
-        times: dict[str, Array],
-        amounts: dict[str, Array] | None = None,
-        **others: Array | int,
-    ) -> Array:
-        """The other columns are flags and indices."""
-        wide = {name: self.times(ticks) for name, ticks in times.items()} | (amounts or {})
-        narrow = {name: "?" if np.asarray(c).dtype == bool else "i4" for name, c in others.items()}
-        fields = [(name, self._number) for name in wide]
-        kind = np.dtype([*fields, *sorted(narrow.items(), key=lambda f: f[1] == "?")], align=True)
-        return records(kind, count, **wide, **others)
 
     def operations(self, links: Array) -> Array:
         """`previous` is its last predecessor in its job, where a `final` one has no successor.
@@ -113,6 +103,8 @@ class _Packer:
             job=shop.job,
             leader=shop.first_of_part[shop.part],
             stop_part=shop.first_of_part[shop.part + 1],
+            first_of_route=shop.first_of_route[shop.route],
+            stop_route=shop.first_of_route[shop.route + 1],
             previous=previous,
             family=shop.family,
             old_machine=shop.old_machine,
@@ -206,7 +198,8 @@ class _Packer:
         least = shop.capacity.copy()
         np.minimum.at(least, shop.need_resource, shop.need_amount)
         holders = np.minimum(shop.capacity // least, shop.machine_count)
-        lots = np.minimum(shop.capacity, 2 * shop.machine_count + 8) + 1
+        at_once = shop.size if shop.oven.any() or shop.unlimited.any() else shop.machine_count
+        lots = np.minimum(shop.capacity, 2 * at_once + 8) + 1
         return self.table(
             count,
             {},

@@ -9,6 +9,7 @@ import numpy as np
 
 from shopsched.instances.scaled import Array
 from shopsched.timing.data import ShopData
+from shopsched.timing.floor_data import FloorData
 from shopsched.timing.state import State
 from shopsched.timing.timetable import time_list
 
@@ -36,7 +37,9 @@ def _record_type(names: tuple[str, ...]) -> Any:
     return make_dataclass("Record", names, eq=False, repr=False)
 
 
-def _constant(value: Any) -> object:
+def _constant(value: Any) -> Any:
+    if isinstance(value, FloorData):
+        return FloorData._make(map(_constant, value))
     if not hasattr(value, "dtype"):
         return value
     if value.dtype.names is None:

@@ -15,19 +15,17 @@ def job_ready(data: ShopData, timing: Array, node: int, machine: int) -> tuple[i
         source = signed(data.links[unsigned(link)].source)
         earlier = timing[unsigned(source)]
         gap = gap_of(data, link, earlier.machine, machine) * (timing[unsigned(node)].pieces > 0)
-        if earlier.end + gap >= ready:
-            ready, cause = earlier.end + gap, source
+        if earlier.end - earlier.early + gap >= ready:
+            ready, cause = earlier.end - earlier.early + gap, source
     return ready, cause
 
 
 @inline
-def part_free(
-    data: ShopData, timing: Array, node: int, rank: int, ready: int, cause: int
-) -> tuple[int, int]:
+def part_free(data: ShopData, timing: Array, node: int, ready: int, cause: int) -> tuple[int, int]:
     own = data.operations[unsigned(node)]
     if own.any_order:
         for other in range(own.leader, own.stop_part):
             mate = timing[unsigned(other)]
-            if mate.rank < rank and mate.work and mate.end > ready:
+            if mate.rank < timing[node].rank and mate.work and mate.end > ready:
                 ready, cause = mate.end, signed(other)
     return ready, cause

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 
 NONE = -1
@@ -31,3 +32,29 @@ def spans(first: Array, stop: Array) -> Array:
     """All the ranges' members, range after range."""
     sizes = stop - first
     return np.repeat(stop - np.cumsum(sizes), sizes) + np.arange(sizes.sum())
+
+
+class Columns:
+    """Makes records whose times are in grains, so many to a tick, and are whole or floats."""
+
+    def __init__(self, grain: int, number: type[np.number]) -> None:
+        self._grain, self._number = grain, number
+
+    def times(self, ticks: Array) -> Array:
+        if self._number is np.float64:
+            return np.where(ticks >= NEVER, np.inf, ticks * float(self._grain))
+        return ticks if self._grain == 1 else np.where(ticks >= NEVER, NEVER, ticks * self._grain)
+
+    def table(
+        self,
+        count: int,
+        times: dict[str, Array],
+        amounts: dict[str, Array] | None = None,
+        **others: Array | int,
+    ) -> Array:
+        """The other columns are flags and indices."""
+        wide = {name: self.times(ticks) for name, ticks in times.items()} | (amounts or {})
+        narrow = {name: "?" if np.asarray(c).dtype == bool else "i4" for name, c in others.items()}
+        fields = [(name, self._number) for name in wide]
+        kind = np.dtype([*fields, *sorted(narrow.items(), key=lambda f: f[1] == "?")], align=True)
+        return records(kind, count, **wide, **others)

@@ -7,7 +7,7 @@ from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.timing.data import pack
 from shopsched.timing.interpreted import time_interpreted
-from shopsched.timing.state import STRIDE, new_state, new_timing
+from shopsched.timing.state import STRIDE, new_state, new_timing, set_loads
 
 _RETRIES = 200  # for each operation, of going back to make earlier ones wait
 _LARGE = 3000  # operations
@@ -17,17 +17,16 @@ class TimedShop(RealShop):
     def timed(
         self, order: Array, like: Plan, holds: Array | None = None, *, strict: bool = True
     ) -> Plan | None:
-        """The earliest plan with operations in this order, and with the machines and sizes of
+        """The earliest plan with operations in this order, and with the options, loads and sizes of
         another. One with the option -1 goes where it ends first, and none ends before its hold.
 
         None if a hard limit fails, unless it is not `strict` and ignores them.
         """
-        if self.instance.floor_keys:
-            return None
-        data, pieces = pack(self), self.pieces(like)
-        retries = _RETRIES if strict and data.retries else 0
+        data, pieces = pack(self, max_lags=strict), self.pieces(like)
+        retries = _RETRIES if data.retries else 0
         state = new_state(data, 1 + bool(retries) * self.size // STRIDE)
         timing, options = new_timing(data, pieces), np.array(like[0], np.int64)
+        set_loads(timing, like)
         own = timing[: self.size]
         own["hold"] = 0 if holds is None else holds
         time = time_interpreted
@@ -47,11 +46,11 @@ class TimedShop(RealShop):
 
     def greedy_plan(self) -> Plan | None:
         """By earliest start; failing that job by job, by deadline."""
-        order, free = self.topological, np.full(self.size, -1)
+        free = np.full(self.size, -1)
         like = self.plan_of(free, free, self.even_pieces)
-        plan = self.timed(order[np.argsort(self.head[order], kind="stable")], like)
+        plan = self.timed(self.in_order_of(self.head), like)
         return self.timed(self.urgent_first(), like) if plan is None else plan
 
     def compact(self, plan: Plan) -> Plan:
-        earlier = self.timed(self.in_order_of(plan[1]), plan, self.holds(plan))
+        earlier = self.timed(self.order_in(plan), plan, self.holds(plan))
         return plan if earlier is None else earlier

@@ -4,22 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.instances.scaled import Array
+from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.portable import inline, unsigned
 from shopsched.timing.data import ShopData
-from shopsched.timing.records import record_type, records
+from shopsched.timing.records import NONE, record_type, records
 from shopsched.timing.resources import full_stocks
 
 STRIDE = 16  # ranks from one checkpoint to the next
 
-# An operation's decisions are its `option`, its `rank` in the list, the `pieces` of its part, and
-# the end that it is held to. Its `floor` is that `hold`, or a later end that a max lag asks for.
-_TIMING = record_type(
-    "pieces work start end worked hold floor",
-    narrow="option machine family rank cause before stretch retries",
+# An operation's decisions are its `option`, its `rank` in the list, the `pieces` of its part, the
+# end that it has to `hold` to, and its `load`. Each `least` is what later operations hold it back
+# to, and the last of those is at the rank `held_by`. It is `queued` if others wait behind it.
+_WHOLE = "pieces work start end early worked hold least_end"
+_NARROW = "option machine family rank cause before stretch retries"
+_TIMING = record_type(_WHOLE, narrow=_NARROW, flags="pauses queued")
+_FLOOR_TIMING = record_type(
+    f"{_WHOLE} load least_start least_work stocked",
+    narrow=f"{_NARROW} person last_duty lead held_by",
+    flags="pauses queued",
 )
-_QUEUE = record_type("load", narrow="last")
-_TOTALS = record_type("moved work setup violation", "rise")
+_QUEUE, _FLOOR_QUEUE = record_type("load", narrow="last"), record_type("load filled", narrow="last")
+_TOTALS = record_type("moved work setup violation", "rise")  # a search keeps the first and last
 
 
 class State(NamedTuple):
@@ -35,7 +40,9 @@ class State(NamedTuple):
 
 def new_state(data: ShopData, rows: int) -> State:
     machines, lots = len(data.machines), full_stocks(data)
-    queues = records(_QUEUE, machines, last=len(data.operations) + np.arange(machines))
+    kind, count = (_QUEUE, machines) if data.floor is None else (_FLOOR_QUEUE, data.floor.queues)
+    queues = records(kind, count, last=NONE)
+    queues["last"][:machines] = len(data.operations) + np.arange(machines)
     saved = np.tile(queues, (rows, 1)), np.tile(lots, (rows, 1)), np.zeros(rows, _TOTALS)
     return State(queues, lots, np.zeros(1, _TOTALS), *saved)
 
@@ -44,10 +51,18 @@ def new_timing(data: ShopData, pieces: Array) -> Array:
     """After the operations comes one record for each machine, which stands for its past."""
     size, first = len(data.operations), data.machines["first_stretch"]
     family = np.r_[data.operations["family"], data.machines["family"]]
-    timing = records(_TIMING, len(family), family=family, cause=size, rank=-1)
+    kind = _TIMING if data.floor is None else _FLOOR_TIMING
+    timing = records(kind, len(family), family=family, cause=size, rank=-1)
     timing["stretch"][size:], timing["end"][size:] = first, data.stretches["opens"][first]
-    timing["pieces"][:size] = pieces
+    timing["pieces"][:size], timing["pauses"][:size] = pieces, data.operations["pauses"]
     return timing
+
+
+def set_loads(timing: Array, plan: Plan) -> None:
+    """Those that start together in a plan, if they are in an oven; none without an option."""
+    if "load" in (timing.dtype.names or ()):
+        size = plan.shape[1]
+        timing["load"][:size] = np.where(plan[0] < 0, -1 - np.arange(size), plan[1])
 
 
 @inline

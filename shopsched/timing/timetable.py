@@ -4,7 +4,7 @@ from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.runtime.portable import inline, signed, step
 from shopsched.timing.data import ShopData
-from shopsched.timing.placing import assign, hold_back, place, release, span_with
+from shopsched.timing.placing import assign, hold_back, place, release, span_next
 from shopsched.timing.state import STRIDE, State, restore, save
 
 
@@ -23,19 +23,20 @@ def time_list(
             save(state, rank // STRIDE)
         node = signed(order[rank])
         if rank == reached:
-            release(timing, node)
+            release(data, data.floor, timing, node)
             reached += 1
         option = signed(options[node])
         assign(data, timing, node, option if option >= 0 else _earliest(data, state, timing, node))
         place(data, state, timing, node)
         rank += 1
-        back, excess = hold_back(data, timing, node) if retries else (0, 0)
-        if excess:
+        back, excess = hold_back(data, state, timing, node) if retries else (0, 0)
+        if excess and timing[node].retries < retries:
             timing[node].retries += 1
-            if timing[node].retries > retries:
-                return excess
             rank = back - back % STRIDE
             restore(state, rank // STRIDE)
+        elif excess:
+            state.totals[0].violation += excess
+            retries = 0
     return state.totals[0].violation
 
 
@@ -44,7 +45,7 @@ def _earliest(data: ShopData, state: State, timing: Array, node: int) -> int:
     own = data.operations[node]
     chosen, first = signed(own.first_option), (2 * NEVER, NEVER)
     for option in range(chosen, own.stop_option if own.stop_option > chosen + 1 else 0):
-        start, end = span_with(data, state, timing, node, timing[node].rank, option)
+        start, end = span_next(data, state, timing, node, option)
         if (end, start) < first:
             chosen, first = option, (end, start)
     return chosen

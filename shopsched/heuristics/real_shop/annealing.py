@@ -11,18 +11,13 @@ import numpy as np
 from shopsched.heuristics.real_shop.costing import KEPT, Goal, discard, keep, retime, settle
 from shopsched.heuristics.real_shop.insertion import Lanes, best_route, first_free
 from shopsched.heuristics.real_shop.listing import Listing
-from shopsched.heuristics.real_shop.moves import (
-    Walk,
-    carry_to_slots,
-    fit_in_gaps,
-    note_record,
-    propose,
-    sort_by_start,
-)
+from shopsched.heuristics.real_shop.moves import fit_in_gaps, propose
+from shopsched.heuristics.real_shop.walk import Walk, carry_to_slots, note_record, sort_by_start
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed
 from shopsched.runtime.random import below, uniform
+from shopsched.runtime.reference import refer
 from shopsched.timing.data import ShopData
 from shopsched.timing.placing import assign
 from shopsched.timing.state import State
@@ -55,6 +50,8 @@ def anneal(
 
     Without `lanes`, rebuilding is not even compiled.
     """
+    data, goal, state = refer(data), refer(goal), refer(state)
+    listing, walk = refer(listing), refer(walk)
     done, score = 0, goal.scores[KEPT]
     if not moves:
         settle(data, goal, state, listing, signed(0))
@@ -100,7 +97,7 @@ def _try_move(
 ) -> None:
     change, record = walk.change[0], walk.record[0]
     _clear_change(listing, walk)
-    if not propose(data, goal, listing, walk, heat, rare):
+    if not propose(data, data.floor, goal, listing, walk, heat, rare):
         discard(listing, change.first, change.last + 1)
         return
     limit = goal.scores[KEPT].cost - heat * np.log(uniform(walk.rng))

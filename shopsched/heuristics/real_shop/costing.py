@@ -9,10 +9,12 @@ from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE, Terms
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step, unsigned
+from shopsched.timing.changeovers import setup_between
 from shopsched.timing.data import ShopData
 from shopsched.timing.limits import missed_by
-from shopsched.timing.placing import hold_back, place, release, setup_between
-from shopsched.timing.records import records
+from shopsched.timing.people import last_duty
+from shopsched.timing.placing import first_unheld, hold_back, place, release
+from shopsched.timing.records import NONE, records
 from shopsched.timing.state import STRIDE, State, copy_checkpoint, restore, save
 
 _JOB = np.dtype([("due", "i8"), ("weight", "i8"), ("last", "i8"), ("splittable", "i8")])
@@ -59,7 +61,7 @@ VIOLATION, WORK, MOVED, DOUBT = range(4)
 def goal_of(shop: RealShop) -> Goal:
     weekly = shop.calendars.weekly[shop.calendars.calendar]
     stretch = np.where(weekly, shop.calendars.week / np.maximum(weekly, 1), 1).mean()
-    time = shop.option_base + shop.option_each * shop.even_pieces[shop.option_operation]
+    time = shop.option_base + shop.option_each * shop.route_pieces[shop.option_operation]
     return Goal(
         shop.coefficients,
         records(_JOB, shop.job_count, due=shop.due, weight=shop.weight, splittable=shop.splittable),
@@ -101,7 +103,7 @@ def retime(
     """
     order, timing, totals = listing.order, listing.timing, state.totals[0]
     size, rows, before = len(order), len(state.saved_totals) // 2, goal.scores[KEPT]
-    first = rank = reached = first - first % STRIDE
+    first = rank = reached = first_unheld(data.floor, listing.kept, listing.kept_order, first)
     restore(state, first // STRIDE)
     totals.rise, rewound, goal.scores[_TRIAL].cost = 0.0, 0, np.inf
     spare, longest = limit - before.cost + goal.prices[DOUBT], np.inf
@@ -113,11 +115,11 @@ def retime(
         node = signed(order[unsigned(rank)])
         own = timing[unsigned(node)]
         if rank == reached:
-            release(timing, node)
+            release(data, data.floor, timing, node)
             reached += 1
         place(data, state, timing, node)
         rank += 1
-        back, excess = hold_back(data, timing, node)
+        back, excess = hold_back(data, state, timing, node)
         if excess:
             if own.retries < data.retries and rewound < data.retries * (size + 50):
                 own.retries += 1
@@ -135,7 +137,7 @@ def retime(
         too_long = own.end + goal.slopes[unsigned(node)].tail > longest
         if rank > settled and (totals.rise > spare or too_long):
             return first, reached
-    _score(data, goal, state, timing)
+    score(data, goal, state, timing)
     return first, size
 
 
@@ -184,22 +186,22 @@ def last_of(data: ShopData, timing: Array, job: int) -> int:
 
 
 @inline
-def _score(data: ShopData, goal: Goal, state: State, timing: Array) -> None:
-    weights, totals, score = goal.weights, state.totals[0], goal.scores[_TRIAL]
+def score(data: ShopData, goal: Goal, state: State, timing: Array) -> None:
+    weights, totals, trial = goal.weights, state.totals[0], goal.scores[_TRIAL]
     value = makespan = latest = largest = 0
     for job in range(len(goal.jobs)):
         end = timing[unsigned(last_of(data, timing, job))].end
         value += job_cost(goal, job, end)
         makespan, latest = max(makespan, end), max(latest, end - goal.jobs[job].due)
-    for queue in state.queues:
-        largest = max(largest, queue.load)
+    for machine in range(len(data.machines)):
+        largest = max(largest, state.queues[machine].load)
     value += weights.makespan * makespan + weights.max_tardiness * latest
     value += weights.total_workload * totals.work + weights.max_workload * largest
     value += weights.total_setup * totals.setup
-    score.value, score.makespan, score.latest = value, makespan, latest
-    score.violation, score.moved = totals.violation, totals.moved
-    score.cost = value + goal.prices[VIOLATION] * totals.violation
-    score.cost += (
+    trial.value, trial.makespan, trial.latest = value, makespan, latest
+    trial.violation, trial.moved = totals.violation, totals.moved
+    trial.cost = value + goal.prices[VIOLATION] * totals.violation
+    trial.cost += (
         goal.prices[WORK] * (totals.work + totals.setup) + goal.prices[MOVED] * totals.moved
     )
 
@@ -249,7 +251,7 @@ def _measure_slopes(data: ShopData, goal: Goal, listing: Listing) -> None:
         score.critical += slope.focus > 0
         cause = slopes[unsigned(own.cause)]
         cause.flow, cause.focus = cause.flow + slope.flow, cause.focus + slope.focus
-        if own.work:
+        if own.queued:
             slopes[unsigned(own.before)].after = node
         if goal.weights.makespan:
             slope.tail = max(slope.tail, slope.job_tail)
@@ -257,10 +259,15 @@ def _measure_slopes(data: ShopData, goal: Goal, listing: Listing) -> None:
             for index in range(step.first_link, step.stop_link):
                 link = data.links[unsigned(index)]
                 source = slopes[unsigned(link.source)]
-                source.job_tail = max(source.job_tail, link.lag * (own.pieces > 0) + rest)
-            if own.work:
+                onward = slope.tail if timing[unsigned(link.source)].early else rest
+                source.job_tail = max(source.job_tail, link.lag * (own.pieces > 0) + onward)
+            duty = last_duty(data.floor, timing, node)
+            if duty != NONE:
+                slopes[unsigned(duty)].tail = max(slopes[unsigned(duty)].tail, rest)
+            if own.queued:
                 setup = setup_between(data, timing, own.machine, own.before, node)
-                slopes[unsigned(own.before)].tail = setup + rest
+                before = slopes[unsigned(own.before)]
+                before.tail = max(before.tail, setup + rest)
 
 
 @inline

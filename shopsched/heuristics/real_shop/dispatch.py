@@ -1,295 +1,301 @@
-"""`dispatch` on a real shop: the machine that can start first chooses among what waits for it."""
+"""`dispatch` on a real shop: the machine whose turn is first takes its best bid."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from shopsched.heuristics.flexible_job_shop.dispatch import rule_keys
+from shopsched.heuristics.real_shop.bidding import (
+    BID,
+    RATES,
+    REACH,
+    UNPLACED,
+    Board,
+    Priority,
+    choose,
+    enter_bids,
+    new_board,
+    overruns,
+)
+from shopsched.heuristics.real_shop.costing import Goal, goal_of, score
 from shopsched.heuristics.real_shop.listing import Listing, new_listing, plan_in
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
+from shopsched.runtime.reference import refer
 from shopsched.runtime.run import Run
-from shopsched.timing.calendars import worked_by
+from shopsched.runtime.simd import LANES, lanes_below, load, lowest_lane, smallest, spread
 from shopsched.timing.data import ShopData, pack
-from shopsched.timing.placing import assign, fit, others_free, place, setup_between, work_of
-from shopsched.timing.precedence import job_ready
+from shopsched.timing.floor_data import FloorData
+from shopsched.timing.placing import assign, place, release, span_next, work_of
 from shopsched.timing.records import records
 from shopsched.timing.state import State, restore
 
 Rule = Literal["fcfs", "spt", "lpt", "mwr", "priority", "edd", "mdd", "odd"]
-_BID = np.dtype([("key", "f8"), ("due", "f8"), ("latest", "f8"), ("ready", "i8"), ("option", "i8")])
-_DESK = np.dtype([(name, "i8") for name in ("first", "count", "time", "fixed")])
-_PRESSING = 30.0  # taken off the key of what is about to break a hard limit
-_UNPLACED = 2**31 - 1
-_BLOCKED = NEVER - 1  # the time of a desk at which nothing fits before a fixed operation
-
-
-class Priority(NamedTuple):
-    """An option's key, lowest first, and what is added to it for each tick of each thing."""
-
-    key: Array
-    due: Array
-    latest: Array  # the machine's open time from which a hard limit makes it come before all others
-    slack: float = 0.0  # until `due`
-    setup: float = 0.0
-    wait: float = 0.0  # by which the machine would stand idle for it
-    arrival: float = 0.0
-    detour: float = 0.0  # the open time by which another machine must end it sooner, to get it
-    tied: float = float(NEVER // 2)  # the max lag up to which an operation is placed at once
-    worked: bool = False  # whether `due` is in the machine's open time
-
-
-class Board(NamedTuple):
-    """What waits at each machine's *desk*."""
-
-    roots: Array  # operations that wait for none, by their earliest start
-    fixed: Array  # those with fixed starts, by machine and start; each machine's end with -1
-    blank: Array  # the desks at first
-    desks: Array
-    bids: Array
-    missing: Array  # predecessors
-    urgent: Array  # a stack of operations that are placed at once
-
-
-def new_board(shop: RealShop, data: ShopData) -> Board:
-    counts = data.operations["stop_link"] - data.operations["first_link"]
-    roots = np.flatnonzero(counts == 0)
-    room = np.bincount(shop.option_machine, minlength=shop.machine_count)
-    fixed = np.flatnonzero((shop.fixed_start >= 0) & (shop.shortest > 0))
-    machine = shop.option_machine[shop.first_option[fixed]]
-    order = np.lexsort((shop.fixed_start[fixed], machine))
-    edges = np.searchsorted(machine[order], np.arange(shop.machine_count + 1))
-    desks = records(
-        _DESK,
-        len(room),
-        first=np.cumsum(room) - room,
-        time=NEVER,
-        fixed=edges[:-1] + np.arange(len(room)),
-    )
-    return Board(
-        roots[np.argsort(shop.ready[roots], kind="stable")],
-        np.insert(fixed[order], edges[1:], -1),
-        desks,
-        desks.copy(),
-        np.zeros(len(shop.option_time), _BID),
-        np.zeros(shop.size, np.int64),
-        np.zeros(shop.size + 1, np.int64),
-    )
+_ALL = 2**LANES - 1
+_MEMORY = 16  # choices, over which the level of priorities is averaged
 
 
 def rule_priority(shop: RealShop, rule: str) -> Priority:
-    """Among what can start first, the rule chooses. Setups play no part in that."""
+    """Among what can start first, the rule chooses. A job takes its route of least work."""
     work_left = (shop.tail + shop.shortest)[shop.option_operation]
     key = rule_keys(shop, rule, work_left).clip(max=shop.serial_horizon)
     wait = 4.0 * (np.abs(key).max() + shop.serial_horizon)
-    never = np.full(len(key), np.inf)
+    bids = records(BID, len(key), key=key, latest=np.inf)
+    rates = records(RATES, 1, wait=wait, patience=0.1, tied=NEVER // 2, plain=True)
+    rates["arrival"], rates["slack"] = rule == "fcfs", rule == "mdd"
     if rule == "mdd":
-        return Priority(work_left.astype(float), key - work_left, never, slack=1.0, wait=wait)
-    return Priority(key, key, never, wait=wait, arrival=float(rule == "fcfs"))
+        bids["key"], bids["due"] = work_left, key - work_left
+    work = np.add.reduceat(shop.shortest, shop.first_of_route[:-1])
+    return Priority(bids[None], rates, pieces_on(shop, work[None]))
+
+
+def pieces_on(shop: RealShop, costs: Array) -> Array:
+    """For each row of costs, even parts on every job's cheapest route."""
+    if not shop.chooses_routes:
+        return np.tile(shop.even_pieces, (len(costs), 1))
+    ranks = costs.argsort(kind="stable").argsort()
+    least = np.minimum.reduceat(ranks, shop.first_route[:-1], axis=1)
+    return np.ascontiguousarray(shop.route_pieces * (ranks[:, shop.route] == least[:, shop.job]))
 
 
 def dispatch(shop: RealShop, run: Run, *, rule: Rule = "mwr") -> None:
-    data = pack(shop)
-    state, listing = new_listing(shop, data)
-    board, priority = new_board(shop, data), rule_priority(shop, rule)
-    if not dispatch_all(data, state, listing, board, priority, run.stop):
+    data, priority = pack(shop), rule_priority(shop, rule)
+    (state, listing), board = new_listing(shop, data), new_board(shop, data)
+    if not dispatch_each(
+        data, goal_of(shop), state, listing, board, priority, np.zeros(1), run.stop
+    ):
         return
     plan = plan_in(shop, listing.timing)
-    found = shop.timed(listing.order.astype(np.int64), plan) if shop.has_hard_limits else plan
+    is_final = not shop.has_hard_limits and not data.retries
+    found = plan if is_final else shop.timed(listing.order.astype(np.int64), plan)
     if found is not None:
         run.offer(found, f"dispatch ({rule})")
 
 
 @kernel
-def dispatch_all(
-    data: ShopData, state: State, listing: Listing, board: Board, priority: Priority, stop: Array
+def dispatch_each(
+    data: ShopData,
+    goal: Goal,
+    state: State,
+    listing: Listing,
+    board: Board,
+    priority: Priority,
+    costs: Array,
+    stop: Array,
 ) -> bool:
-    """Fill the list on trial. Its times do not yet wait for max lags."""
-    timing, desks, size = listing.timing, board.desks, len(listing.order)
-    restore(state, 0)
-    for machine in range(len(desks)):
-        desks[machine] = board.blank[machine]
-    for node in range(size):
-        timing[node].rank, timing[node].floor = _UNPLACED, timing[node].hold
-        board.missing[node] = data.operations[node].stop_link - data.operations[node].first_link
-    rank = released = board.urgent[0] = 0
-    while rank < size:
+    """Find what each rule costs, and leave the list of the best on trial. In its times, no
+    operation has yet held back an earlier one. The kept list is lost."""
+    data, goal, state, board = refer(data), refer(goal), refer(state), refer(board)
+    timing, least = listing.timing, np.inf
+    for row in range(len(costs)):
+        for node in range(len(listing.order)):
+            timing[node].rank, timing[node].pieces = UNPLACED, priority.pieces[row, node]
+        if not _dispatch(data, state, timing, board, priority.bids[row], priority.rates[row], stop):
+            return False
+        score(data, goal, state, timing)
+        costs[row] = goal.scores[0].cost
+        if costs[row] < least:
+            least = costs[row]
+            for node in range(len(listing.order)):
+                listing.kept[node] = timing[node]
+    for node in range(len(listing.order)):
+        timing[node] = listing.kept[node]
+        listing.order[timing[node].rank] = node
+    return True
+
+
+@inline
+def _dispatch(
+    data: ShopData,
+    state: State,
+    timing: Array,
+    board: Board,
+    offers: Array,
+    rates: np.record,
+    stop: Array,
+) -> bool:
+    _clear(data, state, timing, board)
+    turns, lead, rank, released = board.turns, REACH * rates.patience, 0, 0
+    while rank < len(data.operations):
         if stop[0]:
             return False
-        machine = 0
-        for other in range(1, len(desks)):
-            machine = other if desks[other].time < desks[machine].time else machine
         if board.urgent[0]:
-            node, option = board.urgent[board.urgent[0]], signed(-1)
+            option = board.urgent[board.urgent[0]]
             board.urgent[0] -= 1
-        elif (
-            released < len(board.roots)
-            and data.operations[board.roots[released]].ready <= desks[machine].time
-        ):
-            _announce(data, state, timing, board, priority, board.roots[released])
-            released += 1
-            continue
+            node = -1 - option if option < 0 else signed(data.options[option].operation)
+            reroutes = option < 0
         else:
-            option = _choose(data, state, timing, board, priority, machine, rank)
-            if option < 0:
+            machine = _first_turn(turns)
+            desk = board.desks[unsigned(machine)]
+            root = board.roots[min(released, len(board.roots) - 1)]
+            if released < len(board.roots) and data.operations[root].ready - lead <= turns[machine]:
+                _announce(data, state, timing, board, offers, rates, root)
+                released += 1
                 continue
-            node = signed(data.options[option].operation)
-        assign(data, timing, node, _route(data, state, timing, board, priority, node, option, rank))
-        listing.order[rank], timing[node].rank = node, rank
+            if desk.rank != rank:
+                desk.rank, turn = rank, turns[machine]
+                choose(data, state, timing, board, rates, machine)
+                if turns[machine] > turn:
+                    continue
+            option = board.bids[desk.first].option
+            node, reroutes = signed(data.options[option].operation), rates.plain
+            board.level[0] += (desk.priority - board.level[0]) / min(rank + 1, _MEMORY)
+            if _fill_load(data, data.floor, timing, board, rates, option, desk.start):
+                reroutes = False
+        if reroutes:
+            option = _ending_first(data, state, timing, board, node, option)
+        assign(data, timing, node, option)
+        timing[node].rank = rank
         rank += 1
         place(data, state, timing, node)
-        desk = desks[timing[node].machine]
-        while board.fixed[desk.fixed] >= 0 and timing[board.fixed[desk.fixed]].rank < rank:
-            desk.fixed += 1
-        if timing[node].work:
-            desk.time = max(desk.time, timing[node].end)
-        own = data.operations[node]
-        for heir in range(own.first_heir, own.stop_heir):
-            successor = signed(data.heirs[heir])
-            board.missing[successor] -= 1
-            if not board.missing[successor]:
-                _announce(data, state, timing, board, priority, successor)
+        _move_on(data, state, timing, board, offers, rates, node)
     return True
+
+
+@inline
+def _first_turn(turns: Array) -> int:
+    least = load(turns, 0)
+    for at in range(LANES, len(turns), LANES):
+        least = min(least, load(turns, at))
+    first, at = spread(smallest(least), turns), 0
+    while lanes_below(first, load(turns, at)) == _ALL:
+        at += LANES
+    return at + lowest_lane(~lanes_below(first, load(turns, at)))
+
+
+@inline
+def _clear(data: ShopData, state: State, timing: Array, board: Board) -> None:
+    restore(state, 0)
+    for machine in range(len(board.desks)):
+        board.desks[machine] = board.blank[machine]
+        board.turns[machine] = np.inf
+    for node in range(len(data.operations)):
+        release(data, data.floor, timing, node)
+        _label(data.floor, timing, node, node)
+        board.missing[node] = data.operations[node].stop_link - data.operations[node].first_link
+    board.urgent[0], board.level[0] = 0, 0.0
+
+
+@inline
+def _move_on(
+    data: ShopData,
+    state: State,
+    timing: Array,
+    board: Board,
+    offers: Array,
+    rates: np.record,
+    node: int,
+) -> None:
+    """An operation has been placed: its desk is to choose afresh, and its successors may bid."""
+    own, timed = data.operations[unsigned(node)], timing[unsigned(node)]
+    desk = board.desks[unsigned(timed.machine)]
+    while board.fixed[desk.fixed] >= 0 and timing[board.fixed[desk.fixed]].rank != UNPLACED:
+        desk.fixed += 1
+    desk.key = np.nan
+    if timed.queued:
+        board.turns[unsigned(timed.machine)] = timed.end - REACH * rates.patience
+    for heir in range(own.first_heir, own.stop_heir):
+        successor = signed(data.heirs[heir])
+        board.missing[successor] -= 1
+        if not board.missing[successor]:
+            _announce(data, state, timing, board, offers, rates, successor)
 
 
 @step
 def _announce(
-    data: ShopData, state: State, timing: Array, board: Board, priority: Priority, node: int
+    data: ShopData,
+    state: State,
+    timing: Array,
+    board: Board,
+    offers: Array,
+    rates: np.record,
+    node: int,
 ) -> None:
-    """An operation bids at its machines. One with a short max lag or no time cannot wait."""
+    """An operation bids at its machines. One that has a short max lag, takes no time or frees a
+    blocked machine cannot wait."""
     own = data.operations[node]
-    urgent = (
-        own.max_lag <= priority.tied and own.stop_link > own.first_link and own.fixed_start == NEVER
-    )
+    is_tied = own.max_lag <= rates.tied or _unblocks(data.floor, node)
+    urgent = is_tied and own.stop_link > own.first_link and not own.fixed
     for option in range(own.first_option, own.stop_option):
         urgent |= work_of(data, timing, option) == 0
     if urgent:
-        board.urgent[0] += 1
-        board.urgent[board.urgent[0]] = node
-        return
-    for option in range(own.first_option, own.stop_option):
-        machine = signed(data.options[option].machine)
-        desk = board.desks[machine]
-        bid = board.bids[desk.first + desk.count]
-        bid.key, bid.due, bid.option = priority.key[option], priority.due[option], option
-        bid.ready, bid.latest = job_ready(data, timing, node, machine)[0], priority.latest[option]
-        if own.max_lag < NEVER:
-            at = signed(timing[state.queues[machine].last].stretch)
-            last_chance = worked_by(data.stretches, at, bid.ready + own.max_lag)[0]
-            bid.latest = min(bid.latest, last_chance - priority.tied)
-        desk.count += 1
-        desk.time = min(desk.time, max(bid.ready, timing[state.queues[machine].last].end))
+        _urge(board, -1 - node)
+    else:
+        enter_bids(data, state, timing, board, offers, rates, node)
 
 
 @inline
-def _choose(
-    data: ShopData,
-    state: State,
-    timing: Array,
-    board: Board,
-    priority: Priority,
-    machine: int,
-    rank: int,
+def _urge(board: Board, option: int) -> None:
+    board.urgent[0] += 1
+    board.urgent[board.urgent[0]] = option
+
+
+@inline
+def _ending_first(
+    data: ShopData, state: State, timing: Array, board: Board, node: int, won: int
 ) -> int:
-    """The option that wins at a machine; or -1, if it turns out that it can start only later."""
-    desk, before = board.desks[machine], signed(state.queues[machine].last)
-    at = signed(timing[before].stretch)
-    now = max(desk.time * (desk.time != _BLOCKED), timing[before].end)
-    worked, open_at = worked_by(data.stretches, at, now)
-    now = max(now, data.stretches[open_at].opens)
-    clock = worked if priority.worked else now
-    booked = board.fixed[desk.fixed]
-    chosen, least, soonest, position = -1, np.inf, NEVER, desk.first
-    while position < desk.first + desk.count:
-        bid = board.bids[unsigned(position)]
-        option = data.options[unsigned(bid.option)]
-        node = signed(option.operation)
-        if timing[unsigned(node)].rank != _UNPLACED:
-            desk.count -= 1
-            board.bids[unsigned(position)] = board.bids[unsigned(desk.first + desk.count)]
-            continue
-        position += 1
-        key = bid.key + priority.slack * max(0.0, bid.due - clock) + priority.arrival * bid.ready
-        if bid.latest <= worked:
-            key = min(key, 0.0) - _PRESSING + priority.slack * (bid.latest - worked)
-        if key >= least and soonest <= now and booked < 0:
-            continue
-        ready = others_free(data, state, timing, node, rank, max(bid.ready, now), node)[0]
-        setup = setup_between(data, timing, machine, before, node)
-        if not data.operations[node].pauses:
-            start = fit(
-                data, timing, node, before, setup, ready, 0, work_of(data, timing, bid.option)
-            )[0]
-            ready = max(ready, start - setup)
-        blocks = booked >= 0 and _blocks(
-            data, timing, node, work_of(data, timing, bid.option), ready, before, booked
-        )
-        soonest = min(soonest, _BLOCKED if blocks else bid.ready)
-        wait = worked_by(data.stretches, open_at, ready)[0] - worked
-        key += priority.setup * setup + priority.wait * wait
-        key = 1e300 if blocks else -1e300 if node == booked and ready <= now + setup else key
-        if key < least:
-            chosen, least = bid.option, key
-    if max(soonest, now) > desk.time:
-        desk.time = max(soonest, now)
-        return -1
-    return chosen
-
-
-@inline
-def _blocks(
-    data: ShopData, timing: Array, node: int, work: int, ready: int, before: int, booked: int
-) -> bool:
-    """Whether an operation would keep the machine's next fixed one from starting on time."""
-    if node == booked:
-        return False
-    machine = data.options[data.operations[booked].first_option].machine
-    busy = work + setup_between(data, timing, machine, node, booked)
-    end = fit(
-        data,
-        timing,
-        node,
-        before,
-        setup_between(data, timing, machine, before, node),
-        ready,
-        0,
-        work,
-    )[1]
-    end = (
-        fit(data, timing, booked, before, signed(0), end, 0, busy - work)[1] if busy > work else end
-    )
-    return end > data.operations[booked].fixed_start
-
-
-@inline
-def _route(
-    data: ShopData,
-    state: State,
-    timing: Array,
-    board: Board,
-    priority: Priority,
-    node: int,
-    won: int,
-    rank: int,
-) -> int:
-    """The option with which an operation ends first. The one that has `won` gets a head start."""
+    """The option with which an operation ends first. The one that has `won` takes a tie."""
     own, chosen, least = data.operations[node], won, np.inf
     for option in range(own.first_option, own.stop_option):
-        machine, work = signed(data.options[option].machine), work_of(data, timing, option)
-        end = job_ready(data, timing, node, machine)[0]
-        late = 0.0
-        if work:
-            before, booked = (
-                signed(state.queues[machine].last),
-                board.fixed[board.desks[machine].fixed],
-            )
-            ready = others_free(data, state, timing, node, rank, end, node)[0]
-            setup = setup_between(data, timing, machine, before, node)
-            end = fit(data, timing, node, before, setup, ready, 0, work)[1]
-            late = 1e18 * (booked >= 0 and _blocks(data, timing, node, work, ready, before, booked))
-        key = end + late - (option == won) * (priority.detour + 0.5)
+        start, end = span_next(data, state, timing, node, option)
+        booked = board.fixed[board.desks[data.options[option].machine].fixed]
+        key = end - 0.5 * (option == won)
+        if booked >= 0 and end > start and overruns(data, timing, node, option, end, booked):
+            key += 1e18
         if key < least:
             chosen, least = option, key
     return chosen
+
+
+@inline
+def _unblocks(floor: FloorData | None, node: int) -> bool:
+    if floor is not None:
+        return floor.operations[node].unblocks
+    return False
+
+
+@inline
+def _label(floor: FloorData | None, timing: Array, node: int, label: int) -> None:
+    if floor is not None:
+        timing[node].load = label
+
+
+@inline
+def _fill_load(
+    data: ShopData,
+    floor: FloorData | None,
+    timing: Array,
+    board: Board,
+    rates: np.record,
+    option: int,
+    start: int,
+) -> bool:
+    """If the option is an oven's: have the best bids that fit, and come in time, follow it in."""
+    if floor is None:
+        return False
+    machine, node = data.options[option].machine, signed(data.options[option].operation)
+    desk, lead = board.desks[machine], timing[node]
+    room = floor.machines[machine].capacity - floor.operations[node].room
+    until = start + rates.filling * (not data.operations[node].fixed)
+    while room >= 0 and floor.machines[machine].capacity:
+        best, least = -1, np.inf
+        for position in range(desk.first, desk.first + desk.count):
+            bid = board.bids[position]
+            other = signed(data.options[bid.option].operation)
+            key = -np.inf if data.operations[other].fixed else bid.key
+            waits = timing[other].rank == UNPLACED and timing[other].load != node
+            suits = floor.options[bid.option].family == floor.options[option].family
+            suits &= data.operations[other].first_need == data.operations[other].stop_need
+            if waits and suits and bid.ready <= until and floor.operations[other].room <= room:
+                best, least = (position, key) if key < least else (best, least)
+        if best < 0:
+            return True
+        bid = board.bids[best]
+        other = signed(data.options[bid.option].operation)
+        timing[other].load, room = node, room - floor.operations[other].room
+        lead.least_start = max(lead.least_start, bid.ready)
+        lead.least_work = max(lead.least_work, work_of(data, timing, bid.option))
+        _urge(board, bid.option)
+    return False

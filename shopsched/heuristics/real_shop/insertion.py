@@ -21,8 +21,9 @@ from shopsched.runtime.jit import inline, signed, step, unsigned
 from shopsched.runtime.random import uniform
 from shopsched.runtime.simd import LANES, load, padded, spread, store
 from shopsched.timing.calendars import worked_by
+from shopsched.timing.changeovers import setup_between
 from shopsched.timing.data import ShopData
-from shopsched.timing.placing import fit, setup_between, work_of
+from shopsched.timing.placing import fit, work_of
 from shopsched.timing.precedence import job_ready
 
 BEAM = 4
@@ -103,7 +104,7 @@ def _measure_slacks(
             _pass_back(lanes, link.source, node, gap - link.lag)
         if step.stop_need > step.first_need and own.cause < len(listing.order):
             _pass_back(lanes, own.cause, node, float(own.start - kept[unsigned(own.cause)].end))
-        if own.work and own.before < len(listing.order):
+        if own.queued and own.before < len(listing.order):
             gap = own.worked - own.work - kept[unsigned(own.before)].worked
             _pass_back(
                 lanes,
@@ -201,7 +202,9 @@ def best_route(
                 for _ in range(_SLOTS):
                     after = signed(goal.slopes[before].after) if work else size
                     setup = setup_between(data, kept, machine, before, node)
-                    start, end, at = fit(data, kept, node, before, setup, ready, signed(0), work)
+                    start, end, at = fit(
+                        data, kept, node, option, before, setup, ready, signed(0), work
+                    )
                     start, end, push = (start, end, 0.0) if work else (ready, ready, 0.0)
                     if after < size:
                         onward = setup_between(data, kept, machine, node, after)

@@ -1,80 +1,92 @@
 """Changes to the list on trial. Each keeps every operation after those that it waits for."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from shopsched.heuristics.real_shop.costing import KEPT, Goal
+from shopsched.heuristics.real_shop.floor_moves import (
+    choose_load,
+    likely_option,
+    reload,
+    reroute,
+    restaff,
+)
 from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.heuristics.real_shop.slots import (
     along_machine,
     best_slot,
     first_gap,
     rank_for,
-    shift,
+)
+from shopsched.heuristics.real_shop.walk import (
+    ANY,
+    DRAG,
+    EXCHANGE,
+    FIT,
+    HOLD,
+    REINSERT,
+    RELOAD,
+    REROUTE,
+    RESIZE,
+    RESTAFF,
+    RETURN,
+    Walk,
+    any_option,
+    carry,
+    carry_to_slots,
+    chance,
 )
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
-from shopsched.instances.scaled import Array
-from shopsched.runtime.jit import inline, signed, step, unsigned
+from shopsched.runtime.jit import inline, signed, step
 from shopsched.runtime.random import below, uniform
 from shopsched.timing.data import ShopData
+from shopsched.timing.floor_data import FloorData
 from shopsched.timing.placing import assign
+from shopsched.timing.records import NONE
 
 _FITTINGS = 60  # tries for each operation, before a job is found not to fit
 _NEAR = 400  # ranks, within which an operation looks for its old neighbours
-# The ranks that a move has changed, and the rank by which all that it touches has been timed
-CHANGE = np.dtype([("first", "i8"), ("last", "i8"), ("settled", "i8")])
-RECORD = np.dtype(
-    [(name, "i8") for name in ("violation", "value", "moved", "makespan", "accepted")]
-)
-
-
-class Walk(NamedTuple):
-    mix: Array  # the chance of each kind of move, by the indices below
-    marks: Array
-    change: Array
-    record: Array  # the best list's score, in the order of importance
-    best: Array  # its timing
-    saved: Array  # the timing from before a rebuilding
-    out: Array  # the parts that it has taken out
-    rng: Array
-
-
-FIT, HOLD, RESIZE, RETURN, ANY, REINSERT, EXCHANGE, DRAG = range(8)
-
-
-@inline
-def _chance(walk: Walk, kind: int) -> bool:
-    return walk.mix[kind] > 0 and uniform(walk.rng) < walk.mix[kind]
 
 
 @inline
 def propose(
-    data: ShopData, goal: Goal, listing: Listing, walk: Walk, heat: float, rare: bool | None
+    data: ShopData,
+    floor: FloorData | None,
+    goal: Goal,
+    listing: Listing,
+    walk: Walk,
+    heat: float,
+    rare: bool | None,
 ) -> bool:
     rng, size, count = walk.rng, len(listing.order), goal.scores[KEPT].critical
     node = below(rng, size)
-    if _chance(walk, RETURN):
+    if chance(walk, RETURN):
         return _return(data, goal, listing, walk, node)
     if rare is not None:  # which spares most shops the compiling of these
-        if _chance(walk, HOLD):
+        if chance(walk, HOLD):
             return _hold(data, goal, listing, walk, data.operations[node].job)
-        if _chance(walk, FIT):
+        if chance(walk, FIT):
             part = signed(data.operations[node].leader)
             first, stop = part, data.operations[part].stop_part
             moment = signed(below(rng, 2) * uniform(rng) * 1.3 * listing.timing[stop - 1].end)
             return fit_in_gaps(data, goal, listing, walk, first, stop, moment)
-        if _chance(walk, RESIZE):
+        if chance(walk, RESIZE):
             node = signed(goal.critical[below(rng, count)]) if count else node
             return _resize(data, goal, listing, walk, node)
-    if count and not _chance(walk, ANY):
+    if floor is not None and not listing.timing[node].pieces and chance(walk, REROUTE):
+        return reroute(data, floor, goal, listing, walk, node)
+    if count and not chance(walk, ANY):
         node = signed(goal.critical[below(rng, count)])
         for _ in range(8 * (goal.scores[KEPT].violation > 0)):
             other = signed(goal.critical[below(rng, count)])
             node = other if goal.slopes[other].focus > goal.slopes[node].focus else node
     if not listing.timing[node].pieces:
         return False
-    if _chance(walk, REINSERT):
+    if floor is not None:
+        if listing.kept[node].person != NONE and chance(walk, RESTAFF):
+            return restaff(data, floor, goal, listing, walk, node)
+        if floor.machines[listing.kept[node].machine].capacity and chance(walk, RELOAD):
+            return reload(data, floor, goal, listing, walk, node)
+    if chance(walk, REINSERT):
         return _reinsert(data, goal, listing, walk, node, heat)
     own, reach = listing.kept[node], 1 + below(rng, 1 + below(rng, 4))
     if own.cause < size and own.cause != own.before and below(rng, 2):
@@ -87,43 +99,7 @@ def propose(
             signed(own.before if own.before < size else other),
         )
     target = signed(listing.timing[other].rank)
-    return other != node and carry(data, goal, listing, walk, node, target, _chance(walk, DRAG))
-
-
-@step
-def carry(
-    data: ShopData, goal: Goal, listing: Listing, walk: Walk, node: int, target: int, drag: bool
-) -> bool:
-    """Shift an operation to a rank, and note what that touches."""
-    change, timing, size = walk.change[0], listing.timing, len(listing.order)
-    rank = signed(timing[node].rank)
-    change.first = min(change.first, rank, target)
-    change.last = max(change.last, rank, target)
-    change.settled = max(change.settled, change.last)
-    if goal.slopes[node].flow and goal.slopes[node].after < size:
-        change.settled = max(change.settled, timing[goal.slopes[node].after].rank)
-    if data.retries:  # the job's earlier operations may no longer have to wait
-        job = data.operations[node].job
-        for other in range(data.jobs[job].first, data.jobs[job].stop):
-            change.first = min(change.first, timing[other].rank)
-    return target == rank or shift(data, listing, walk.marks, node, target, drag)
-
-
-@step
-def carry_to_slots(
-    data: ShopData, goal: Goal, listing: Listing, walk: Walk, first: int, stop: int
-) -> None:
-    """Each of these operations' timings says where: after its `before`, ahead of its `cause`."""
-    for node in range(first, stop):
-        own = listing.timing[node]
-        slot = (0.0, signed(own.before), signed(own.cause), own.start, own.end)
-        carry(data, goal, listing, walk, node, rank_for(listing, node, slot), True)
-
-
-@inline
-def _any_option(data: ShopData, node: int, rng: Array) -> int:
-    own = data.operations[node]
-    return own.first_option + below(rng, own.stop_option - own.first_option)
+    return other != node and carry(data, goal, listing, walk, node, target, chance(walk, DRAG))
 
 
 @inline
@@ -132,7 +108,8 @@ def _reinsert(
 ) -> bool:
     """Put an operation in a likely slot on one of its machines, perhaps in exchange for another."""
     rng, timing, size = walk.rng, listing.timing, len(listing.order)
-    option, noise = _any_option(data, node, rng), (1e-9 + heat) / uniform(rng)
+    option = likely_option(data, data.floor, listing, node, rng)
+    noise = (1e-9 + heat) / uniform(rng)
     slot = best_slot(
         data, goal, listing, node, option, signed(0), goal.slopes[node].flow, noise, rng
     )
@@ -141,12 +118,13 @@ def _reinsert(
     old_machine = timing[node].machine
     assign(data, timing, node, option)
     if not carry(
-        data, goal, listing, walk, node, rank_for(listing, node, slot), _chance(walk, DRAG)
+        data, goal, listing, walk, node, rank_for(listing, node, slot), chance(walk, DRAG)
     ):
         return False
     other = slot[1] if below(rng, 2) else slot[2]
-    if other < size and _chance(walk, EXCHANGE):
-        choice = _any_option(data, other, rng)
+    choose_load(data.floor, timing, node, other, rng)
+    if other < size and chance(walk, EXCHANGE):
+        choice = any_option(data, other, rng)
         for option in range(
             data.operations[other].first_option, data.operations[other].stop_option
         ):
@@ -196,11 +174,11 @@ def _resize(data: ShopData, goal: Goal, listing: Listing, walk: Walk, node: int)
     """Move pieces between an operation's part and another. A new part runs beside its donor."""
     rng, timing, own = walk.rng, listing.timing, data.operations[node]
     first, length = (
-        data.jobs[own.job].first,
+        signed(own.first_of_route),
         own.stop_part - own.leader,
     )
     donor = signed(own.leader)
-    taker = signed(first + length * below(rng, (data.jobs[own.job].stop - first) // length))
+    taker = signed(first + length * below(rng, (own.stop_route - first) // length))
     if below(rng, 4) == 0 or not timing[donor].pieces:
         donor, taker = taker, donor
     most = timing[donor].pieces - (donor == first)
@@ -237,7 +215,7 @@ def _hold(data: ShopData, goal: Goal, listing: Listing, walk: Walk, job: int) ->
     own, choice = listing.timing[node], below(rng, 4)
     reach = signed(np.exp(uniform(rng) * np.log(2.0 + abs(due - own.end) + 2 * own.work)))
     hold = (due, signed(0), own.end + reach, own.end - reach)[choice]
-    own.hold = own.floor = min(max(hold, 0), max(due, 0) + (choice == 2))
+    own.hold = own.least_end = min(max(hold, 0), max(due, 0) + (choice == 2))
     carry(data, goal, listing, walk, node, signed(own.rank), False)
     walk.change[0].settled = len(listing.order)
     return True
@@ -252,7 +230,7 @@ def _return(data: ShopData, goal: Goal, listing: Listing, walk: Walk, node: int)
     for each in range(first, stop):
         own, rank = data.operations[each], signed(timing[each].rank)
         for option in range(own.first_option, own.stop_option):
-            if data.options[option].machine == own.old_machine:
+            if data.options[option].machine == own.old_machine != timing[each].machine:
                 assign(data, timing, each, option)
         target = rank
         for other in range(
@@ -268,32 +246,3 @@ def _return(data: ShopData, goal: Goal, listing: Listing, walk: Walk, node: int)
             carry(data, goal, listing, walk, each, target, below(walk.rng, 2) == 0)
     walk.change[0].settled = len(order)
     return walk.change[0].last >= 0
-
-
-@step
-def note_record(goal: Goal, listing: Listing, walk: Walk) -> None:
-    now, best = goal.scores[KEPT], walk.record[0]
-    if (now.violation, now.value, now.moved, now.makespan) < (
-        best.violation,
-        best.value,
-        best.moved,
-        best.makespan,
-    ):
-        best.violation, best.value = now.violation, now.value
-        best.moved, best.makespan = now.moved, now.makespan
-        for node in range(len(listing.order)):
-            walk.best[node] = listing.kept[node]
-
-
-@step
-def sort_by_start(listing: Listing) -> bool:
-    """Nothing starts later for it, and resources go to those that are ready first."""
-    order, timing, changed = listing.order, listing.timing, False
-    for rank in range(1, len(order)):
-        node, hole = order[rank], rank
-        while hole and timing[order[unsigned(hole - 1)]].start > timing[node].start:
-            order[unsigned(hole)] = order[unsigned(hole - 1)]
-            timing[order[unsigned(hole)]].rank = hole
-            hole, changed = hole - 1, True
-        order[unsigned(hole)], timing[node].rank = node, hole
-    return changed

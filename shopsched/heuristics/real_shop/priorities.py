@@ -1,46 +1,52 @@
-"""A dispatch rule with knobs, and the search for their best setting.
+"""A dispatch rule with knobs, a bias for each job and one for each route: its *genes*.
 
-It is apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo), in logarithms, with a bias
-for each job. In a large shop, turning a knob gains more than moving an operation can.
+It is apparent tardiness cost with setups (Lee, Bhaskaran and Pinedo), in logarithms.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.heuristics.real_shop.dispatch import Priority
+from shopsched.heuristics.real_shop.bidding import BID, RATES, Priority
+from shopsched.heuristics.real_shop.dispatch import pieces_on
 from shopsched.instances.flexible_job_shop.shop import DUE_TERMS
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array
 
-# The logarithms of how much each of these counts
-_OWN_TIME, _WORK_LEFT, _SLACK, _LEAD, _SETUP, _WAIT, _SLOWER, _DETOUR, _TAIL, _CARE, _TIED = range(
-    11
-)
-_USUAL = np.log([0.2, 0.4, 1.8, 1.2, 5.0, 8.0, 5.0, 0.6, 0.3, 1.0, 1e3])
-
-
-class Setting(NamedTuple):
-    knobs: Array
-    bias: Array  # of each job
-    margin: Array  # that each job keeps from its hard limits
-    missed: Array  # by how much each job broke them with this setting
+# How much each thing counts before it is tuned. A knob is the logarithm of a factor on that.
+_USUAL = {
+    "own_time": 0.2,
+    "work_left": 0.35,
+    "tail": 0.3,
+    "weight": 1.0,
+    "slower": 10.0,
+    "needs": 1.5,
+    "slack": 3.0,
+    "lead": 1.0,
+    "care": 1.0,
+    "setup": 2.0,
+    "wait": 7.0,
+    "away": 5.0,
+    "patience": 0.14,
+    "filling": 0.5,
+    "tied": 1.0,
+}
+KNOBS = len(_USUAL)
 
 
 class Priorities:
     def __init__(self, shop: RealShop) -> None:
         self._shop, alpha, operation = shop, shop.coefficients, shop.option_operation
         self._job = shop.job[operation]
-        time = shop.option_base + shop.option_each * shop.even_pieces[operation]
+        self.genes = KNOBS + shop.job_count + shop.chooses_routes * len(shop.route_number)
+        time = shop.option_base + shop.option_each * shop.route_pieces[operation]
         shortest = np.minimum.reduceat(time, shop.first_option[:-1])
-        growth = (np.bincount(shop.job, shortest + 1) / np.bincount(shop.job, shop.shortest + 1))[
-            shop.job
-        ]
+        growth = np.bincount(shop.job, shortest + 1) / np.bincount(shop.job, shop.shortest + 1)
         self._typical = max(1.0, float(shortest.mean()))
-        self._left = ((shop.tail + shop.shortest) * growth)[operation]
+        self._left = ((shop.tail + shop.shortest) * growth[shop.job])[operation]
         self._slower = (time - shortest[operation]) / self._typical
-        self._logs = np.log(np.maximum([time, self._left], 0.1 * self._typical))
+        self._needs = (np.diff(shop.first_need) > 0)[operation] | (shop.option_person >= 0)
+        self._logs = np.log(np.maximum([shortest[operation], self._left], 0.1 * self._typical))
+        self._route_work = np.add.reduceat(shortest, shop.first_of_route[:-1]) / self._typical
         dated = any(getattr(alpha, term) for term in DUE_TERMS)
         self._sums = dated or bool(alpha.weighted_completion)
         # Slack counts against the time that a job may have to queue.
@@ -48,7 +54,7 @@ class Priorities:
         self._by_date = dated and not alpha.weighted_completion
 
         due, weight = shop.due.copy(), shop.weight + 0.05 * max(shop.weight.mean(), 1)
-        self._beyond, deadline = np.zeros(shop.job_count), shop.deadline.copy()
+        beyond, deadline = np.zeros(shop.job_count), shop.deadline.copy()
         length = np.maximum.reduceat(shop.tail + shop.shortest, shop.first_operation[:-1])
         waiting = np.repeat(np.arange(shop.job_count), np.diff(shop.first_awaited))
         rank = np.argsort(shop.topological)[shop.first_operation[:-1]]
@@ -57,10 +63,11 @@ class Priorities:
             due[earlier] = min(due[earlier], due[later] - 3 * length[later])
             deadline[earlier] = min(deadline[earlier], deadline[later] - 3 * length[later])
             weight[earlier] = max(weight[earlier], weight[later])
-            self._beyond[earlier] = max(self._beyond[earlier], self._beyond[later] + length[later])
+            beyond[earlier] = max(beyond[earlier], beyond[later] + length[later])
         undated = due[due < NEVER // 2].max(initial=0) + length.max()
-        self._due = self._worked(due.clip(0, undated)[shop.job])
-        self._weight, self._lagged = np.log(weight), 0.2 * (shop.max_lag < NEVER).any()
+        self._due = self._worked(np.minimum(due, deadline).clip(0, undated)[shop.job])
+        self._weight = np.log(weight)[self._job]
+        self._tail = (self._left + beyond[self._job]) / self._typical
         self._limit, self._until_limit = self._hard_limits(deadline)
 
     def _worked(self, moments: Array) -> Array:
@@ -83,53 +90,37 @@ class Priorities:
                         limit[target],
                         work[target] + shop.shortest[source],
                     )
-        limits = np.where(
-            (limit < NEVER // 2)[shop.option_operation],
-            self._worked(limit.clip(0, NEVER // 2)),
-            np.inf,
-        )
+        is_limited = (limit < NEVER // 2)[shop.option_operation]
+        limits = np.where(is_limited, self._worked(limit.clip(0, NEVER // 2)), np.inf)
         return limits, work[shop.option_operation]
 
-    def usual(self) -> Setting:
-        bias, margin, missed = np.zeros((3, self._shop.job_count))
-        return Setting(_USUAL, bias, margin, missed)
-
-    def priority(self, setting: Setting) -> Priority:
-        knobs, typical = np.exp(setting.knobs), self._typical
-        own, key = setting.bias, knobs[_SLOWER] * self._slower
+    def priority(self, genes: Array) -> Priority:
+        """A rule for each row of genes. All zeros give the usual one."""
+        shop, typical = self._shop, self._typical
+        turned, bias, routes = np.split(genes, [KNOBS, KNOBS + shop.job_count], axis=1)
+        factors = np.exp(turned.clip(-7, 7)).T[:, :, None]
+        knob = {name: usual * factors[k] for k, (name, usual) in enumerate(_USUAL.items())}
+        bias = bias[:, self._job]
+        key = bias + knob["slower"] * self._slower * (1 + knob["needs"] * self._needs)
         if self._sums:
-            own = own - self._weight
-            key += knobs[[_OWN_TIME, _WORK_LEFT]] @ self._logs
+            key += knob["own_time"] * self._logs[0] + knob["work_left"] * self._logs[1]
+            key -= knob["weight"] * self._weight
         else:
-            key -= knobs[_TAIL] / typical * (self._left + self._beyond[self._job])
-        care = knobs[_CARE] * (self._until_limit + typical) + setting.margin[self._job]
-        return Priority(
-            key + own[self._job],
-            self._due - knobs[_LEAD] * self._left,
-            self._limit - self._until_limit - care,
-            slack=self._by_date * knobs[_SLACK] / self._queue,
-            setup=knobs[_SETUP] / typical,
-            wait=knobs[_WAIT] / typical,
-            detour=knobs[_DETOUR] * typical,
-            tied=min(typical * knobs[_TIED] ** 4, NEVER / 2),
-            worked=True,
+            key -= knob["tail"] * self._tail
+        bids = np.empty(key.shape, BID)
+        bids["key"], bids["due"], bids["latest"] = (
+            key,
+            self._due - knob["lead"] * self._left,
+            np.inf,
         )
-
-    def varied(self, setting: Setting, random: np.random.Generator, knobs: bool) -> Setting:
-        """Jobs that broke a hard limit get more room; otherwise knobs or a few biases change."""
-        if setting.missed.any() and random.random() < 0.5:
-            more = (setting.missed > 0) * random.exponential(2 * self._typical, len(setting.missed))
-            return setting._replace(margin=setting.margin + more)
-        if knobs:
-            turns = (random.random(len(_USUAL)) < 0.3) * random.normal(0, 0.5, len(_USUAL))
-            knobs_now = (setting.knobs + turns).clip(-7, 7)
-            knobs_now[_TIED] = (
-                random.uniform(-0.5, 1.5)
-                if random.random() < self._lagged
-                else setting.knobs[_TIED]
-            )
-            return setting._replace(knobs=knobs_now)
-        bias = setting.bias.copy()
-        jobs = random.integers(len(bias), size=1 + random.integers(1 + len(bias) // 100))
-        bias[jobs] = random.normal(0.5 * bias[jobs], 1.0)
-        return setting._replace(bias=bias)
+        if shop.has_hard_limits:
+            care = knob["care"] * (self._until_limit + typical) - bias * typical
+            bids["latest"] = self._limit - self._until_limit - care
+        rates = np.zeros((len(genes), 1), RATES)
+        rates["slack"] = self._by_date * knob["slack"] / self._queue
+        rates["setup"], rates["wait"] = knob["setup"] / typical, knob["wait"] / typical
+        rates["away"] = bool(shop.people) * knob["away"] / typical
+        rates["patience"], rates["filling"] = knob["patience"] * typical, knob["filling"] * typical
+        rates["tied"] = typical * knob["tied"] ** 8
+        costs = self._route_work + 3 * routes if shop.chooses_routes else routes
+        return Priority(bids, rates.ravel(), pieces_on(shop, costs))

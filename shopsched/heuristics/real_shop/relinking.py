@@ -6,7 +6,6 @@ import numpy as np
 
 from shopsched.heuristics.elite import Elite, Member, iterations_of
 from shopsched.heuristics.real_shop.costing import WORK
-from shopsched.heuristics.real_shop.dispatch import dispatch_all, new_board
 from shopsched.heuristics.real_shop.priorities import Priorities
 from shopsched.heuristics.real_shop.tabu import new_tabu, tabu_search
 from shopsched.heuristics.real_shop.walker import Walker
@@ -17,6 +16,7 @@ from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
 from shopsched.timing.data import pack
 
+_SPREAD = 0.3  # of the genes of the rule that gives a new start
 _THRIFT = 2.0  # what a tick of work counts against the path, over the number of machines
 
 
@@ -56,10 +56,7 @@ class _TabuWalker(Walker):
 class Relinker:
     def __init__(self, pool: Pool, run: Run[RealShop], lane: int) -> None:
         self._pool, self._run, self._walker = pool, run, _TabuWalker(run.shop, pool, run, lane)
-        self._board, self._random = (
-            new_board(run.shop, pool.data),
-            np.random.default_rng([run.seed, lane]),
-        )
+        self._random = np.random.default_rng([run.seed, lane])
         self.pace, self._searching, self._has_result = max(1, int(pool.speed / 100)), False, False
 
     def share(self, progress: float) -> None:
@@ -86,15 +83,8 @@ class Relinker:
         elif len(pool.members) == pool.capacity:
             walker.start_from(np.array(pool.blend(random)))
         else:
-            setting = pool.priorities.usual()
-            for knobs in (True, False, False) * bool(pool.members or random.random() < 0.5):
-                setting = pool.priorities.varied(setting, random, knobs)
-            priority = pool.priorities.priority(setting)
-            if not dispatch_all(
-                walker.data, walker.state, walker.listing, self._board, priority, run.stop
-            ):
-                return False
-            walker.settle()
+            genes = random.normal(0, _SPREAD, (1, pool.priorities.genes)) * bool(pool.members)
+            return walker.dispatch(pool.priorities.priority(genes)) is not None
         return True
 
     def work(self, iterations: int) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shopsched.heuristics.real_shop import costing, moves
+from shopsched.heuristics.real_shop import costing, walk
 from shopsched.heuristics.real_shop.walker import Walker
 from shopsched.heuristics.replanning import Down
 from shopsched.instances.errors import InputError
@@ -91,7 +91,7 @@ def _return_to_old_plan(shop: RealShop, run: Run) -> None:
         0.9 / shop.size,
     )
     walker.goal.prices[costing.DOUBT] = 1
-    walker.walk.mix[moves.RETURN], walker.walk.mix[moves.ANY] = 0.6, 1.0
+    walker.walk.mix[walk.RETURN], walker.walk.mix[walk.ANY] = 0.6, 1.0
     walker.start_from(run.plan)
     heat = 0.1 / shop.size / (walker.rate * walker.typical)
     while not run.over and walker.record[2]:

@@ -7,8 +7,9 @@ from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step, unsigned
 from shopsched.runtime.random import uniform
+from shopsched.timing.changeovers import setup_between
 from shopsched.timing.data import ShopData
-from shopsched.timing.placing import fit, setup_between, work_of
+from shopsched.timing.placing import fit, work_of
 from shopsched.timing.precedence import job_ready
 
 _SLOTS = 12  # that are looked at on a machine
@@ -75,7 +76,7 @@ def kept_before(listing: Listing, machine: int, rank: int, moment: int) -> int:
         rank += 1
     while rank >= 0:
         own = kept[order[unsigned(rank)]]
-        if own.machine == machine and own.work and own.end <= moment:
+        if own.machine == machine and own.queued and own.end <= moment:
             return signed(order[unsigned(rank)])
         rank -= 1
     return len(order) + machine
@@ -105,7 +106,7 @@ def best_slot(
         after = signed(slopes[before].after)
         after = signed(slopes[node].after) if after == node else after
         setup = setup_between(data, kept, machine, before, node)
-        start, end, at = fit(data, kept, node, before, setup, ready, 0, work)
+        start, end, at = fit(data, kept, node, option, before, setup, ready, 0, work)
         worked = data.stretches[at].before + end - data.stretches[at].opens
         tail, cost = slopes[node].job_tail, flow * (worked - kept[node].worked)
         if after < size:
@@ -141,7 +142,7 @@ def first_gap(
         if after < size and data.operations[after].job == job:
             continue
         setup = setup_between(data, kept, machine, before, node)
-        start, end, _ = fit(data, kept, node, before, setup, ready, signed(0), work)
+        start, end, _ = fit(data, kept, node, option, before, setup, ready, signed(0), work)
         if (
             after >= size
             or end + setup_between(data, kept, machine, node, after) <= kept[after].start

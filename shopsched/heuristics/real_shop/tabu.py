@@ -11,14 +11,16 @@ import numpy as np
 
 from shopsched.heuristics.real_shop.costing import KEPT, WORK, Goal, settle
 from shopsched.heuristics.real_shop.listing import Listing
-from shopsched.heuristics.real_shop.moves import Walk, note_record, sort_by_start
 from shopsched.heuristics.real_shop.slots import Slot, best_slot, rank_for, shift
+from shopsched.heuristics.real_shop.walk import Walk, note_record, sort_by_start
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, kernel, signed, step, unsigned
 from shopsched.runtime.random import below, uniform
+from shopsched.runtime.reference import refer
+from shopsched.timing.changeovers import setup_between
 from shopsched.timing.data import ShopData
-from shopsched.timing.placing import assign, setup_between
+from shopsched.timing.placing import assign
 from shopsched.timing.precedence import job_ready
 from shopsched.timing.state import State
 
@@ -76,6 +78,8 @@ def tabu_search(
 ) -> int:
     """Returns its iterations, which are fewer than asked for once `patience` has run out. With
     none, it takes the list on trial as its start."""
+    data, goal, state = refer(data), refer(goal), refer(state)
+    listing, walk, tabu = refer(listing), refer(walk), refer(tabu)
     first, record = signed(0), walk.record[0]
     if not iterations:
         tabu.clock[0] += 10 * _OPTION_TENURE

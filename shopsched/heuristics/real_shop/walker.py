@@ -1,12 +1,16 @@
 """One list of operations, with all that its annealing needs."""
 
+from functools import cached_property
+
 import numpy as np
 
-from shopsched.heuristics.real_shop import costing, moves
+from shopsched.heuristics.real_shop import costing, walk
 from shopsched.heuristics.real_shop.annealing import Heat, anneal
+from shopsched.heuristics.real_shop.bidding import Board, Priority, new_board
+from shopsched.heuristics.real_shop.dispatch import dispatch_each
 from shopsched.heuristics.real_shop.insertion import lanes_of
 from shopsched.heuristics.real_shop.listing import new_listing, plan_in
-from shopsched.heuristics.real_shop.moves import Walk
+from shopsched.heuristics.real_shop.walk import Walk
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.instances.real_shop.replanning import moved
 from shopsched.instances.real_shop.scaled import RealShop
@@ -14,17 +18,19 @@ from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.run import Run
 from shopsched.timing.data import ShopData
+from shopsched.timing.state import set_loads
 
 _JOBS_DELAYED = 4  # by a typical delay to one operation
 _THRIFT, _THRIFT_OF_SUMS = 0.5, 0.3  # how much work and setups count, beside the objective
 _DOUBT = 0.1  # of a typical operation's cost
-_UNFIT = 3  # what a tick of violation counts in comparing lists, over what a tick of delay does
+_UNFIT = 6  # what a tick of violation counts in comparing lists, over what a tick of delay does
 _FEW = 30  # operations
 _MOST_OUT = 4  # jobs, in one rebuilding
 _SETTLING, _SETTLING_SUMS = 100, 8  # the small moves that follow it
 _SETTLING_HEAT = 0.1  # theirs, over its own
 # The chance of each kind of move
 _ANY, _REINSERT, _EXCHANGE, _DRAG, _FIT, _RESIZE = 0.1, 0.8, 0.25, 0.2, 0.5, 0.15
+_RESTAFF, _RELOAD, _REROUTE = 0.3, 0.6, 0.3
 NO_RECORD = (2**62,)
 
 
@@ -51,26 +57,30 @@ class Walker:
         )
         self.rate = max(self.rate, 1e-3)
         self._tied = float((shop.max_lag < NEVER).mean())
+        # A dispatch's times are then not yet true, so each has to be timed again by itself.
+        self.holds_back = bool(self._tied or shop.blocks.any())
         prices = self.goal.prices
         prices[costing.VIOLATION] = 3 * self.rate
         prices[costing.WORK] = (
             _THRIFT * peaks / shop.machine_count + _THRIFT_OF_SUMS * per_job * weight
         )
         prices[costing.DOUBT] = _DOUBT * self.rate * self.typical
-        mix = np.zeros(8)
-        mix[moves.HOLD] = 0.25 * (alpha.weighted_earliness > 0)
-        mix[moves.FIT] = _FIT * min(1.0, 3 * self._tied)
-        mix[moves.RESIZE] = _RESIZE * shop.splittable.mean()
-        mix[moves.RETURN] = 0.02 * (shop.old_rank >= 0).any()
-        mix[moves.ANY] = min(0.7, _ANY + 3 / shop.size)
-        mix[moves.REINSERT], mix[moves.EXCHANGE] = max(0.5, _REINSERT - 3 / shop.size), _EXCHANGE
-        mix[moves.DRAG] = _DRAG
-        self._lanes = None if is_easy(shop) else lanes_of(shop, self.goal.flows)
+        mix = np.zeros(walk.KINDS)
+        mix[walk.HOLD] = 0.25 * (alpha.weighted_earliness > 0)
+        mix[walk.FIT] = _FIT * min(1.0, 3 * self._tied)
+        mix[walk.RESIZE] = _RESIZE * shop.splittable.mean()
+        mix[walk.RETURN] = 0.02 * (shop.old_rank >= 0).any()
+        mix[walk.ANY] = min(0.7, _ANY + 3 / shop.size)
+        mix[walk.REINSERT], mix[walk.EXCHANGE] = max(0.5, _REINSERT - 3 / shop.size), _EXCHANGE
+        mix[walk.DRAG], mix[walk.RESTAFF], mix[walk.RELOAD] = _DRAG, _RESTAFF, _RELOAD
+        mix[walk.REROUTE] = _REROUTE * shop.chooses_routes
+        rebuilds = not is_easy(shop) and data.floor is None  # it would not see the floor's keys
+        self._lanes = lanes_of(shop, self.goal.flows) if rebuilds else None
         self.walk = Walk(
             mix,
             np.zeros(len(self.listing.timing), np.bool_),
-            np.zeros(1, moves.CHANGE),
-            np.zeros(1, moves.RECORD),
+            np.zeros(1, walk.CHANGE),
+            np.zeros(1, walk.RECORD),
             self.listing.timing.copy(),
             self.listing.timing.copy(),
             np.zeros(_MOST_OUT, np.int64),
@@ -90,11 +100,6 @@ class Walker:
         prices[costing.VIOLATION] = price
 
     @property
-    def worth(self) -> float:
-        """The kept list's cost, with violations dear enough to compare lists by."""
-        return float(self.score["cost"] + _UNFIT * self.rate * self.score["violation"])
-
-    @property
     def record(self) -> tuple[int, ...]:
         return self.walk.record[0].item()[:4]
 
@@ -111,7 +116,7 @@ class Walker:
         heat *= self.rate * self.typical * (1 + 2 * self._tied)  # tied operations move together
         settling = _SETTLING_SUMS if self.goal.flows else _SETTLING
         heats = Heat(_SETTLING_HEAT * heat, heat, settling) if rebuild else Heat(heat, 0.0, 0)
-        rare = bool(self.walk.mix[: moves.RETURN].any()) or None
+        rare = bool(self.walk.mix[: walk.RETURN].any() or self.data.floor) or None
         parts = self.data, self.goal, self.state, self.listing, self._lanes, self.walk
         return anneal(*parts, rare, count, heats, self.stop)
 
@@ -119,18 +124,26 @@ class Walker:
         """Time the list on trial, and keep it."""
         self.anneal(0, 0.0)
 
-    def missed(self) -> Array:
-        """By how much each job breaks its deadline or a fixed start."""
-        shop, size = self.shop, self.shop.size
-        if not self.score["violation"]:
-            return np.zeros(shop.job_count)
-        timing, steps = self.listing.kept[:size], self.data.operations
-        late = np.maximum(timing["end"] - steps["deadline"], timing["start"] - steps["fixed_start"])
-        return np.maximum.reduceat(late.clip(0), shop.first_operation[:-1])
+    def dispatch(self, priority: Priority) -> Array | None:
+        """What each rule costs, unless the run was stopped. The best one's list is kept."""
+        self._hold_until_due()
+        costs, prices = np.zeros(len(priority.rates)), self.goal.prices.copy()
+        prices[costing.VIOLATION] = _UNFIT * self.rate
+        parts = self.data, self.goal._replace(prices=prices), self.state, self.listing, self._board
+        if not dispatch_each(*parts, priority, costs, self.stop):
+            return None
+        self.listing.kept_order[:] = self.listing.order
+        self.settle()
+        if self.holds_back:
+            price = prices[costing.VIOLATION] - self.goal.prices[costing.VIOLATION]
+            costs[costs.argmin()] = self.score["cost"] + price * self.score["violation"]
+        return costs
 
-    def clear(self) -> None:
-        """Ready for a dispatch: lots in equal parts, and no job to end before it is due."""
-        self.listing.timing["pieces"][: self.shop.size] = self.shop.even_pieces
+    @cached_property
+    def _board(self) -> Board:
+        return new_board(self.shop, self.data)
+
+    def _hold_until_due(self) -> None:
         shop, steps = self.shop, self.data.operations
         due = np.where(shop.due < NO_DUE_DATE, shop.due.clip(0), 0)[shop.job]
         waits = (
@@ -142,11 +155,12 @@ class Walker:
 
     def start_from(self, plan: Plan) -> None:
         shop, timing = self.shop, self.listing.timing[: self.shop.size]
-        self.listing.order[:] = order = shop.in_order_of(plan[1])
+        self.listing.order[:] = order = shop.order_in(plan)
         timing["rank"][order], timing["option"] = np.arange(shop.size), plan[0]
-        timing["machine"], timing["work"] = shop.option_machine[plan[0]], shop.work(plan)
+        timing["machine"], timing["work"] = shop.option_machine[plan[0]], shop.own_work(plan)
         timing["pieces"] = shop.pieces(plan)
-        timing["hold"] = timing["floor"] = shop.holds(plan)
+        timing["hold"] = shop.holds(plan)
+        set_loads(timing, plan)
         self.settle()
 
     def best_plan(self) -> Plan:

@@ -301,6 +301,10 @@ class RealShop(ShopArrays):
             last[job[o]] = max(last[job[o]], keys[o])
         return self.topological[np.argsort(np.array(keys)[self.topological], kind="stable")]
 
+    def order_in(self, plan: Plan) -> Array:
+        """By start. That of an operation on a route that is not run means nothing."""
+        return self.in_order_of(plan[1] * (plan[2] > 0) if self.chooses_routes else plan[1])
+
     def pieces(self, plan: Plan) -> Array:
         return plan[2] if len(plan) > 2 else self.even_pieces
 
