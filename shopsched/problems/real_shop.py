@@ -29,7 +29,7 @@ _MOST_STRETCHES = 2_000_000  # of open time on all machines; the dual needs seco
 
 
 class Real(FlexibleData["RealShop"]):
-    methods = (
+    methods: Sequence[Method[RealShop]] = (
         Method("dispatch", lambda: heuristics.dispatch.dispatch, "One pass with a priority rule"),
         SPLIT,
     )

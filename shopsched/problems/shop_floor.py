@@ -10,10 +10,11 @@ from shopsched.problems.real_shop import Real
 if TYPE_CHECKING:
     from shopsched.instances.real_shop.scaled import RealShop
     from shopsched.models.formulation import Definition, Formulation
+    from shopsched.problems.method import Method
 
 
 class Floor(Real):
-    methods = Real.methods[:1]  # `split` does not know routes
+    methods: Sequence[Method[RealShop]] = Real.methods[:1]  # `split` does not know routes
 
     @property
     def formulations(self) -> Sequence[Formulation[RealShop]]:

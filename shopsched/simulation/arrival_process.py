@@ -40,6 +40,7 @@ class StandardSimulator(Simulator):
 def for_copies(simulator: Simulator) -> Simulator:
     """Without what holds for one order only. A copy gets its own release and due date."""
     shop, features = simulator.shop, simulator.shop.instance.features
+    simulator.refuse_floor("arrivals", "simulate a plan of the orders that are known")
     used = {
         "deadline": "deadline" in features,
         "awaited": len(shop.awaited),

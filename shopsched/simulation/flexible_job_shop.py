@@ -17,14 +17,19 @@ from shopsched.timing.shop import TimedShop
 class FlexibleSimulator(Simulator):
     @classmethod
     def of(cls, instance: FlexibleJobShop, schedule: Schedule | None) -> Self:
-        """Lots have the plan's sizes, for the rules beside it too."""
+        """Jobs have the plan's routes and sizes, for the rules beside it too."""
         if schedule is None and any(
             type(j.sublots) is int and j.most_parts > 1 for j in instance.jobs
         ):
             notice("With no plan to take the sizes from, lots are split evenly.")
             instance = instance.replace(jobs=map(_split_evenly, instance.jobs))
+        if "routes" in instance.features and schedule is None:
+            notice("With no plan to take the routes from, each job takes its first.")
         with quietly():
-            return cls(TimedShop(with_sizes(instance, schedule or Schedule())), instance)
+            routes = {row.job: row.route for row in schedule or ()}
+            taken = (job.on_route(routes.get(job.name)) for job in instance.jobs)
+            shop = instance.replace(jobs=taken) if "routes" in instance.features else instance
+            return cls(TimedShop(with_sizes(shop, schedule or Schedule())), instance)
 
     @classmethod
     def unenforced(cls, instance: FlexibleJobShop) -> FlexibleJobShop:

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Mapping
 from collections.abc import Sequence as Rows
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -122,7 +122,8 @@ def try_out(
     progress: Progress | None,
 ) -> Trials:
     """If it is interrupted, the trials are of the runs that plan and rules have all completed."""
-    waits = None if sequence is None else Waits(simulator.data, sequence)
+    is_floor = simulator.data.floor is not None  # whose runner knows what each waited for
+    waits = None if sequence is None or is_floor else Waits(simulator.data, sequence)
     asks = any(policy.function for policy in policies)
     width, tallies = width_for(simulator, 16 if asks else 1024), list[_Tally]()
 
@@ -142,7 +143,8 @@ def try_out(
             for p in policies
         ]
         if sequence is not None:
-            runners.insert(0, (runner_of(simulator, sequence, sampler, width), waits))
+            runner = runner_of(simulator, sequence, sampler, width)
+            runners.insert(0, (runner, waits or cast(Waits, runner)))
 
         def do(block: int, going: Going) -> list[_Block] | None:
             count, blocks = min(width, runs - block * width), []

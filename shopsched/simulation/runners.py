@@ -55,6 +55,10 @@ def runner_of(simulator: Simulator, sequence: Sequence, sampler: Sampler, width:
     """Rework that goes back upsets a plan's order, and is run event by event."""
     if simulator.goes_back:
         return EventRunner(simulator, environment_of_plan(simulator.data, sequence), sampler, width)
+    if simulator.data.floor is not None:
+        from shopsched.simulation.shop_floor import FloorRunner
+
+        return FloorRunner(simulator, sequence, sampler, width)
     return PlanRunner(simulator, sequence, sampler, width)
 
 

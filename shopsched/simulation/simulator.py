@@ -32,6 +32,7 @@ class Simulator:
 
     search_iterations = 200_000  # of the problem's search, that take a second or two
     caveat: str | None = None  # that a user should know about rules
+    plan: Plan  # of the latest `sequence`
 
     def __init__(self, shop: RealShop, stated: Instance | None = None, grain: int = 0) -> None:
         self.shop, self.instance = shop, stated or shop.instance
@@ -60,12 +61,17 @@ class Simulator:
         return laws_of(self.shop)
 
     def extend_calendars(self, ticks: int) -> None:
-        table = self.shop.calendars.until(ticks)
+        self.stretches = table = self.shop.calendars.until(ticks)
         self.data = pack(self.shop, table, grain=self.grain, number=np.float64)
         self.data.options["law"] = self.law
         self._reach = table.reach * self.grain
 
     def check_reach(self, moment: float) -> None:
+        if moment > self._reach and self.shop.calendars.ends.any():
+            raise InputError(
+                "in some runs work is left when the last open period has ended; add later ones, or "
+                "shifts"
+            )
         if moment > self._reach:
             weeks = self._reach // (self.shop.calendars.week * self.grain)
             raise InputError(
@@ -82,7 +88,8 @@ class Simulator:
         return schedule
 
     def sequence(self, schedule: Schedule) -> Sequence:
-        return self.sequence_of(self.shop.plan_as_given(schedule))
+        self.plan = self.shop.plan_as_given(schedule)
+        return self.sequence_of(self.plan)
 
     def sequence_of(self, plan: Plan) -> Sequence:
         return Sequence(self.shop.in_order_of(plan[1]), plan[0].astype(np.int64))
@@ -111,7 +118,14 @@ class Simulator:
                 visits[earlier] += failures
         return visits
 
+    def refuse_floor(self, subject: str, mend: str) -> None:
+        """What runs event by event does not know the keys of the shop floor."""
+        if self.data.floor is not None:
+            keys = [key for key in self.shop.instance.floor_keys if key != "open"]
+            raise InputError(f"{subject} cannot honour {', '.join(keys)}; {mend}")
+
     def _check_rework(self) -> None:
+        self.refuse_floor("rework that goes back", "let it repeat the same operation")
         if self.visits.max() > _MOST_VISITS:
             job, position = self.key(int(self.visits.argmax()))
             raise InputError(

@@ -109,6 +109,7 @@ def simulate(
         simulator = kind.of(instance, schedule)
         schedule = None if schedule is None else simulator.numbered(schedule)
         for policy in policies:
+            simulator.refuse_floor("a simulated rule", "simulate the plan that dispatch gives")
             if policy.rule in DATED and not np.isfinite(simulator.data.jobs["due"]).any():
                 raise InputError(f"the rule {policy.name} needs due dates, and no job has one")
         if simulator.is_certain:

@@ -5,7 +5,6 @@ import numpy as np
 from shopsched.heuristics.real_shop import costing, walk
 from shopsched.heuristics.real_shop.walker import Walker
 from shopsched.heuristics.replanning import Down
-from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number
 from shopsched.instances.real_shop.replanning import (
@@ -26,8 +25,6 @@ from shopsched.timing.shop import TimedShop
 
 class RealReplanning:
     def __init__(self, instance: FlexibleJobShop, plan: Schedule) -> None:
-        if keys := instance.floor_keys:
-            raise InputError(f"replan cannot honour {', '.join(keys)}; solve the shop anew")
         self._instance, self._plan = instance, without_gaps(instance, plan)
 
     def shop_at(self, now: Number, down: Down) -> FlexibleJobShop:

@@ -4,7 +4,6 @@ The rule settles the order of jobs and families, which small moves are slow to c
 Cycles of annealing grow longer, so that easy cases end soon, and the last ends with the run.
 """
 
-import os
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -23,22 +22,13 @@ from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
 from shopsched.timing.data import pack
 
-
-def P(k, d):
-    return float(os.environ.get(k, d))
-
-
 # Efforts are in moves for each operation, and heat in what a typical operation's time costs.
 _TUNING = 0.6  # the most of a run that goes to the dispatch rule
 _TUNING_EFFORT, _TUNING_EFFORT_SUMS = 20, 2000  # with more, that share shrinks by the root
 _KNOB_SPREAD = 0.3  # over that of a job's bias
 _TRIALS = 100  # rules for each job, with fewer of which its bias varies less
 # The heat at a cycle's start and end, for small moves and for rebuildings
-_SMALL_MOVES, _REBUILDING, _REBUILDING_SUMS = (
-    (0.11, 0.01),
-    (0.15, 0.025),
-    (0.4, 0.08),
-)
+_SMALL_MOVES, _REBUILDING, _REBUILDING_SUMS = (0.11, 0.01), (0.15, 0.025), (0.4, 0.08)
 _RECOVERY = 1000  # the effort below which a cycle cannot recover from full heat
 _CYCLE = 1e5  # the most effort of a cycle
 _POLISH = 0.2  # of the full heat
@@ -86,7 +76,7 @@ class Explorer:
         is_chain = (np.diff(shop.first_link) == 1).sum() == shop.size - shop.first_part[-1]
         blind = len(shop.capacity) or shop.has_hard_limits or shop.splits
         blind = blind or not is_chain or shop.coefficients.weighted_earliness
-        self._rebuilding = self._walker.can_rebuild * 0.5 if blind else 1.0
+        self._rebuilding = self._walker.can_rebuild * (0.5 if blind else 1.0)
 
     def share(self, progress: float) -> None:
         run, shared = self._run, self._shared
