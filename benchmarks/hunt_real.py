@@ -3,9 +3,9 @@
 Run it from the repository's root: python -m benchmarks.hunt_real FIRST_SEED LAST_SEED [floor]
 
 Each seed also has a shop with a lot to split. With `floor` it has instead one with keys of the shop
-floor, whose pairs come round every 243 seeds. Shops are restated with decimal times, with large
-numbers, and in hours with shifts that begin at 20 past. Where the optimum is then not known, no
-method's bound may pass another's schedule.
+floor, whose pairs come round every 243 seeds, and that with its jobs tripled. Shops are restated
+with decimal times, with large numbers, and in hours with shifts that begin at 20 past. Where the
+optimum is then not known, no method's bound may pass another's schedule.
 """
 
 import logging
@@ -19,7 +19,7 @@ from tests.support.floor import floor_case
 from tests.support.floor_solver import optimum_of
 from tests.support.lots import lot_case
 from tests.support.real import real_case
-from tests.support.restated import in_hours, keeping, only_named, shop_of, stretched
+from tests.support.restated import in_hours, keeping, only_named, shop_of, stretched, tripled
 
 RUNS = (
     ("auto", {}),
@@ -34,7 +34,9 @@ def variants(seed, floor):
     """Each with its name, the value of a known schedule, and whether that is the optimum."""
     document, optimum = floor_case(seed)[:2] if floor else real_case(seed)
     yield "as it is", document, optimum, True
-    if not floor:
+    if floor:
+        yield "tripled", tripled(document), None, False
+    else:
         yield "with a lot", *lot_case(seed), True
     if "start" in document:
         yield "in hours", in_hours(document), None, False
@@ -88,7 +90,7 @@ def main(first, last, floor):
                 tally[verdict.partition(":")[0]] += 1
                 if verdict.startswith("FAULT"):
                     print(seed, name, result.method, verdict, flush=True)
-    print(f"{last - first} seeds, each for {3 - floor} shops: {dict(tally)}")
+    print(f"{last - first} seeds, each for three shops: {dict(tally)}")
 
 
 if __name__ == "__main__":

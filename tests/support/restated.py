@@ -1,6 +1,7 @@
 """The tiny real shops as instances, and restated in ways whose optimum is still known."""
 
 import copy
+import itertools
 from fractions import Fraction
 
 import shopsched
@@ -44,6 +45,22 @@ def in_hours(document):
         for shift in row.get("shifts", []):
             shift |= {"from": "00:20", "to": "05:00" if "A" in row["machines"] else "04:40"}
     return document
+
+
+def tripled(document):
+    """Another shop: each job comes twice more, a little later and with no hard limit."""
+    jobs = [*document["jobs"]]
+    for n, job in itertools.product((1, 2), document["jobs"]):
+        job = copy.deepcopy(job) | {"name": f"{job['name']}-{n}", "deadline": None}
+        job |= {"release": job["release"] + n, "due": job["due"] + 4 * n}
+        for each in itertools.chain(*job.get("routes") or [job["operations"]]):
+            each.pop("fixed", None)
+        jobs.append(job)
+    materials = {
+        name: [[at + 6 * n, amount] for at, amount in rows for n in range(3)]
+        for name, rows in document.get("materials", {}).items()
+    }
+    return document | {"jobs": jobs, "materials": materials}
 
 
 def keeping(document, lines):

@@ -158,45 +158,59 @@ def operation_of(value: object, quantity: Number, known: Known, usual: tuple[int
         if not any(map(_is_table, times.values())):
             return times
         value = {"times": times}
-    record, clock = fields.record_of(value, [], _LONG_FORM), known.clock
-    if record.keys() <= {"times", "needs"}:  # the commonest cases, without the others' cost
-        times = _some_machine(_times(record["times"], known))
-        needs = _needs(record.get("needs", {}), known.resources)
-        if not any(map(_is_table, times.values())):
-            return long_form(times=times, needs=needs, _quantity=quantity) if needs else times
+    record = fields.record_of(value, [], _LONG_FORM)
     times, unit_times = _both_times(record, known)
-    after = _positions(record["after"]) if "after" in record else usual
-    operation = FlexibleOperation(
-        times,
-        unit_times,
-        fields.name_of(record["name"], "the name") if "name" in record else None,
-        fields.name_of(record["family"], "the family") if "family" in record else None,
-        None if after == usual else after,
-        clock.span(record.get("lag", 0), "the lag"),
-        clock.span(record["max_lag"], "max_lag") if "max_lag" in record else None,
-        _needs(record["needs"], known.resources) if "needs" in record else NOTHING,
-        _switch(record, "pauses", True),
-        _fixed(record["fixed"], [*times, *unit_times], clock) if "fixed" in record else None,
-        fields.rows_of(
-            record.get("fixed_sublots"),
-            "fixed_sublots",
-            lambda row: _fixed(row, [*times, *unit_times], clock),
-        ),
-        number(record["size"], "the size") if "size" in record else None,
-        _sent_ahead(record["send_ahead"], quantity) if "send_ahead" in record else None,
-        _uses(record["uses"], known.materials) if "uses" in record else NOTHING,
-        _switch(record, "blocks", False),
-    )
-    object.__setattr__(operation, "_quantity", quantity)
+    stated = dict(_stated(record, [*times, *unit_times], quantity, known))
+    if stated.get("after") == usual:
+        del stated["after"]
+    if unit_times:
+        stated["unit_times"] = unit_times
+    if any(map(_is_table, times.values())):
+        stated["is_personal"] = True
+    if not stated:
+        return times
+    operation = long_form(times=times, _quantity=quantity, **stated)
     for machine in unit_times:
-        clock.span(operation[machine], f"the time on {machine} for the whole quantity")
-    said = unit_times or operation.name or operation.family or operation.needs
-    is_long = said or operation.is_personal or operation != FlexibleOperation(times)
-    return operation if is_long else times
+        if type(time := operation[machine]) is not int or time >= MAX_MAGNITUDE:
+            known.clock.span(time, f"the time on {machine} for the whole quantity")
+    return operation
 
 
-def _switch(record: Document, key: str, default: bool) -> bool:
-    if not isinstance(value := record.get(key, default), bool):
+def _stated(
+    record: Document, machines: Sequence[str], quantity: Number, known: Known
+) -> Iterator[tuple[str, object]]:
+    """The fields beside the times that do not hold their defaults."""
+    for key, given in record.items():
+        value: object
+        match key:
+            case "times" | "unit_times":
+                continue
+            case "name" | "family":
+                value = fields.name_of(given, f"the {key}")
+            case "after":
+                value = _positions(given)
+            case "lag" | "max_lag":
+                value = known.clock.span(given, "the lag" if key == "lag" else key)
+            case "needs":
+                value = _needs(given, known.resources)
+            case "pauses" | "blocks":
+                value = _switch(given, key)
+            case "fixed":
+                value = _fixed(given, machines, known.clock)
+            case "fixed_sublots":
+                value = fields.rows_of(given, key, lambda row: _fixed(row, machines, known.clock))
+            case "size":
+                value = number(given, "the size")
+            case "send_ahead":
+                value = _sent_ahead(given, quantity)
+            case "uses":
+                value = _uses(given, known.materials)
+        if value != getattr(FlexibleOperation, key):
+            yield key, value
+
+
+def _switch(value: object, key: str) -> bool:
+    if not isinstance(value, bool):
         raise InputError(f"{key} is {value!r:.60}; it must be true or false")
     return value
 
