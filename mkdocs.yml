@@ -44,6 +44,7 @@ nav:
       - files.md
       - tables.md
       - workbooks.md
+      - mappings.md
       - outputs.md
       - models.md
       - sweeps.md

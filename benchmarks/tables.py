@@ -9,6 +9,7 @@ from pathlib import Path
 
 import shopsched
 from benchmarks.common import main
+from shopsched.files.cells.grid import csv_bytes
 from shopsched.files.cells.xlsx import xlsx_bytes
 from shopsched.instances.errors import quietly
 
@@ -46,6 +47,44 @@ def reading(options) -> None:
             print(f"{count:7,} routing rows  {time.perf_counter() - started:5.2f} s", flush=True)
 
 
+def export(folder: Path, rows: int, seed: int) -> None:
+    """Orders, items, their steps, each step's two machines, and machines, joined by ids."""
+    rng, count = random.Random(seed), rows // 10
+    steps = [(5 * n + k, 9000 + n, 10 * k + 10) for n in range(count) for k in range(5)]
+    tables = {
+        "orders": [
+            ("order_no", "item_id", "qty", "status"),
+            *((f"SO-{n}", n, rng.randint(1, 50), "Released") for n in range(count)),
+        ],
+        "items": [("id", "sku", "routing_id"), *((n, f"P-{n}", 9000 + n) for n in range(count))],
+        "steps": [("step_id", "routing_id", "seq"), *steps],
+        "step_machines": [
+            ("step_id", "machine_id", "setup_minutes", "minutes_each"),
+            *(
+                (step[0], machine, rng.randint(0, 60), rng.randint(1, 200) / 10)
+                for step in steps
+                for machine in rng.sample(range(30), 2)
+            ),
+        ],
+        "machines": [("id", "name"), *((n, f"W{n}") for n in range(30))],
+    }
+    for title, table in tables.items():
+        (folder / f"{title}.csv").write_bytes(csv_bytes(table))
+
+
+def joins(options) -> None:
+    with tempfile.TemporaryDirectory() as place, quietly():
+        (folder := Path(place) / "export").mkdir()
+        export(folder, 500, options.seed)
+        shopsched.show(folder, out=(mapping := Path(place) / "export.toml"))
+        for rows in (12_500, 25_000, 50_000, 100_000):
+            export(folder, rows, options.seed)
+            for how, flags in ("guessed", {}), ("mapped", {"mapping": mapping}):
+                started = time.perf_counter()
+                shopsched.read(folder, **flags)
+                print(f"{rows:7,} routing rows, {how:7}  {time.perf_counter() - started:5.2f} s")
+
+
 def page(options) -> None:
     """Each action is timed until its pixels are there, with no graphics card."""
     from playwright.sync_api import sync_playwright
@@ -79,4 +118,4 @@ def page(options) -> None:
 
 
 if __name__ == "__main__":
-    main(__doc__, {"reading": reading, "page": page})
+    main(__doc__, {"reading": reading, "joins": joins, "page": page})

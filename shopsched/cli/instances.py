@@ -1,8 +1,9 @@
 """The commands `generate`, `template`, `show`, `convert` and `list`."""
 
 import sys
+from functools import partial
 from itertools import groupby
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Argument, Option
 
@@ -63,11 +64,18 @@ def template(out: Annotated[str, text("The workbook to write.", "FILE")] = "shop
 
 
 @reads_instances
-def show(read: Reader, instance: options.InstanceName, as_json: options.AsJson = False) -> None:
+def show(
+    read: Reader,
+    instance: options.InstanceName,
+    as_json: options.AsJson = False,
+    out: Annotated[str | None, text("Write the guesses as a mapping, in TOML.", "FILE")] = None,
+) -> None:
     """Say how a file is read: what each sheet and column is taken for. It solves nothing."""
-    from shopsched.reports.reading import reading_of
+    from shopsched.reports.reading import show
 
-    reading = reading_of(lambda: read(instance))
+    reading = show(instance, out=out, **cast(partial, read).keywords)
+    if out is not None:
+        print(f"wrote {out}", file=sys.stderr)
     if as_json:
         console.print_json(reading.to_dict())
     else:

@@ -19,7 +19,7 @@ def text(help: str, metavar: str) -> Any:
 
 
 InstanceName = Annotated[
-    str, Argument(metavar="INSTANCE", help="A file, a folder or a built-in name.")
+    str, Argument(metavar="INSTANCE", help="A file, a folder, a database's URL or a built-in name.")
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON alone on standard output.")]
 Seed = Annotated[int, Option(metavar="N", help="The seed of all random choices.")]
@@ -39,6 +39,7 @@ _READING_FLAGS = {
     "encoding": text("The file's encoding, where it is not Unicode.", "NAME"),
     "decimal": text("A table's decimal mark, where 1,234 could be either.", "point|comma"),
     "column": text("What a table's heading means, or ignore; repeatable.", "HEADING=MEANING"),
+    "mapping": text("A TOML file that says what the tables mean.", "FILE"),
     "dates": text("The order in a date, where 03/04/2027 could be either.", "dmy|mdy"),
     "start": text("When the plan starts: a date and time, or today.", "DATE"),
     "unit": text("The unit of times that state none.", "minute|hour|..."),

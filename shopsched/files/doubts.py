@@ -1,19 +1,33 @@
 """What a user can say about a file, and how a reader asks for it."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 from shopsched.instances.base import Objective
 from shopsched.instances.errors import InputError, quietly, unknown
+from shopsched.instances.limits import MAX_OPERATIONS
 from shopsched.instances.numbers import Number, parse_numbers
 
 Flags = Mapping[str, list[Number | None]]  # such as --capacities 10,25
 ORDERS = ("dmy", "mdy", "ymd")  # of a date's parts
+TO_MAPPING = (
+    ". If the tables mean something else, say what in a file for --mapping; "
+    "`shopsched show` with --out FILE.toml begins one"
+)
 T = TypeVar("T")
 _MOST_TRIALS, _MOST_FLAGS = 24, 4
+
+
+class Queries(NamedTuple):
+    """A mapping's account of the tables."""
+
+    sheets: Sequence[tuple[str, str]]  # each of ours, with its SQL
+    shapes: Mapping[str, list[str]]
+    seconds: float = 20  # for each
+    rows: int = MAX_OPERATIONS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +43,8 @@ class Hints:
     start: str | date | None = None
     unit: str | None = None
     flags: Flags = field(default_factory=dict)
+    cv: float | str | None = None
+    queries: Queries | None = None
 
 
 class Way(NamedTuple):
@@ -89,6 +105,7 @@ def settled(read: Callable[[Hints], T], hints: Hints) -> T:
     if sound:
         mends.append("use " + ", or ".join(sound))
     rest = f". Beyond that, {faults[-1]}" if faults and not mends else ""
+    rest += "" if sound or hints.queries else TO_MAPPING
     raise InputError("; ".join([doubt.cause, *filter(None, [", or ".join(mends)])]) + rest)
 
 

@@ -29,8 +29,7 @@ def parse_columns(given: str | Iterable[str] | Mapping[str, str] | None) -> dict
     """Headings and their meanings, from a mapping or from texts such as "Heading=meaning"."""
     if not given:
         return {}
-    from shopsched.files.columns.headings import meaning_of
-    from shopsched.files.columns.vocabulary import MEANINGS
+    from shopsched.files.columns.phrases import ALL_MEANINGS, declared
 
     if not isinstance(given, Mapping):
         pairs = [given] if isinstance(given, str) else list(given)
@@ -39,8 +38,8 @@ def parse_columns(given: str | Iterable[str] | Mapping[str, str] | None) -> dict
                 raise InputError(f'--column {pair} has no meaning; write it as "Heading=meaning"')
         given = dict(pair.rsplit("=", 1) for pair in pairs)
     for meaning in given.values():
-        if meaning_of(meaning) is None:
-            raise InputError(f"--column: {unknown('meaning', meaning, MEANINGS)}")
+        if declared(meaning).meaning is None:
+            raise InputError(f"--column: {unknown('meaning', meaning, ALL_MEANINGS)}")
     return {str(heading).strip(): meaning.strip() for heading, meaning in given.items()}
 
 
@@ -59,6 +58,8 @@ def amended(shop: Instance, hints: Hints, problems: Problems) -> Instance:
     """An instance that is no table, with what the flags change."""
     if hints.column:
         raise InputError("--column is for a table, and this is none")
+    if hints.queries:
+        raise InputError("the mapping's queries are for tables, and this is none")
     for key, value in (clock := clock_of(hints)).items():
         if key not in keys_of(shop):
             raise InputError(f"a {shop.problem} has no calendar, so it takes no --{key}")

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from shopsched.files.cells.xlsx import Form
     from shopsched.files.columns.table import Table
 
-_ATTRIBUTES = ("name", "start_at", "end_at", "sublot", "quantity", "line")
+_ATTRIBUTES: tuple[str, ...] = ("name", "start_at", "end_at", "sublot", "quantity", "line")
+_ATTRIBUTES += ("route", "person", "leaves", "leaves_at")
 
 
 class Evidence(IntEnum):
@@ -75,9 +76,9 @@ class Layout(ABC, Generic[I]):
     def aimed(self, shop: I, objective: Objective) -> I:
         return shop.replace(objective=objective)
 
-    def positions(self, shop: I) -> Callable[[str, str], int | None]:
-        """Finds the position of a job's operation, where a schedule gives it by its label."""
-        return lambda job, label: None
+    def positions(self, shop: I) -> Callable[[str, int | None, str], int | None]:
+        """Finds the position of an operation on a job's route, where a schedule gives its label."""
+        return lambda job, route, label: None
 
     def adopted(self, shop: Instance, flags: Flags) -> I | None:
         """Another problem's instance, if the flags make it one of this."""
@@ -89,6 +90,7 @@ class Layout(ABC, Generic[I]):
     def schedule_rows(self, schedule: Schedule) -> Iterator[Sequence[object]]:
         """A schedule as a table, headings first."""
         keys = [key for key in _ATTRIBUTES if any(key in vars(row) for row in schedule)]
+        keys += ["batch"] * any(row.batch is not None for row in schedule)
         yield *Operation._fields[:5], *keys
         yield from ((*row[:5], *(getattr(row, key) for key in keys)) for row in schedule)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from shopsched.files.cells.decoding import decode, read_bytes
+from shopsched.files.cells.frames import frame_grid, is_frame
 from shopsched.files.documents import check_format, parse_json
 from shopsched.files.doubts import Hints
 from shopsched.files.layout import Layout
@@ -26,6 +27,10 @@ def read_schedule(shop: I, layout: Layout[I], source: object) -> Given:
     if isinstance(source, str | os.PathLike):
         with located(source):
             return read_schedule(shop, layout, _content(shop, layout, Path(source)))
+    if is_frame(source):
+        from shopsched.files.tables.schedule import schedule_from
+
+        return Given(schedule_from(shop, layout, [frame_grid(source)]), {})
     if isinstance(source, Mapping):
         details, source = source.get("details"), _operations(shop, source)
     else:

@@ -1,11 +1,13 @@
 """From files to grids of cells."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 
 from shopsched.files.cells.archives import is_litter
 from shopsched.files.cells.decoding import decode, decoded_names, read_bytes
+from shopsched.files.cells.frames import is_parquet, parquet_grid
 from shopsched.files.cells.grid import Grid
 from shopsched.files.columns.header_row import grid_in
 from shopsched.files.doubts import Hints
@@ -13,7 +15,7 @@ from shopsched.instances.errors import InputError, located
 from shopsched.instances.limits import MAX_FILE_BYTES, check_count
 
 TABLES = ("csv", "tsv", "xlsx")
-_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -49,10 +51,15 @@ def folder_files(path: Path) -> dict[str, bytes]:
 def grids_among(files: Mapping[str, bytes], hints: Hints) -> tuple[list[Grid], list[str]]:
     """The tables of a folder or an archive, and what is left out."""
     grids, unused = list[Grid](), list[str]()
+    stems = Counter(PurePath(name).stem for name, content in files.items() if content)
     for name, content in files.items():
+        copied = is_parquet(content) and stems[PurePath(name).stem] > 1
         with located(name):
-            found, left = _grids(name, content, hints)
-        grids += found
+            found, left = ([], []) if copied else _grids(name, content, hints)
+        taken = {grid.title.lower() for grid in grids}
+        grids += (
+            g._replace(name=f"{name} {g.title}") if g.title.lower() in taken else g for g in found
+        )
         unused += left if found else [f"the file {name}"]
     return grids, unused
 
@@ -61,6 +68,8 @@ def _grids(name: str, content: bytes, hints: Hints) -> tuple[list[Grid], list[st
     path = PurePath(name)
     if path.suffix.lower() not in _ENDINGS or not content.strip():
         return [], []
+    if is_parquet(content):
+        return [parquet_grid(content)._replace(title=path.stem, place=name)], []
     if not is_workbook(content):
         text, tabular = decode(content, hints.encoding), path.suffix.lower() != ".txt"
         grid = grid_in(text, path.stem, hints, any_table=tabular or "\t" in text[:200])

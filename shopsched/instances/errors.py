@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -38,7 +39,18 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{_without_password(str(place))}: {error}") from None
+
+
+def _without_password(place: str) -> str:
+    """If it is a URL. Its options may hold one too."""
+    if not (found := re.fullmatch(r"(?s)([\w+]{2,}:/+)(.*)", place)):
+        return place
+    login, _, rest = found[2].rpartition("@")
+    if "?" in login or ";" in login:
+        return f"{found[1]}***"
+    user = re.sub(r"(?s):.*", ":***", login) + "@" * bool(login)
+    return found[1] + user + re.sub(r"(?s)[?;].*|:(?!\d+(/|$)).*", "", rest)
 
 
 def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:

@@ -1,5 +1,6 @@
 """How the tables that an instance came from were read."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -25,3 +26,9 @@ class Account:
     unused: tuple[str, ...] = ()
     unit: str | None = None
     dates: str | None = None  # the order of day and month, if the file needed one
+    warnings: tuple[str, ...] = ()  # of what may change the schedule; some end in what is unused
+
+
+def harmless(unused: Iterable[str], warnings: Collection[str]) -> list[str]:
+    """What is unused, and has no warning."""
+    return [each for each in unused if not any(text.endswith(f": {each}.") for text in warnings)]

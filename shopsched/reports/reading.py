@@ -1,17 +1,26 @@
 """`show`: how a file was read."""
 
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from shopsched.files.documents import instance_document
+from shopsched.files.doubts import TO_MAPPING
+from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.files.tables.summary import counts_of, in_short
 from shopsched.instances.base import Instance
 from shopsched.instances.clock import iso
-from shopsched.instances.origin import Account, ColumnRead
+from shopsched.instances.errors import InputError, quietly
+from shopsched.instances.origin import Account, ColumnRead, harmless
 from shopsched.problems.sources import Source, read
 from shopsched.reports.summary import aligned, objective_name
+
+if TYPE_CHECKING:
+    from shopsched.files.columns.schema import Schema
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,6 +29,8 @@ class Reading:
 
     instance: Instance
     notes: tuple[str, ...]
+    _source: Source | None = field(default=None, compare=False)
+    _schema: "Schema | None" = field(default=None, compare=False)
 
     @property
     def _account(self) -> Account:
@@ -41,6 +52,7 @@ class Reading:
                 table._asdict() | {"columns": [column._asdict() for column in table.columns]}
                 for table in account.tables
             ],
+            "warnings": list(account.warnings),
             "unused": list(account.unused),
             "notes": list(self.notes),
             "instance": instance_document(shop),
@@ -50,12 +62,13 @@ class Reading:
         shop, account = self.instance, self._account
         machines = ", ".join(shop.machine_names[:40]) + (", ..." if shop.machine_names[40:] else "")
         rows = [
+            *(("warning", each) for each in account.warnings),
             ("instance", f"{shop.name} ({shop.problem})"),
             ("holds", counts_of(shop, account.unit)),
             ("machines", machines),
             ("objective", objective_name(shop.objective)),
             *([("uses", ", ".join(keys))] if (keys := getattr(shop, "features", ())) else []),
-            *(("not used", each) for each in account.unused),
+            *(("not used", each) for each in harmless(account.unused, account.warnings)),
             *(("note", each) for each in self.notes),
         ]
         parts = [aligned(rows)]
@@ -64,6 +77,28 @@ class Reading:
             title = f"{table.title or 'The table'}: {table.kind}, {table.rows:,} row"
             parts.append(f"{title}{'s' * (table.rows != 1)}\n{aligned(columns)}")
         return "\n\n".join(parts)
+
+    def write(self, path: PathLike) -> None:
+        """Write the guesses as a mapping, once it has been tried and gives the same shop."""
+        from shopsched.files.mapping.writing import mapping_text
+
+        check_output(path, [".toml"])
+        if self._schema is None or self._source is None:
+            raise InputError(f"{path}: nothing was guessed about tables, so there is no mapping")
+        for headings in (False, True):
+            text, fault = mapping_text(self._schema, headings=headings), "it gives another shop"
+            try:
+                with quietly():
+                    copy = read(self._source, mapping=tomllib.loads(text))
+            except InputError as error:
+                fault = str(error)
+            else:
+                if copy.replace(name=self.instance.name) == self.instance:
+                    write_atomically(path, text)
+                    return
+        _write_draft(
+            path, mapping_text(self._schema), f"{path}: no mapping says the same ({fault})"
+        )
 
     def __repr__(self) -> str:
         return self.summary()
@@ -75,8 +110,43 @@ def _meaning(column: ColumnRead) -> str:
     return column.meaning.replace("_", " ") + (f", in {column.unit}s" if column.unit else "")
 
 
-def reading_of(reader: Callable[[], Instance]) -> Reading:
-    """The notices are kept for the reading, and not given as well."""
+def _write_draft(path: PathLike, text: str, cause: str) -> NoReturn:
+    """A draft replaces no file."""
+    if not Path(path).exists():
+        write_atomically(path, f"# A draft, which does not give the shop yet.\n{text}")
+        cause = f"{cause.removesuffix(TO_MAPPING[1:]).rstrip('.')} (a draft mapping is in {path})"
+    raise InputError(cause) from None
+
+
+def show(source: Source, *, out: PathLike | None = None, **flags: Any) -> Reading:
+    """Say how a file is read with the `flags` of `read`. It solves nothing.
+
+    `out` is a TOML file for the guesses, as a mapping. If the tables are refused, it gets a draft.
+    """
+    from shopsched.files.columns.guesses import schemas_noted
+    from shopsched.files.mapping.writing import mapping_text
+
+    if out is not None:
+        inputs = [each for each in (source, flags.get("mapping")) if isinstance(each, str | Path)]
+        check_output(out, [".toml"], list(map(str, inputs)))
+    try:
+        with _notices_kept() as notes, schemas_noted() as schemas:
+            instance = read(source, **flags)
+    except InputError as error:
+        if out is None or not schemas:
+            raise
+        _write_draft(out, mapping_text(schemas[0]), str(error))
+    told = set(in_short(instance.origin, instance) if instance.origin else ())
+    kept = tuple(note for note in notes if note not in told)
+    reading = Reading(instance, kept, source, schemas[0] if schemas else None)
+    if out is not None:
+        reading.write(out)
+    return reading
+
+
+@contextmanager
+def _notices_kept() -> Iterator[list[str]]:
+    """They are not given as well."""
     notes: list[str] = []
 
     def keep(record: logging.LogRecord) -> bool:
@@ -86,13 +156,6 @@ def reading_of(reader: Callable[[], Instance]) -> Reading:
     logger = logging.getLogger("shopsched")
     logger.addFilter(keep)
     try:
-        instance = reader()
+        yield notes
     finally:
         logger.removeFilter(keep)
-    told = set(in_short(instance.origin, instance) if instance.origin else ())
-    return Reading(instance, tuple(note for note in notes if note not in told))
-
-
-def show(source: Source, **flags: Any) -> Reading:
-    """Say how a file is read with the `flags` of `read`. It solves nothing."""
-    return reading_of(lambda: read(source, **flags))

@@ -37,6 +37,14 @@ class Result(Answer):
         document = result_document(self)
         return document | {"operations": document["operations"][:]}
 
+    def to_frame(self, library: str | None = None) -> Any:
+        """The schedule as a data frame, with real dates if the shop has a start. `library` is
+        "pandas" or "polars"; by default it is the first of those that is installed."""
+        from shopsched.files.cells.frames import frame_of
+        from shopsched.reports.workbook import dated_table
+
+        return frame_of(dated_table(self), library)
+
     def plot(self, ax: "Axes | None" = None, *, by: str | None = None) -> "Axes":
         """Draw the Gantt chart. `by` may ask for "machine" or "job" alone."""
         if by not in (None, "machine", "job"):

@@ -7,6 +7,7 @@ from typing import Any
 from shopsched.files.cells.grid import Rows
 from shopsched.files.cells.xlsx import Form
 from shopsched.instances.numbers import exact
+from shopsched.instances.origin import harmless
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
 from shopsched.reports.risk import measured
@@ -35,29 +36,40 @@ def schedule_table(answer: Answer) -> list[Sequence[object]]:
     return list(problem_of(answer.instance).files.schedule_rows(answer.schedule or Schedule()))
 
 
-def _with_dates(table: list[Sequence[Any]], seconds: int) -> list[Sequence[object]]:
+def dated_table(answer: Answer) -> list[Sequence[object]]:
     """With dates in place of the numbers, so that an edit is made once. Finer than a second, a
     spreadsheet's date would not be exact, and both stay."""
-    headings, *rows = table
+    table: list[Sequence[Any]] = schedule_table(answer)
+    (headings, *rows), seconds = table, answer.instance.clock.seconds
     if "start_at" not in headings:
         return table
-    at = headings.index("start_at")
-    whole = not any(exact(each) * seconds % 1 for row in rows for each in row[3:5])
-    dated: list[Sequence[object]] = [[*headings[:at], *headings[at + 2 * whole :]]]
-    for row in rows:
-        span = [datetime.fromisoformat(str(each)) for each in row[at : at + 2]]
-        dated.append(
-            [*row[:3], *span, *row[5:at], *row[at + 2 :]]
-            if whole
-            else [*row[:at], *span, *row[at + 2 :]]
-        )
-    return dated
+    pairs = {
+        headings.index(key): headings.index(f"{key}_at")
+        for key in ("start", "end", "leaves")
+        if key in headings and f"{key}_at" in headings
+    }
+    whole = not any(exact(row[at] or 0) * seconds % 1 for row in rows for at in pairs)
+    kept = [at for at in range(len(headings)) if not whole or at not in pairs.values()]
+    sources = [pairs.get(at, at) if whole else at for at in kept]
+    dated = [at in pairs.values() for at in sources]
+    return [
+        [headings[at] for at in kept],
+        *(
+            [
+                datetime.fromisoformat(row[at]) if is_dated and row[at] else row[at]
+                for at, is_dated in zip(sources, dated, strict=True)
+            ]
+            for row in rows
+        ),
+    ]
 
 
 def sheets_of(answer: Answer) -> dict[str, Rows | Form]:
     shop, problem = answer.instance, problem_of(answer.instance)
     own = problem.view.sheets(answer.details)
+    warnings = answer.details.get("warnings", ())
     summary = [
+        *(["warning", each] for each in warnings),
         ["instance", shop.name],
         ["problem", shop.problem],
         ["minimised", measured(answer, objective_name(shop.objective))],
@@ -70,8 +82,9 @@ def sheets_of(answer: Answer) -> dict[str, Rows | Form]:
         *map(list, answer.metrics.items()),
         *own.pop("Summary", ()),
         *([["unit", shop.clock.unit]] if shop.clock.unit else []),
-        *([key, each] for key in ("conflict", "unused") for each in answer.details.get(key, ())),
+        *(["conflict", each] for each in answer.details.get("conflict", ())),
+        *(["unused", each] for each in harmless(answer.details.get("unused", ()), warnings)),
     ]
     plan = problem.view.plan_sheets(shop, answer.schedule or Schedule())
-    rows = _with_dates(schedule_table(answer), shop.clock.seconds)
+    rows = dated_table(answer)
     return {"Schedule": Form(rows, _NOTES if plan else {}), "Summary": summary, **plan, **own}

@@ -184,7 +184,9 @@ def conclude(run: Run, method: str, interrupted: bool) -> Answer:
     status = "infeasible" if run.infeasible else "unknown"
     found: dict[str, Any] = {"status": status, "objective": None, "gap": None, "schedule": None}
     details = dict(run.details)
-    if (origin := shop.instance.origin) and origin.unused:
+    if (origin := shop.instance.origin) and origin.warnings:
+        details["warnings"] = list(origin.warnings)
+    if origin and origin.unused:
         details["unused"] = list(origin.unused)
     if run.plan is not None and run.value is not None:
         schedule, verdict = checked(shop, run.plan, run.found_by)

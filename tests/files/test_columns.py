@@ -269,9 +269,9 @@ def test_flags_settle_headings_and_the_unused_reach_the_result(table, caplog):
     shop = table(text, column={"time": "time per piece", "prio": "rank", "colour": "ignore"})
     assert (times(shop)["A"], [job.weight for job in shop.jobs]) == ([{"Saw": 15}], [3, 1])
     result = shopsched.solve(shop, "cpsat", workers=1, objective="makespan")
-    assert result.details["unused"] == ["columns 'Colour', 'Status'"]
-    assert "'Status'" in result.summary()
-    for column, message in ("qtty=ignore", "did you mean 'qty'"), ("qty=amount", "unknown meaning"):
+    assert result.details["unused"] == ["column 'Colour'"]
+    assert "'Colour'" in result.summary()
+    for column, message in ("qtty=ignore", "did you mean 'qty'"), ("qty=banana", "unknown meaning"):
         with pytest.raises(InputError, match=message):
             table(text, column=column)
 

@@ -31,6 +31,8 @@ class Grid(NamedTuple):
     separator: str = ""
     first_column: int | None = None  # from 0, if messages are to name cells
     epoch: datetime = EPOCH  # day 0 of its workbook
+    name: str = ""  # if another has the same title
+    named: bool = False  # its first row is known to hold the headings, as in a database
 
 
 class Uncalculated(str):
@@ -112,6 +114,9 @@ def mention_hidden(grid: Grid, lines: Iterable[range], columns: Iterable[range])
 
 def csv_rows(text: str, separator: str, width: int | None = None) -> Iterator[Row]:
     """With the `width` of the table, rows that a stray quotation mark swallows are an error."""
+    if "=" not in text and "'" not in text:
+        yield from filled(_records(text, separator, width))
+        return
     for line, cells in filled(_records(text, separator, width)):
         yield line, [_unguarded(cell) if cell[:1] in "='" else cell for cell in cells]
 

@@ -30,10 +30,9 @@ _FORMULA = re.compile(
     rb"<%bc ([^>]*)>\s*<%bf\b[^>]*?(?:/>|>([^<]*)</%bf>)\s*(?:<%bv>([^<]*)<)?" % ((_TAG,) * 4)
 )
 _ERROR = re.compile(rb'<%bc ([^>]*\bt="e"[^>/]*)>.*?<%bv>([^<]*)<' % (_TAG, _TAG), re.DOTALL)
-_STYLED = (
-    rb'<%bc ([^>]*\bs="(STYLES)"[^>/]*)>\s*(?:<%bf\b[^<]*(?:</%bf>\s*)?)?'
-    rb"<%bv>([\d.]+(?:[eE]-\d+)?)<"
-) % ((_TAG,) * 4)
+_STYLED = rb' s="(STYLES)"[^>/]*(>)\s*(?:<%bf\b[^<]*(?:</%bf>\s*)?)?<%bv>([\d.]+(?:[eE]-\d+)?)<' % (
+    (_TAG,) * 3
+)
 _HIDDEN = rb'<%b%b ([^>]*\bhidden="(?:1|true)"[^>]*)>'
 _UNESCAPED = re.compile(rb"_(?=x(?!00[01])[0-9A-Fa-f]{4}_)")
 _BUILT_IN = {"18": "h:mm", "19": "h:mm:ss", "20": "h:mm", "21": "h:mm:ss", "22": "m/d/yy h:mm"}
@@ -182,8 +181,9 @@ def _value(cell: Any) -> Any:
 def _as_shown(xml: bytes, package: Package) -> Iterator[tuple[bytes, date | timedelta]]:
     """The cells whose format tells more than their value does."""
     styles = b"|".join(package.clocks)
-    cells = re.findall(_STYLED.replace(b"STYLES", styles), xml) if styles else ()
-    for attributes, style, digits in cells:
+    for found in re.finditer(_STYLED.replace(b"STYLES", styles), xml) if styles else ():
+        style, _, digits = found.groups()
+        attributes = xml[xml.rindex(b"<", 0, found.start()) : found.start(2)]
         if re.search(rb'\bt="(?!n")', attributes):
             continue
         code, days = package.clocks[style], float(digits)

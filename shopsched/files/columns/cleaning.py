@@ -6,8 +6,10 @@ from typing import Any
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.columns.headings import meaning_of, squashed
+from shopsched.files.columns.meanings import has_unit
 from shopsched.files.columns.table import MOMENTS, SPANS, Table, is_blank
-from shopsched.files.values.durations import folded, unit_of
+from shopsched.files.values.dates import is_date
+from shopsched.files.values.durations import SYMBOLS, folded, unit_of
 from shopsched.instances.errors import InputError
 
 _MARKED: tuple[str, ...] = ("machines", "capacities", "max_wait", "best", "worst", "gamma")
@@ -30,20 +32,25 @@ _OTHER_UNITS = re.compile(
 
 
 def tidy(table: Table) -> None:
-    for line, cells in table.rows:
-        if len(cells) > len(table.headings) and table.grid.separator:
-            raise InputError(
-                f"{table.at(line)} has {len(cells)} cells under {len(table.headings)} headings; "
-                "add a heading, or put quotation marks around a cell that holds the separator"
-            )
-    _read_titles(table)
+    check_widths(table)
+    read_titles(table)
+    _drop_mere_titles(table)
     _take_row_of_units(table)
     _apply_columns_of_units(table)
     _drop(table, list(_totals(table)), "a total")
     _drop(table, list(_footers(table)), "a footer")
 
 
-def _read_titles(table: Table) -> None:
+def check_widths(table: Table) -> None:
+    for line, cells in table.rows:
+        if len(cells) > len(table.headings) and table.grid.separator:
+            raise InputError(
+                f"{table.at(line)} has {len(cells)} cells under {len(table.headings)} headings; "
+                "add a heading, or put quotation marks around a cell that holds the separator"
+            )
+
+
+def read_titles(table: Table) -> None:
     for _, (first, *others) in table.grid.rows[: table.header]:
         word, key = str(first).removeprefix("# "), SETTINGS.get(squashed(first))
         if word != first and (key or word in _MARKED):
@@ -56,6 +63,20 @@ def _read_titles(table: Table) -> None:
             )
             if said and unit_of(said[1] or said[2]):
                 table.settings.setdefault("unit", [said[1] or said[2]])
+
+
+def _drop_mere_titles(table: Table) -> None:
+    """Such as Start, Monday; or a date above times that have no unit."""
+    start, unit = (table.settings.get(key, [None])[:1] or [None] for key in ("start", "unit"))
+    dated = is_date(start[0]) or re.fullmatch(r"today|now|今天|\d{5}.*", folded(start[0]))
+    marked = any(str(cells[0]).startswith("# ") for _, cells in table.grid.rows[: table.header])
+    for key, fits in (
+        ("start", dated and (marked or has_unit(table))),
+        ("unit", unit_of(unit[0]) in SYMBOLS),
+    ):
+        if key in table.settings and not fits:
+            value = " ".join(map(str, table.settings.pop(key)))
+            table.shared.warn(f"The {key} above the headings ({value}) is not used.")
 
 
 def _take_row_of_units(table: Table) -> None:
@@ -80,10 +101,16 @@ def _apply_columns_of_units(table: Table) -> None:
     if it is the only one, for all."""
     columns = [c for c in table.having("unit") if _holds_units(table, c)]
     named = {}
-    for column in table.having(None, "remark"):
+    for column in table.having(None, "remark", *["unit"] * table.shared.mapped):
         found = _UNIT_OF.fullmatch(folded(table.headings[column]))
-        if found and (owner := meaning_of(found[1] or found[2])) and _holds_units(table, column):
+        owner = (
+            found
+            and meaning_of(table.headings[column]) != "unit"
+            and meaning_of(found[1] or found[2])
+        )
+        if owner and _holds_units(table, column):
             named[owner] = column
+    columns = [column for column in columns if column not in named.values()]
     for column in table.having(*SPANS):
         source = named.get(str(table.said[column].meaning))
         if source is not None:
@@ -151,7 +178,7 @@ def _footers(table: Table) -> Iterator[Row]:
 def _drop(table: Table, rows: list[Row], what: str) -> None:
     if lines := sorted(line for line, _ in rows):
         gone = set(lines)
-        table.rows = [row for row in table.rows if row[0] not in gone]
+        table.with_rows([row for row in table.rows if row[0] not in gone])
         some = ", ".join(map(str, lines[:6])) + (", ..." if lines[6:] else "")
         place = f" of {table.grid.place}" if table.grid.place else ""
         table.shared.unused.append(f"line{'s' * (len(lines) > 1)} {some}{place} ({what})")

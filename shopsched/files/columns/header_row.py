@@ -62,6 +62,8 @@ def any_header(grid: Grid, hints: Hints) -> int:
 
 def trimmed(grid: Grid) -> Grid:
     """Without the empty columns on the left of a sheet."""
+    if grid.named:
+        return grid
     margin = min(next(c for c, cell in enumerate(cells) if cell != "") for _, cells in grid.rows)
     if not margin:
         return grid

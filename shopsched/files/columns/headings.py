@@ -20,6 +20,16 @@ _THOUSAND = re.compile(r"(?:(?<=per )|(?<=/))(?:1[,. ]000|1k|thousand)\b")
 _UNIT = re.compile(r"[a-z:]+|小时|分钟|秒|天$")
 _NAMED = re.compile(r"(.+?) ?(name|description|desc|名称|名)")
 _ONE_FIRST = re.compile(r"(?<![\d-])1 ?(?:[=:-]|is|为)? ?(?:high|top|first|most|urgent|最高|最急)")
+_MASS = r"\b(kg|lbs?|tons?)\b|公斤"
+_NEVER_TIMES: tuple[str, ...] = (
+    "size",
+    "quantity",
+    "cv",
+    "chance",
+    "earliness_weight",
+    "tardiness_weight",
+)
+_NEVER_TIMES += ("job", "order", "lot", "operation")
 _TIMED = ("time", "cycle", "labour", "machine", "operation", "time_per_piece")
 
 
@@ -49,10 +59,9 @@ def heading_of(heading: str) -> Heading:
     text = _THOUSAND.sub("1000", _PER_HOUR.sub("pcs/h", text))
     if (rate := _RATE.search(text)) and unit_of(rate[1]):
         return Heading("rate", unit_of(rate[1]))
-    if re.search(
-        r"(\bper |/ ?|每)(day|week|shift|天|日|周|班)|\b(kg|lbs?|tons?)\b|公斤|[%$€¥]", text
-    ):
-        return Heading(None if _plain(text) is None else _not_a_time(_plain(text)))
+    if re.search(rf"(\bper |/ ?|每)(day|week|shift|天|日|周|班)|{_MASS}|[%$€¥]", text):
+        meaning = _plain(text) and _not_a_time(_plain(text), text)
+        return Heading(meaning, pieces=1 if meaning == "size" and _EACH.search(text) else None)
     each = _EACH.search(text)
     pieces = (int(each[1] or 1) or 1) if each else None
     notes = [part for note in _BRACKETS.findall(_EACH.sub(" ", text)) for part in note.split(",")]
@@ -79,9 +88,11 @@ def _plain(text: str) -> str | None:
     return WORDS.get(squashed(_BRACKETS.sub("", text)))
 
 
-def _not_a_time(meaning: str | None) -> str:
+def _not_a_time(meaning: str | None, text: str) -> str:
     """A weight in kg is no priority, and hours a day are no time."""
-    return meaning if meaning in ("size", "quantity", "cv", "chance") else "remark"
+    if meaning == "weight":
+        return "remark" if re.search(_MASS, text) else meaning
+    return meaning if meaning in _NEVER_TIMES else "remark"
 
 
 def _composed(text: str, unit: str | None, each: bool) -> tuple[str | None, str | None]:

@@ -2,29 +2,45 @@
 
 from pathlib import PurePath
 
-from shopsched.files.cells.grid import Grid, fault_of
-from shopsched.files.columns import sheet_kinds
+from shopsched.files.cells.grid import Grid, Row, fault_of
+from shopsched.files.columns import joins, references, sheet_kinds
 from shopsched.files.columns.cleaning import SETTINGS, tidy
+from shopsched.files.columns.evidence import read_phrases
 from shopsched.files.columns.header_row import any_header, headed, header_of, trimmed
 from shopsched.files.columns.headings import meaning_of, squashed
-from shopsched.files.columns.meanings import settle_roles
-from shopsched.files.columns.reshaping import paired, reshaped, split_names
+from shopsched.files.columns.meanings import PLACES, TIMES, settle_roles
+from shopsched.files.columns.relevance import table_matters
+from shopsched.files.columns.reshaping import paired, reshaped
 from shopsched.files.columns.table import Table, forced_by
 from shopsched.files.doubts import Doubt, Hints, Way, choose
 from shopsched.files.values.context import Shared
 from shopsched.instances.errors import InputError, unknown
 
 _A_SCHEDULE = "it is a schedule, not an instance; give the instance first"
-_BESIDE = (None, "routings", "orders", "products")  # titles that tell nothing about the headings
+_BESIDE = (
+    None,
+    "routings",
+    "orders",
+    "products",
+    "materials",
+)  # titles that tell nothing about the headings
 
 
 def gather(grids: list[Grid], shared: Shared) -> Table:
     grids = _not_ignored(list(map(trimmed, grids)), shared)
     pages = [grid for grid in grids if len(grids) > 1 and _holds_settings(grid, shared.hints)]
     tables = [table_of(grid, shared) for grid in grids if grid not in pages]
+    for table in tables:
+        read_phrases(table, alone=len(tables) == 1)
     mains, beside = _sorted_out(tables, shared)
-    main, *others = (split_names(reshaped(table)) for table in mains)
+    main, *others = map(reshaped, mains)
     main.beside = [*others, *beside]
+    return settled_tables(main, pages)
+
+
+def settled_tables(main: Table, pages: list[Grid]) -> Table:
+    """Once each table has its kind. `pages` hold settings."""
+    main.shared.staffed = bool(main.of_kind("people"))
     for table in (*main.beside, main):
         if table.kind in ("routings", "orders"):
             settle_roles(table)
@@ -32,6 +48,7 @@ def gather(grids: list[Grid], shared: Shared) -> Table:
         main.settings = table.settings | main.settings
     for grid in pages:
         _read_settings(grid, main)
+    main.pages = pages
     if not main.rows:
         raise InputError(f"there are no rows below the headings on {main.at(main.line)}")
     _take_resources_for_machines(main)
@@ -40,6 +57,8 @@ def gather(grids: list[Grid], shared: Shared) -> Table:
 
 def table_of(grid: Grid, shared: Shared) -> Table:
     usual = not grid.place or sheet_kinds.titled(grid.title) in _BESIDE
+    if grid.named:
+        return Table(grid, 0, shared)
     header = header_of(grid, shared.hints) if usual else None
     header = any_header(grid, shared.hints) if header is None else header
     return Table(headed(grid, header), header, shared)
@@ -71,14 +90,19 @@ def _holds_settings(grid: Grid, hints: Hints) -> bool:
     keyed = sheet_kinds.titled(grid.title) == "settings" and any(
         squashed(cells[0]) in SETTINGS for _, cells in grid.rows
     )
-    return first[:2] == ["setting", "value"] or named or keyed
+    timed = len(first) > 2 and bool({*first} & {*TIMES, *PLACES})  # as of a step's options
+    return first[:2] == ["setting", "value"] or (named and not timed) or keyed
+
+
+def setting_rows(grid: Grid) -> list[Row]:
+    rows = grid.rows
+    if len(rows) == 2 and all(squashed(cell) in SETTINGS for cell in rows[0][1]):  # side by side
+        return [(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=False)]
+    return rows
 
 
 def _read_settings(grid: Grid, main: Table) -> None:
-    rows = grid.rows
-    if len(rows) == 2 and all(squashed(cell) in SETTINGS for cell in rows[0][1]):  # side by side
-        rows = [(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=False)]
-    for line, (word, *values) in rows:
+    for line, (word, *values) in setting_rows(grid):
         if not values or values[0] == "" or meaning_of(values[0]) == "value":
             continue
         if (key := SETTINGS.get(squashed(word))) is None:
@@ -101,6 +125,16 @@ def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[
     if hints.pick is None and (pair := paired(tables)):
         shared.say(f"The machines are those of {pair[1].grid.place}.")
         kind = {pair[0]: "routings"} | {t: k for t, k in kind.items() if t not in pair}
+    elif hints.pick is None:
+        references.name_machines(kind)
+        references.find_families(kind)
+        references.link_people(kind)
+        joins.join_routings(kind)
+        joins.join_orders(kind)
+        references.name_machines(kind)  # which a join may have found
+        references.find_families(kind)  # now that a product may have given way to a key
+        references.link_machines(kind)
+        references.link_materials(kind)
     jobs = [table for table in kind if kind[table] in ("routings", "jobs")]
     orders = [table for table in jobs if kind[table] == "jobs" and sheet_kinds.are_orders(table)]
     if len(orders) == len(jobs):  # then one of them holds the times
@@ -123,7 +157,8 @@ def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[
             sheet_kinds.recast(table, str(kind[table]))
             beside.append(table)
         elif table not in mains:
-            shared.unused.append(table.grid.place)
+            doubtful = hints.pick is None and kind[table] != "plan" and table_matters(table)
+            (shared.doubtful if doubtful else shared.unused).append(table.grid.place)
     return mains, beside
 
 

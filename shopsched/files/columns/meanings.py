@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
+from shopsched.files.columns.phrases import is_phrase, words_of
 from shopsched.files.columns.table import Table, truth_of
 from shopsched.files.doubts import Doubt
 from shopsched.files.values import dates
@@ -13,6 +14,19 @@ from shopsched.files.values.durations import elapsed, folded, own_unit, unit_of
 JOBS = ("job", "order", "lot", "task", "name", "product")
 PLACES = ("machine", "machine_list", "centre", "resource")
 TIMES = ("time", "time_per_piece", "total_time", "cycle", "labour", "rate")
+_SEVERAL = ("helper", "machine_time", "status", "finished", "join", "amount", "ignore")
+_COUNTED: tuple[str, ...] = (
+    "release",
+    "due",
+    "deadline",
+    "quantity",
+    "setup",
+    "total_time",
+    "base_quantity",
+    "lag",
+)
+_COUNTED += ("max_lag", "move", "wait", "queue", "sublots", "fixed_start", "start", "start_date")
+_COUNTED += ("end_date", "alternative_time")
 
 
 def settle_roles(table: Table) -> None:
@@ -25,8 +39,10 @@ def settle_roles(table: Table) -> None:
     _choose_machine(table)
     _choose_times(table)
     _choose_moments(table)
+    _choose_route(table)
+    _choose_person(table)
     for role in dict.fromkeys(table.roles):
-        twins = table.having(role) if role not in (None, "helper", "machine_time") else []
+        twins = table.having(role) if role not in (None, *_SEVERAL) else []
         plain = [column for column in twins if table.said[column].plain]
         if first := list(filter(table.is_forced, twins)) or plain:
             _recast(table, [column for column in twins if column not in first], "remark")
@@ -39,8 +55,8 @@ def _recast(table: Table, columns: list[int], role: str | None) -> None:
 
 
 def _is_numeric(table: Table, column: int) -> bool:
-    cells = table.cells(column)
-    return all(str(cell).lstrip("-")[:1].isdigit() for cell in cells[:200]) and bool(cells)
+    cells = table.sample(column, 200)
+    return all(str(cell).lstrip("-")[:1].isdigit() for cell in cells) and bool(cells)
 
 
 def _free_machine_names(table: Table) -> None:
@@ -51,6 +67,9 @@ def _free_machine_names(table: Table) -> None:
         others = [column for column in table.having(None) if _is_numeric(table, column)]
         if not sure and (others or not table.having(*TIMES)):
             _recast(table, [column for column in loose if _is_numeric(table, column)], None)
+        if len(others) > 1 and not table.having(*TIMES):  # and a Line of words is none of them
+            places = [c for c in table.having(*PLACES) if not table.is_forced(c)]
+            _recast(table, [c for c in places if c in loose or not table.cells(c)], "remark")
 
 
 def _drop_namesakes(table: Table) -> None:
@@ -59,21 +78,19 @@ def _drop_namesakes(table: Table) -> None:
     places = [
         c for c in table.having(*PLACES) if not (table.said[c].loose and _is_numeric(table, c))
     ]
-    machines = {cell for column in places for cell in table.cells(column)[:2000]}
+    machines = {cell for column in places for cell in table.sample(column)}
     for column, (role, said) in enumerate(zip(table.roles, table.said, strict=True)):
         if role is None or said.plain or table.is_forced(column):
             continue
-        cells = set(table.cells(column)[:2000])
+        cells = table.sample(column)
         counted = any(re.search(r"\d|#", str(cell)) for cell in cells)
         if role == "quantity" and cells and all(map(unit_of, cells)):
             table.roles[column] = "unit"
         elif (
             (role in PLACES and said.loose and places and _is_numeric(table, column))
-            or (
-                role in ("release", "due", "deadline", "quantity", "setup")
-                and cells
-                and not counted
-            )
+            or (role in _COUNTED and cells and not counted)
+            or (role in ("total_time", "machine_list", "task") and not cells and table.rows)
+            or (role in ("pauses", "no_pauses") and cells and set(map(truth_of, cells)) == {None})
             or (role == "rate" and (not said.unit or table.having("time", "time_per_piece")))
             or (
                 role == "alternative"
@@ -167,15 +184,23 @@ def _keep_one(table: Table, role: str) -> None:
 
 
 def _choose_operation(table: Table) -> None:
-    def rank(column: int) -> tuple[bool, bool, int]:
-        numeric = _is_numeric(table, column)
-        return not table.is_forced(column), not numeric, -numeric * len(set(table.cells(column)))
+    def is_id(column: int) -> bool:
+        return words_of(table.headings[column]).split()[-1:] in (["id"], ["key"])
 
-    if steps := table.having("operation", "task"):
+    def rank(column: int) -> tuple[bool, bool, bool, bool, int]:
+        numeric, placed = _is_numeric(table, column), table.roles[column] == "position"
+        variety = numeric * len(set(table.cells(column)))
+        return not table.is_forced(column), not numeric, is_id(column), placed, -variety
+
+    if table.having("position") and not _counts_steps(table, table.having("position")[0]):
+        _recast(table, table.having("position"), "remark")
+    if steps := table.having("operation", "task", "position"):
         first, *others = sorted(steps, key=rank) if steps[1:] else steps
         table.roles[first] = "operation"
         for column in others:
             table.roles[column] = "remark" if _is_numeric(table, column) else "label"
+            if is_id(column) and table.roles[column] == "remark" and "row_id" not in table:
+                table.roles[column] = "row_id"
     for role in ("label", "description", "name"):
         for column in table.having(role):
             taken = table.having("description")[:1] not in ([], [column])
@@ -183,6 +208,52 @@ def _choose_operation(table: Table) -> None:
             if role == "label" and not taken:
                 break
     _recast(table, table.having("label") + table.having("description")[1:], "remark")
+
+
+def _counts_steps(table: Table, column: int) -> bool:
+    """A position may also be that of an order's line, which has several steps or just one."""
+    if table.is_forced(column) or table.joins:
+        return True
+    keys = table.having("job") + table.having("operation", "task")[:1]
+    places = {(cells[keys[0]], cells[column]) for _, cells in table.rows} if keys else set()
+    steps = {tuple(cells[c] for c in keys) for _, cells in table.rows}
+    return (
+        table.kind == "routings"
+        and len(places) >= len(steps)
+        and len(places) > len(table.keys(keys[0]) if keys else ())
+    )
+
+
+def _choose_route(table: Table) -> None:
+    """A column names alternative routes if some job has a step of one number on two of them."""
+    keys = table.having("job")[:1] + table.having("operation")[:1]
+    for column in table.having("route") if keys and table.kind == "routings" else ():
+        routes: dict[tuple[Any, ...], list[Any]] = defaultdict(list)
+        job = None
+        for _, cells in table.rows:
+            job = cells[keys[0]] or job
+            routes[job, *(cells[c] for c in keys[1:])].append(cells[column])
+        several = [own for own in routes.values() if len(set(own)) > 1]
+        if "operation" not in table:  # then a route must have several rows to be told from a step
+            several = [own for own in several if len(set(own)) < len(own)]
+        if several and table.having("machine", None):
+            table.shared.say(f"Each {table.headings[column]!r} of a job is a route. One is run.")
+        elif not table.is_forced(column):
+            pairs = {(key[0], route) for key, own in routes.items() for route in own if route != ""}
+            alone = len(pairs) == len({job for job, _ in pairs})
+            table.roles[column] = "ignore" if alone else "remark"
+
+
+def _choose_person(table: Table) -> None:
+    """With no table of people, a column of them may only say who did it last time. It counts
+    where it alone tells rows apart."""
+    keys = table.having("job", "route", "operation", "machine")
+    for column in table.having("person", "helper") if not table.shared.staffed else ():
+        if is_phrase(table.headings[column], "person") and not table.is_forced(column):
+            steps = {tuple(cells[c] for c in keys) for _, cells in table.rows}
+            own = {tuple(cells[c] for c in (*keys, column)) for _, cells in table.rows}
+            keyed = "operation" in table and "machine" in table and all(map(all, steps))
+            table.roles[column] = "person" if keyed and len(own) > len(steps) else "helper"
 
 
 def _choose_machine(table: Table) -> None:
@@ -207,13 +278,16 @@ def _choose_times(table: Table) -> None:
                 table.roles[column] = "time"
                 table.said[column] = table.said[column]._replace(unit="minute")
     counted = "quantity" in table or any("quantity" in other for other in table.beside)
+    if not counted and not table.shared.mapped:
+        _recast(table, [c for c in table.having("done") if not table.is_forced(c)], "remark")
     spare = table.having("time", "time_per_piece")
     for column in table.having("cycle") + table.having("labour"):
         each = counted and table.roles[column] == "cycle"
         table.roles[column] = "remark" if spare else "time_per_piece" if each else "time"
         spare = [column]
     if "total_time" in table:
-        if "time_per_piece" in table or not table.having("machine", "stage", "size"):
+        whole = table.having("machine", "stage", "size") and "time_high" not in table
+        if "time_per_piece" in table or not whole:
             _recast(table, table.having("total_time"), "remark")
         else:
             _recast(table, table.having("time", "setup"), "remark")
@@ -242,9 +316,31 @@ def _choose_moments(table: Table) -> None:
 
 
 def _guess(table: Table, column: int, role: str) -> None:
+    """Not where it would make a table that reads without it unreadable."""
+    dated = any(map(dates.is_date, table.cells(column)[:200]))
+    wide = table.having(None) if "machine" not in table and role == "fixed_start" else []
+    started = (cells for _, cells in table.rows if cells[column] != "")
+    choice = wide and any(sum(str(row[c])[:1].isdigit() for c in wide) > 1 for row in started)
+    if (choice or (dated and not has_unit(table))) and not table.is_forced(column):
+        return
     if role not in table:
         table.roles[column] = role
         table.shared.say(f"{table.headings[column]!r} is read as the {role.replace('_', ' ')}.")
+
+
+def has_unit(table: Table) -> bool:
+    """Whether anything hints at a unit of time, or at a calendar."""
+    hints = table.shared.hints
+    if hints.unit or hints.start or table.beside or table.kind != "routings" or "unit" in table:
+        return True
+    top = [cell for _, cells in table.grid.rows[: table.header + 3] for cell in cells]
+    words = (word for cell in top for word in re.findall(r"\w{3,}|[^\x00-\x7f]+", str(cell)))
+    stated = (cell for c in table.having(*TIMES) for cell in table.cells(c)[:200])
+    return (
+        any(said.unit for said in table.said)
+        or any(map(unit_of, (*top, *words)))
+        or any(map(own_unit, stated))
+    )
 
 
 def _repeats(table: Table, column: int) -> bool | None:

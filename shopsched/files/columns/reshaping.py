@@ -1,11 +1,12 @@
 """Other shapes of a table of jobs, turned into the usual ones."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import permutations
 from typing import Any
 
 from shopsched.files.cells.grid import Row
+from shopsched.files.columns.evidence import read_phrases
 from shopsched.files.columns.headings import heading_of, meaning_of
 from shopsched.files.columns.meanings import JOBS, PLACES, TIMES
 from shopsched.files.columns.table import Table, is_blank
@@ -18,6 +19,7 @@ _STEP = re.compile(r"(?i)(?:operation|op|step|工序|第)? ?\d+ ?(?:道工序|�
 _ROUTE_TITLE = re.compile(r"machine|rout|sequence|机器|设备|机床|路线")
 _TIME_TITLE = re.compile(r"time|duration|hours|minutes|时间|工时")
 _OPERATION = re.compile(r"(?i)(.*?\w)[ _-]*(?:[,._/ -]|(?<![a-z])op?|工序) ?(\d+)\)?|(o_?\d+)(\d)")
+_NAMES, PAIRED = "operations in names", "times on the machines of "
 
 
 def _rebuilt(table: Table, headings: list[Any], rows: Iterable[Row]) -> Table:
@@ -27,9 +29,19 @@ def _rebuilt(table: Table, headings: list[Any], rows: Iterable[Row]) -> Table:
 
 
 def reshaped(table: Table) -> Table:
-    return (
-        _upright(table) or _from_columns(table) or _from_cells(table) or _from_lists(table) or table
-    )
+    if table.joins:
+        return table
+    turned = (shaped(table, shape) for shape in SHAPES if shape != _NAMES)
+    table = next(filter(None, turned), table)
+    return shaped(table, _NAMES) or table
+
+
+def shaped(table: Table, shape: str) -> Table | None:
+    """The table as a plain list of rows, if it has that shape."""
+    if (plain := SHAPES[shape](table)) is not None:
+        plain.shapes = [*table.shapes, shape]
+        read_phrases(plain, alone=True)
+    return plain
 
 
 def _upright(table: Table) -> Table | None:
@@ -127,7 +139,9 @@ def paired(tables: list[Table]) -> tuple[Table, Table, Table] | None:
         ]
         unit = heading_of(times.grid.title).unit
         headings = ["job", "step", "machine", f"time ({unit})" if unit else "time"]
-        return _rebuilt(times, headings, rows), machines, times
+        plain = _rebuilt(times, headings, rows)
+        plain.shapes = [PAIRED + machines.title]
+        return plain, machines, times
     return None
 
 
@@ -163,21 +177,21 @@ def operations_in(names: list[str]) -> list[tuple[str, str]] | None:
     return pairs if len(pairs) == len(names) > len(steps) > 1 and counting else None
 
 
-def split_names(table: Table) -> Table:
+def _split_names(table: Table) -> Table | None:
     """A table whose one column of names says both the job and the operation."""
     keys = table.having(*JOBS, "operation") or ([0] if table.headings[0] == "" else [])
     if len(keys) != 1 or table.having(*PLACES):
-        return table
+        return None
     names = [str(cells[keys[0]]) for _, cells in table.rows]
     if not (pairs := operations_in(names)):
-        return table
+        return None
     said = all(re.search(r"(?i)(?<![a-z])op?[ _(]?\d|工序", name) for name in names)
     if not said and table.roles[keys[0]] != "operation":
         table.shared.say(
             f"Each row is read as a job. If {names[0]} and {names[1]} are operations, "
             f"use {table.way(keys[0], 'operation')}."
         )
-        return table
+        return None
     table.shared.say(f"{names[0]} is read as operation {pairs[0][1]} of job {pairs[0][0]}.")
     kept = [column for column in range(len(table.headings)) if column != keys[0]]
     rows = (
@@ -185,3 +199,12 @@ def split_names(table: Table) -> Table:
         for pair, (line, cells) in zip(pairs, table.rows, strict=True)
     )
     return _rebuilt(table, ["job name", "step", *(table.headings[c] for c in kept)], rows)
+
+
+SHAPES: dict[str, Callable[[Table], Table | None]] = {
+    "a row for each machine": _upright,
+    "steps in columns": _from_columns,
+    "steps in cells": _from_cells,
+    "steps in lists": _from_lists,
+    _NAMES: _split_names,
+}

@@ -1,16 +1,22 @@
 """A table: what its columns mean, and cells that name their place in every error."""
 
 import re
+import weakref
 from collections.abc import Callable, Iterator
 from datetime import date, time, timedelta
 from fractions import Fraction
+from functools import partial
+from itertools import islice
 from typing import Any, TypeVar
 
 from shopsched.files.cells.grid import Dial, Grid, Row, fault_of, letters_of
 from shopsched.files.columns.headings import Heading, heading_of, squashed
+from shopsched.files.columns.phrases import declared
+from shopsched.files.columns.schema import SOURCE, Join
 from shopsched.files.doubts import Doubt, Hints, Way
 from shopsched.files.values import durations
 from shopsched.files.values.context import Shared
+from shopsched.files.values.names import loose_key
 from shopsched.files.values.numerals import Numerals
 from shopsched.instances.errors import InputError
 from shopsched.instances.fields import name_of
@@ -29,13 +35,21 @@ SPANS: tuple[str, ...] = (
     "lag",
 )
 SPANS += ("max_lag", "window_start", "window_end", "mean_up", "mean_repair")
-MOMENTS = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_to")
+MOMENTS: tuple[str, ...] = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_to")
+MOMENTS += ("open_from", "open_to", "delivery")
+TITLE = "(the title)"
 _FINITE = ("move", "wait", "queue", "lag", "release", "quantity")  # where a blank is the least
 _YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是"])
 _NO = frozenset(["no", "n", "false", "0", "nein", "否"])
 _CLOCKS = ("hour", durations.CLOCK, durations.STOPWATCH)
 _DOTTED = re.compile(r"\bhh?[.,]mm\b", re.IGNORECASE)
 _DASHES = ("", "-", "--", "–", "—", "/", "NULL")
+
+
+class Line(int):
+    """The line of a joined row, with those of its other parts. 0 stands for no match."""
+
+    others: tuple[int, ...] = ()
 
 
 class Table:
@@ -55,7 +69,62 @@ class Table:
         self.said = [said_by(heading, grid.title, shared.hints) for heading in self.headings]
         self.roles = [each.meaning for each in self.said]
         self.used: dict[int, dict[Any, Any]] = {}  # the values read so far, by column and cell
-        self.numerals = Numerals(shared.hints.decimal, grid.separator, self._numeric_cells)
+        cells = partial(Table._numeric_cells, weakref.proxy(self))  # a cycle would be slow to free
+        self.numerals = Numerals(shared.hints.decimal, grid.separator, cells)
+        self.pages: list[Grid] = []  # the shop's sheets of settings
+        self.joins: list[tuple[Table, Join]] = []  # their columns follow its own
+        self.constants: dict[str, str] = {}  # what its title says, by meaning
+        self.shapes: list[str] = []  # those that it was turned from
+        self.finished: dict[int, str] = {}  # why a row needs no planning, by its cells' identity
+        self._keys: dict[int, set[str]] = {}
+
+    @property
+    def title(self) -> str:
+        """As a mapping names it."""
+        return self.grid.name or self.grid.title or SOURCE
+
+    @property
+    def names(self) -> list[str]:
+        """Its headings, made different and not empty, as a query needs them."""
+        names, taken = list[str](), set[str]()
+        for column, heading in enumerate(self.headings):
+            name = str(heading) or f"column {column + 1}"
+            names.append(f"{name} {column + 1}" if name.lower() in taken else name)
+            taken.add(names[-1].lower())
+        return names
+
+    def mean(self, column: int, meaning: str) -> None:
+        """Take a column for something, whatever its heading says."""
+        self.roles[column] = meaning
+        self.said[column] = self.said[column]._replace(meaning=meaning, loose=False, spelt=False)
+
+    def free(self) -> list[int]:
+        """The columns that have no meaning yet."""
+        return [c for c in self.having(None, "remark", "type") if not self.is_forced(c)]
+
+    def keys(self, column: int) -> set[str]:
+        """Its different cells, as names are compared."""
+        if column not in self._keys:
+            cells = {row[column] for _, row in self.rows}
+            self._keys[column] = {loose_key(cell) for cell in cells if not is_blank(cell)}
+        return self._keys[column]
+
+    def sample(self, column: int, rows: int = 2000) -> set[Any]:
+        """The different cells among its first that are not empty."""
+        cells = (row[column] for _, row in self.rows if row[column] != "")
+        return {cell for cell in set(islice(cells, rows)) if not is_blank(cell)}
+
+    def with_rows(self, rows: list[Row]) -> None:
+        self.rows, self._keys = rows, {}
+
+    def part_of(self, column: int) -> tuple[int, "Table", int]:
+        """Of the tables that are joined here, which one has a column, and where."""
+        last = len(self.headings)
+        for part, (table, _) in reversed(list(enumerate(self.joins, 1))):
+            last -= len(table.headings)
+            if column >= last:
+                return part, table, column - last
+        return 0, self, column
 
     def __contains__(self, role: str) -> bool:
         return role in self.roles
@@ -64,6 +133,8 @@ class Table:
         return [table for table in self.beside if table.kind == kind]
 
     def having(self, *roles: str | None) -> list[int]:
+        if len(roles) == 1 and roles[0] not in self.roles:
+            return []
         return [column for column, role in enumerate(self.roles) if role in roles]
 
     def cells(self, column: int) -> list[Any]:
@@ -73,31 +144,44 @@ class Table:
         return [cell for cell in cells if cell not in blank] if blank else cells
 
     def add_column(self, role: str, cell: Any) -> None:
-        self.headings, self.roles = [*self.headings, "(the title)"], [*self.roles, role]
+        self.headings, self.roles = [*self.headings, TITLE], [*self.roles, role]
+        self.constants["product"] = cell
         self.said.append(Heading("product"))
         self.rows = [(line, [*cells, cell]) for line, cells in self.rows]
 
     def is_forced(self, column: int) -> bool:
-        return forced_by(self.headings[column], self.grid.title, self.shared.hints) is not None
+        if self.shared.mapped:
+            return True
+        title = self.part_of(column)[1].grid.title
+        return forced_by(self.headings[column], title, self.shared.hints) is not None
 
     def way(self, column: int, meaning: str, effect: str = "") -> Way:
         shared = sum(self.headings[column] in table.headings for table in self.beside) > 0
-        sheet = f"{self.grid.title}!" if shared else ""
+        sheet = f"{self.part_of(column)[1].grid.title}!" if shared else ""
         return Way("column", f"{sheet}{self.headings[column]}={meaning}", effect)
 
     def at(self, line: int) -> str:
-        return f"{self.grid.place}: line {line}" if self.grid.place else f"line {line}"
+        own = f"{'row' if self.grid.named else 'line'} {line}"
+        return f"{self.grid.place}: {own}" if self.grid.place else own
+
+    def place(self, row: Row, column: int) -> tuple["Table", int, str]:
+        """The table that a cell came from, with its line and any letters of its column."""
+        part, table, own = self.part_of(column)
+        line = row[0].others[part - 1] if part and isinstance(row[0], Line) else row[0]
+        if not line or (first := table.grid.first_column) is None:
+            return table if line else self, line or row[0], ""
+        return table, line, letters_of(first + own)
 
     def what(self, row: Row, column: int, what: str | None = None) -> str:
         """The start of a message about a cell."""
-        role, first = self.roles[column] or "value", self.grid.first_column
+        role, (table, line, letters) = self.roles[column] or "value", self.place(row, column)
         if what is None and role == "time" and "machine" in self and self.kind == "routings":
             what = f"the time on {row[1][self.roles.index('machine')]}".removesuffix(" on ")
         elif what is None and role == "machine_time":
             job = next((f"job {row[1][c]}'s" for c in self.having("job") if row[1][c] != ""), "the")
             what = f"{'the' if 'operation' in self else job} time on {self.headings[column]}"
-        cell = "" if first is None else f" (cell {letters_of(first + column)}{row[0]})"
-        return f"{self.at(row[0])}: {what or 'the ' + role.replace('_', ' ')}{cell}"
+        cell = f" (cell {letters}{line})" if letters else ""
+        return f"{table.at(line)}: {what or 'the ' + role.replace('_', ' ')}{cell}"
 
     def find(self, role: str) -> int | None:
         if role not in self.roles:
@@ -282,7 +366,7 @@ class Table:
 
 
 def is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.casefold() in NO_VALUE
+    return isinstance(cell, str) and len(cell) < 9 and cell.casefold() in NO_VALUE
 
 
 def is_endless(cell: Any) -> bool:
@@ -317,5 +401,5 @@ def said_by(heading: object, title: str, hints: Hints) -> Heading:
     own = heading_of(str(heading))
     if (key := forced_by(heading, title, hints)) is None:
         return own
-    given = heading_of(hints.column[key])
+    given = declared(hints.column[key])
     return Heading(given.meaning, given.unit or own.unit, given.pieces)

@@ -56,7 +56,7 @@ def settle_time(main: Table, *, calendar: bool) -> None:
     shared.order = date_order(dated, shared, _stated(main))
     for column in dated:
         convert_dates(column, shared)
-    weekly = (table for table in tables if table.kind in ("shifts", "machines"))
+    weekly = (table for table in tables if table.kind in ("shifts", "machines", "people"))
     shifts = any(map(_has_shifts, weekly))
     needy = dated[0].what(next(filter(dates.is_date, dated[0].cells()))) if dated else None
     if calendar:

@@ -1,7 +1,7 @@
 """Shifts and closed periods, from their tables."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import Any
@@ -9,13 +9,14 @@ from typing import Any
 from shopsched.files.cells.grid import Midnight, Row
 from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.flexible_job_shop.floor import Floor
+from shopsched.files.flexible_job_shop.people import People
 from shopsched.files.tables.jobs import natural
 from shopsched.files.values import dates
 from shopsched.files.values.durations import SECONDS, folded
-from shopsched.files.values.names import Names
+from shopsched.files.values.names import Names, loose_key
 from shopsched.instances.errors import InputError, located
 from shopsched.instances.flexible_job_shop.rules import WEEKDAYS, Shift
-from shopsched.instances.numbers import exact, plain
+from shopsched.instances.numbers import Number, exact, plain
 
 _DAY = timedelta(days=1)
 _SHORT = [day[:3] for day in WEEKDAYS]
@@ -28,51 +29,121 @@ _OFF = ("closed", "off", "休息", "休")
 Span = tuple[timedelta, timedelta]  # since midnight
 
 
-def calendars_from(main: Table, floor: Floor) -> list[dict[str, Any]]:
-    """Rows with the same calendar's name and the same machines make one."""
-    rows: dict[tuple[str, tuple[str, ...] | None], dict[str, Any]] = {}
-    named = set()
+class Calendars:
+    """Rows with the same calendar's name and the same machines make one. A row that names a person,
+    or a calendar that only people name, is theirs."""
 
-    def row_for(table: Table, row: Row) -> dict[str, Any] | None:
-        name = table.text(row, "calendar") if table.kind != "machines" else None
-        machines = floor.of_row(table, row)
-        named.add(name or "")
-        if machines is None and name and floor.calendars:
-            machines = _users(name, floor)
-        if machines == []:
-            return None
-        key = name or "", (machines and tuple(machines)) or None
-        return rows.setdefault(key, {"machines": machines, "shifts": [], "closed": []})
+    def __init__(self, main: Table, floor: Floor, people: People) -> None:
+        self._floor, self._people = floor, people
+        self._rows: dict[tuple[str, tuple[str, ...] | None], dict[str, Any]] = {}
+        self._named: set[str] = set()
+        self.of_people: dict[str, dict[str, list[Any]]] = {}
+        rosters = [t for t in main.of_kind("open") if not t.having("open_to", "hours")]
+        named = (key for t in rosters for column in t.having("calendar") for key in t.keys(column))
+        self._rostered: dict[str, list[Span]] = {key: [] for key in named}
+        inline = [t for t in (*main.of_kind("machines"), *main.of_kind("people")) if "from" in t]
+        for table in main.of_kind("shifts") + inline:
+            self._read_shifts(table)
+        for table in main.of_kind("closed"):
+            self._add(table, "closed", lambda table, row: [_period(table, row)])
+        for table in main.of_kind("open"):
+            self._add(table, "open", self._open_periods)
+        for table in main.of_kind("machines"):
+            self._read_first_free(table)
+        defined = Names("calendar", self._named - {""}, main.shared)
+        for text, users in floor.calendars.items():
+            defined.listed(text, f"the calendar of {users[0]}")
+        for text, users in people.calendars.items():
+            if defined.names:
+                defined.listed(text, f"the shift of {users[0]}")
+            else:
+                main.shared.warn(
+                    f"No table gives the hours of the shift {text}, so it is not used."
+                )
+        _mention_always_open(self.of_machines, floor, main)
 
-    inline = [table for table in main.of_kind("machines") if "from" in table]
-    for table in main.of_kind("shifts") + inline:
+    @property
+    def of_machines(self) -> list[dict[str, Any]]:
+        rows = self._rows
+        numbered = all(name.isdecimal() for name, _ in rows)
+        return [rows[k] for k in (sorted(rows, key=lambda k: natural(k[0])) if numbered else rows)]
+
+    def _owners(self, table: Table, row: Row) -> Iterator[dict[str, Any]]:
+        inline = table.kind in ("machines", "people")
+        name = None if inline else table.text(row, "calendar")
+        self._named.add(name or "")
+        machines = None if table.kind == "people" else self._floor.of_row(table, row)
+        if (machines is None or table.kind != "closed") and table.text(row, "person"):
+            people = self._people.of_row(table, row) if self._people.machines else []
+            if not people:
+                table.shared.warn(
+                    f"{table.grid.place} names people, and no table gives their machines."
+                )
+            machines = []
+        else:
+            people = _users(name, self._people.calendars) if name and machines is None else []
+        if machines is None and name and (self._floor.calendars or self._people.calendars):
+            machines = _users(name, self._floor.calendars)
+        for person in people:
+            yield self.of_people.setdefault(person, {"shifts": [], "closed": [], "open": []})
+        if machines != []:
+            key = name or "", (machines and tuple(machines)) or None
+            empty = {"machines": machines, "shifts": [], "closed": [], "open": []}
+            yield self._rows.setdefault(key, empty)
+
+    def _add(self, table: Table, key: str, read: Callable[[Table, Row], Iterable[Any]]) -> None:
         for row in table.rows:
-            if own := row_for(table, row):
+            for own in self._owners(table, row):
+                own[key] += read(table, row)
+
+    def _read_shifts(self, table: Table) -> None:
+        for row in table.rows:
+            name = table.text(row, "calendar") if table.kind == "shifts" else None
+            if name and loose_key(name) in self._rostered:
+                self._rostered[loose_key(name)] += _hours(table, row)
+                continue
+            for own in self._owners(table, row):
                 own["shifts"] += _shifts(table, row)
-        _mention_rows_for_all(table)
-    for table in main.of_kind("closed"):
+        if table.kind == "shifts":
+            _mention_rows_for_all(table)
+
+    def _open_periods(self, table: Table, row: Row) -> list[list[Any]]:
+        """A roster gives each day its hours, or the name of a shift."""
+        first, name = table.required(row, "open_from"), table.text(row, "calendar")
+        hours = (
+            ""
+            if "open_to" in table
+            else "".join(str(row[1][table.use(c)]) for c in table.having("hours"))
+        )
+        if "open_to" in table and "date" in table and not isinstance(first, datetime):
+            return []  # a day with no hours
+        if hours and re.search(r"\d ?[-–—~]|to", hours):
+            spans = _ranges(hours, table.what(row, table.column("hours")))
+        elif name and loose_key(name) in self._rostered and folded(name) not in _OFF:
+            if not (spans := self._rostered[loose_key(name)]):
+                what = table.what(row, table.column("calendar"), "the shift")
+                raise InputError(f"{what} is {name}, whose hours no table gives; add From and To")
+        else:
+            return [] if folded(hours or name) in _OFF else [_period(table, row)]
+        if not isinstance(first, date):
+            raise InputError(f"{table.at(row[0])}: it gives hours of a day, and no date; add it")
+        day = dates.midnight(first)
+        return [[day + a, day + a + ((b - a) % _DAY or _DAY)] for a, b in spans]
+
+    def _read_first_free(self, table: Table) -> None:
         for row in table.rows:
-            if own := row_for(table, row):
-                own["closed"].append(_period(table, row))
-    for table in main.of_kind("machines"):
-        for row in table.rows:
-            if (opens := table.optional(row, "closed_to")) and (own := row_for(table, row)):
+            opens = table.optional(row, "closed_to")
+            for own in self._owners(table, row) if opens else ():
                 moment = dates.midnight(opens) if isinstance(opens, date) else opens
-                if not isinstance(moment, date) or moment > (main.shared.start or moment):
+                if not isinstance(moment, date) or moment > (table.shared.start or moment):
                     own["closed"].append([0, moment])
-    defined = Names("calendar", named - {""}, main.shared)
-    for text in floor.calendars:
-        defined.listed(text, f"the calendar of {floor.calendars[text][0]}")
-    _mention_always_open(list(rows.values()), floor, main)
-    numbered = all(name.isdecimal() for name, _ in rows)
-    return [rows[key] for key in (sorted(rows, key=lambda k: natural(k[0])) if numbered else rows)]
 
 
-def _users(name: str, floor: Floor) -> list[str]:
+def _users(name: str, calendars: Mapping[str, list[str]]) -> list[str]:
     def lists(text: str) -> bool:
-        return folded(name) in (folded(text), *re.split(r" ?[,;+/、] ?", folded(text)))
+        return folded(name) in (folded(text), *re.split(r" ?[,;+/、|] ?", folded(text)))
 
-    return [machine for text, own in floor.calendars.items() if lists(text) for machine in own]
+    return [user for text, own in calendars.items() if lists(text) for user in own]
 
 
 def _mention_rows_for_all(table: Table) -> None:
@@ -89,7 +160,8 @@ def _mention_rows_for_all(table: Table) -> None:
 
 
 def _mention_always_open(rows: list[dict[str, Any]], floor: Floor, main: Table) -> None:
-    covered = {m for row in rows if row["shifts"] for m in row["machines"] or floor.machines}
+    timed = (row for row in rows if row["shifts"] or row["open"])
+    covered = {machine for row in timed for machine in row["machines"] or floor.machines}
     if covered and (left := [machine for machine in floor.machines if machine not in covered]):
         some = ", ".join(left[:5]) + (", ..." if left[5:] else "")
         main.shared.say(f"With no shifts of their own, these run day and night: {some}.")
@@ -186,6 +258,7 @@ def _shift(days: str, span: Span) -> dict[str, str]:
 
 def _days(text: str) -> str:
     """In English, whether they were given so, in Chinese, or by number from Monday."""
+    text = text.replace("|", ",")
     word = folded(text)
     for days, pattern in _SETS_OF_DAYS.items():
         text = days if re.fullmatch(pattern, word) else text
@@ -200,16 +273,20 @@ def _days(text: str) -> str:
 
 
 def _period(table: Table, row: Row) -> list[Any]:
-    """With no end it lasts as long as is said, or else for its day."""
-    first, last = table.required(row, "closed_from"), table.optional(row, "closed_to")
-    if last is None and (length := table.optional(row, "time")) is not None:
+    """Closed or open. With no end it lasts as long as is said, or else for its day."""
+    kind = table.kind
+    first, last = table.required(row, f"{kind}_from"), table.optional(row, f"{kind}_to")
+    if last is None and (length := _length(table, row, first)) is not None:
         if not isinstance(first, date):
             return [first, plain(exact(first) + exact(length))]
         seconds = exact(length) * SECONDS[str(table.shared.unit)]
         last = dates.midnight(first) + timedelta(seconds=float(seconds))
     if last is None and (isinstance(first, datetime) or not isinstance(first, date)):
-        raise InputError(f"{table.at(row[0])}: the closed period has no end; give it one")
-    if isinstance(first, datetime) and type(last) in (date, Midnight) and last > first.date():
+        raise InputError(f"{table.at(row[0])}: the {kind} period has no end; give it one")
+    if isinstance(first, datetime) and isinstance(last, datetime):
+        overnight = "date" in table and last.date() == first.date() and last < first
+        last += _DAY * overnight
+    elif isinstance(first, datetime) and isinstance(last, date) and last > first.date():
         if isinstance(last, Midnight):
             last = dates.midnight(last)
         else:
@@ -219,3 +296,11 @@ def _period(table: Table, row: Row) -> list[Any]:
         if end < dates.midnight(first):
             raise InputError(f"{table.at(row[0])}: it ends ({last}) before it starts ({first})")
     return [first, first if last is None else last]
+
+
+def _length(table: Table, row: Row, first: Any) -> Number | None:
+    if (column := table.find("hours")) is None or is_blank(cell := row[1][column]):
+        return table.optional(row, "time")
+    if isinstance(first, date) and not isinstance(first, datetime):
+        raise InputError(f"{table.at(row[0])}: it says how long, but not from when; add From")
+    return table.span(cell, table.what(row, column), table.said[column].unit)

@@ -102,6 +102,7 @@ def _titled(table: Table, floor: Floor, main: Table) -> list[str] | None:
     """The machines in a title such as Setups Booth."""
     name = without_kind(table.grid.title)
     if name and floor.names.find(name):
+        table.constants["machine"] = name
         return floor.options(name, table.grid.place)[0]
     if name and sum("machine" not in other for other in main.of_kind("setups")) > 1:
         raise InputError(

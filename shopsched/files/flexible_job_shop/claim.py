@@ -23,7 +23,8 @@ def claim(table: Table) -> Claim:
         or any(table.said[column].pieces for column in table.having("machine_time"))
     ):
         return Claim(Evidence.ROUTES)
-    if moments := moments + table.having("setup", "move", "wait", "queue", "lag"):
+    moments += table.having("setup", "move", "wait", "queue", "lag")
+    if moments := list(filter(table.cells, moments)):
         held, heading = table.roles[moments[0]] in ("release", "due"), table.headings[moments[0]]
         ways = [
             Way("problem", "flexible-job-shop", "to let jobs overtake" if held else "to keep it")
@@ -41,5 +42,7 @@ def _adds_to_the_shop(table: Table) -> bool:
     """More than a flow shop can hold. A mere list of machines does not."""
     if table.kind == "machines":
         counts = {str(cell) for c in table.having("count", "capacity") for cell in table.cells(c)}
-        return bool(counts - {"1"} or table.having("centre", "from", "closed_to"))
-    return bool(table.rows) and table.kind not in ("uncertainty", "products")
+        return bool(
+            counts - {"1"} or table.having("centre", "from", "closed_to", "efficiency", "load")
+        )
+    return bool(table.rows) and table.kind not in ("uncertainty", "products", "materials")

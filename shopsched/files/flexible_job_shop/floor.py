@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from shopsched.files.cells.grid import Row
-from shopsched.files.columns.table import Table
+from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.doubts import Doubt
-from shopsched.files.tables.jobs import machines_in_order
+from shopsched.files.tables.jobs import machines_in_order, yes_or_no
+from shopsched.files.tables.progress import share_in
 from shopsched.files.values.durations import folded
 from shopsched.files.values.names import Names, joined, key_of, parts_of, splittings
+from shopsched.files.values.statuses import is_outside
 from shopsched.instances.limits import MAX_MACHINES, check_count
-from shopsched.instances.numbers import Number, whole
+from shopsched.instances.numbers import Exact, Number, whole
 
 ALL = ("*", "all", "any", "all machines", "other", "others", "所有", "全部", "任意", "其他")
+_ENDLESS = ("inf", "infinite", "infinity", "∞", "unlimited", "无限")
 Operations = Iterable[tuple[Table, list[Row]]]  # the rows of each
 
 
@@ -26,6 +28,10 @@ class Floor:
         self._options: dict[str, list[list[str]]] = {}
         self.initial: dict[str, str] = {}
         self.calendars: dict[str, list[str]] = {}  # the machines that name each
+        self.efficiency: dict[str, Exact] = {}
+        self.ovens: dict[str, Number] = {}
+        self.unlimited: dict[str, None] = {}
+        self.blocking: set[str] = set()
         sheets = [table for table in main.of_kind("machines") if table.rows]
         if sheets:
             self.machines = list(dict.fromkeys(m for table in sheets for m in self._declare(table)))
@@ -52,19 +58,52 @@ class Floor:
         _doubt_capacity(table)
         column = table.column("machine")
         for row in table.rows:
-            centre, given = table.text(row, "centre"), table.optional(row, "count")
+            centre, endless = table.text(row, "centre"), _is_unlimited(table, row)
+            given = None if endless else table.optional(row, "count")
             name = centre if centre and row[1][column] == "" else table.name(row, column)
             count = 1 if given is None else whole(given, table.what(row, table.column("count")))
             check_count(count, MAX_MACHINES, "machines")
             machines = [name] if count == 1 else [f"{name} {n + 1}" for n in range(count)]
-            for group in {name, centre or name}:
+            aliases = (str(row[1][table.use(c)]) or name for c in table.having("alias"))
+            for group in dict.fromkeys([name, centre or name, *aliases]):
                 own = self._groups.setdefault(group, [])
                 own += (machine for machine in machines if machine not in own)
             if family := table.text(row, "initial"):
                 self.initial |= dict.fromkeys(machines, family)
             if calendar := table.text(row, "calendar"):
                 self.calendars.setdefault(calendar, []).extend(machines)
+            self.unlimited |= dict.fromkeys(machines if endless else ())
+            self._describe(table, row, machines)
             yield from machines
+
+    def _describe(self, table: Table, row: Row, machines: list[str]) -> None:
+        if (share := efficiency_in(table, row)) != 1:
+            self.efficiency |= dict.fromkeys(machines, share)
+        load = table.optional(row, "load")
+        if load and (load != 1 or "oven" in folded(table.headings[table.column("load")])):
+            self.ovens |= dict.fromkeys(machines, load)
+        if "blocks" in table and table.parsed(row, table.column("blocks"), yes_or_no):
+            self.blocking.update(machines)
+
+    def subcontract(self, rows: Iterable[tuple[Table, Row]]) -> None:
+        """Work that goes outside holds no machine. If the same name does work here too, or there is
+        none, it gets one of its own."""
+        marked = [
+            (table, row, _goes_outside(table, row))
+            for table, row in rows
+            if "unlimited" in table and "machine" in table
+        ]
+        inside = {row[1][table.column("machine")] for table, row, sent in marked if not sent}
+        for table, (_, cells), _ in (each for each in marked if each[2]):
+            name = cells[column := table.column("machine")]
+            if name in inside or name == "" or not self.names.find(str(name)):
+                name = f"{name} (outside)" if name in inside and name != "" else name
+                name = cells[column] = str(name or "Outside")
+                if name not in self._groups:
+                    self.machines.append(name)
+                    self._groups[name] = [name]
+                    self.names = Names("machine", self._groups, self._shared)
+            self.unlimited |= dict.fromkeys(self.of_row(table, (0, cells)) or ())
 
     def _infer(self, main: Table, operations: list[tuple[Table, list[Row]]]) -> list[str]:
         tables = [main, *main.of_kind("routings")]
@@ -119,6 +158,34 @@ class Floor:
                     yield from self._groups[name]
 
 
+def efficiency_in(table: Table, row: Row) -> Exact:
+    if (share := share_in(table, row, "efficiency")) is None:
+        return 1
+    if not share:
+        what = table.what(row, table.column("efficiency"))
+        table.shared.warn(f"{what} is 0, and is read as none. Close a machine that is down.")
+    elif share != 1:
+        table.shared.say("Times are divided by the efficiency, so 50% doubles them.")
+    return share or 1
+
+
+def _goes_outside(table: Table, row: Row) -> bool:
+    """By yes or no, or by a word such as Subcontract among other words."""
+    column = table.column("unlimited")
+    if is_outside(cell := row[1][column]) or truth_of(cell) is not None or is_blank(cell):
+        return is_outside(cell) or bool(truth_of(cell))
+    worded = table.parsed(row, column, lambda *_: any(map(is_outside, table.sample(column))))
+    return not worded and bool(yes_or_no(cell, table.what(row, column)))
+
+
+def _is_unlimited(table: Table, row: Row) -> bool:
+    if "unlimited" in table and _goes_outside(table, row):
+        return True
+    counts = (row[1][table.use(column)] for column in table.having("count"))
+    outside = any(str(row[1][c]).lower().startswith("subcon") for c in table.having("centre"))
+    return outside or any(folded(cell) in _ENDLESS for cell in counts)
+
+
 def _clash(group: list[str], operations: Operations) -> bool:
     """Whether two of the spellings are different options of one operation."""
     for table, rows in operations:
@@ -133,7 +200,7 @@ def _clash(group: list[str], operations: Operations) -> bool:
 
 def _doubt_capacity(table: Table) -> None:
     for column in table.having("capacity") if "count" not in table else ():
-        if table.is_forced(column) or set(table.cells(column)) <= {1, "1"}:
+        if table.is_forced(column) or set(map(folded, table.cells(column))) <= {"1", *_ENDLESS}:
             table.roles[column] = "count"
         elif table.said[column].unit is None:
             raise Doubt(
@@ -141,74 +208,3 @@ def _doubt_capacity(table: Table) -> None:
                 "machines, or something else",
                 [table.way(column, "count"), table.way(column, "ignore")],
             )
-
-
-_AMOUNT = re.compile(
-    r"(?P<name>.+?) ?(?:[:=*×(]|\bx) ?(?P<amount>[\d.]+)\)?|(?P<count>[\d.]+) ?[x×*]? (?P<of>.+)"
-)
-
-
-class Resources:
-    """Without a sheet of them, each has the capacity of its largest need."""
-
-    def __init__(self, main: Table) -> None:
-        self.capacities: dict[str, Number] = {}
-        self._shared, self._declared = main.shared, bool(main.of_kind("resources"))
-        for table in main.of_kind("resources"):
-            for row in table.rows:
-                name, size = (
-                    table.name(row, table.column("resource")),
-                    table.optional(row, "capacity"),
-                )
-                self.capacities[name] = self.capacities.get(name, 0) + (1 if size is None else size)
-        self._names = Names("resource", self.capacities, main.shared)
-
-    def claim_columns(self, table: Table) -> None:
-        """A column under a resource's name holds amounts of it."""
-        for column in table.having(None, "helper", "machine_time") if self._declared else ():
-            heading = str(table.headings[column])
-            if self._of_heading(heading) and not any(map(self._names.find, _texts(table, column))):
-                table.roles[column] = "amount"
-            elif table.roles[column] == "helper" and any(
-                self._names.find(self._amount(part)[0])
-                for text in _texts(table, column)
-                for part in parts_of(text)
-            ):
-                table.roles[column] = "needs"
-
-    def _of_heading(self, heading: str) -> str | None:
-        spellings = heading, heading.removesuffix("s"), f"{heading}s"
-        keys = {key_of(name): name for name in self.capacities}
-        return next((keys[key] for key in map(key_of, spellings) if key in keys), None)
-
-    def needs(self, table: Table, row: Row, column: int) -> dict[str, Number]:
-        if table.roles[column] == "amount":
-            marked = folded(row[1][table.use(column)]) in ("x", "yes", "y", "是")
-            amount = 1 if marked else table.value(row, column)
-            return {str(self._of_heading(str(table.headings[column]))): amount} if amount else {}
-        return table.parsed(row, column, lambda cell, what: self._listed(table, cell, what))
-
-    def _listed(self, table: Table, cell: Any, what: str) -> dict[str, Number]:
-        if (text := str(cell)) in ("", "-", "–") or (text == "0" and not self._names.find(text)):
-            return {}
-        readings = [list(map(self._amount, parts)) for parts in splittings(text)]
-        fitting = (pairs for pairs in readings if all(self._names.find(name) for name, _ in pairs))
-        needs: dict[str, Number] = {}
-        for name, digits in next(fitting, readings[-2]):
-            amount = table.number(digits, what)
-            if not self._declared:
-                name = next((n for n in self.capacities if key_of(n) == key_of(name)), name)
-                self.capacities[name] = max(amount, self.capacities.get(name, 0))
-                self._shared.say("With no sheet of resources, each serves one operation at a time.")
-            needs[self._names.need(name, what) if self._declared else name] = amount
-        return needs
-
-    def _amount(self, text: str) -> tuple[str, str]:
-        """Crane, Crane: 2, Crane x2 or 2 Crane."""
-        if text in self.capacities or not (found := _AMOUNT.fullmatch(text)):
-            return text, "1"
-        return found["name"] or found["of"], found["amount"] or found["count"]
-
-
-def _texts(table: Table, column: int) -> set[str]:
-    return set(map(str, table.cells(column)))

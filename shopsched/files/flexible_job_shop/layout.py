@@ -12,7 +12,7 @@ from shopsched.files.flexible_job_shop.deadlines import DEADLINES_AS_DUE, needs_
 from shopsched.files.flexible_job_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Flags, Layout
 from shopsched.instances.base import Document, Objective
-from shopsched.instances.errors import InputError, notice
+from shopsched.instances.errors import notice
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 
 if TYPE_CHECKING:
@@ -39,16 +39,25 @@ class FlexibleLayout(Layout[FlexibleJobShop]):
     def to_rows(self, shop: FlexibleJobShop) -> Iterator[Sequence[object]]:
         from shopsched.files.flexible_job_shop.sheets import to_rows
 
-        return to_rows(_tabular(shop))
+        return to_rows(shop)
 
     def to_sheets(self, shop: FlexibleJobShop) -> dict[str, Form] | None:
         """A textbook's shop keeps the one sheet that release 0.1.0 reads."""
         from shopsched.files.flexible_job_shop.sheets import to_sheets
 
-        usual = all(job.family is None and job.quantity == job.sublots == 1 for job in shop.jobs)
-        rules = shop.resources, shop.initial, shop.calendars, shop.setups, shop.transport
+        usual = all(
+            job.family is None and job.quantity == job.sublots == job.size == 1 for job in shop.jobs
+        )
+        rules = (
+            shop.resources,
+            shop.initial,
+            shop.calendars,
+            shop.setups,
+            shop.transport,
+            shop.materials,
+        )
         real = any((shop.unit, shop.features, shop.has_long_operations, *rules))
-        return to_sheets(_tabular(shop)) if real or not usual else None
+        return to_sheets(shop) if real or not usual else None
 
     def template(self, monday: date) -> dict[str, Form]:
         from shopsched.files.flexible_job_shop.template import template_sheets
@@ -61,9 +70,3 @@ class FlexibleLayout(Layout[FlexibleJobShop]):
             notice(DEADLINES_AS_DUE)
             jobs = tuple(dataclasses.replace(job, due=job.deadline, deadline=None) for job in jobs)
         return shop.replace(jobs=jobs, objective=objective)
-
-
-def _tabular(shop: FlexibleJobShop) -> FlexibleJobShop:
-    if keys := shop.floor_keys:
-        raise InputError(f"a table cannot hold {', '.join(keys)}; write JSON")
-    return shop

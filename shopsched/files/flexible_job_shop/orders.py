@@ -9,11 +9,14 @@ from typing import Any
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.columns.table import Table
+from shopsched.files.flexible_job_shop.quantities import operations_for
+from shopsched.files.flexible_job_shop.resources import Materials
 from shopsched.files.tables.jobs import job_value
-from shopsched.files.values.names import Names, key_of
+from shopsched.files.tables.progress import share_in
+from shopsched.files.values.names import Names, key_of, list_of, loose_key, parts_of
 from shopsched.instances.errors import InputError
 from shopsched.instances.limits import MAX_OPERATIONS, check_count
-from shopsched.instances.numbers import exact, plain
+from shopsched.instances.numbers import Exact, Number, exact, plain
 
 VALUES = ("release", "due", "deadline", "weight", "rank", "any_order", "after_jobs", "sublots")
 
@@ -23,14 +26,19 @@ class Job:
     """A route, or an order for one. `values` are by the roles of their columns."""
 
     name: str
-    operations: list[dict[str, Any]]
+    routes: dict[str, list[dict[str, Any]]]
     values: dict[str, Any]
     place: str
     after: list[str] = field(default_factory=list)
 
+    @property
+    def operations(self) -> list[dict[str, Any]]:
+        """On all of its routes."""
+        return [keys for route in self.routes.values() for keys in route]
 
-def ordered(main: Table, routes: dict[str, Job]) -> list[Job]:
-    """Without a table of orders, each route is a job."""
+
+def ordered(main: Table, routes: dict[str, Job], *, sized: bool) -> list[Job]:
+    """Without a table of orders, each route is a job. Sizes count if the shop is `sized`."""
     tables = main.of_kind("orders")
     if not tables:
         return list(routes.values())
@@ -47,8 +55,10 @@ def ordered(main: Table, routes: dict[str, Job]) -> list[Job]:
                 raise InputError(
                     f"job {name} is on {jobs[name].place} and on {table.at(row[0])}; keep one"
                 )
-            values = _values(table, row, route, shared=by_product)
-            jobs[name] = Job(name, route.operations, values, table.at(row[0]), list(route.after))
+            values = _values(table, row, route, shared=by_product, sized=sized)
+            jobs[name] = Job(
+                name, _chosen(table, row, route), values, table.at(row[0]), list(route.after)
+            )
             taken.add(route.name)
     for route in routes.values() if not by_product else ():
         if route.name not in taken and not any("product" in table for table in tables):
@@ -76,9 +86,19 @@ def _order_rows(table: Table) -> Iterator[tuple[str, Row]]:
         yield f"{name} ({seen[name]})" if again else name, row
 
 
-def _values(table: Table, row: Row, route: Job, shared: bool) -> dict[str, Any]:
+def _chosen(table: Table, row: Row, route: Job) -> dict[str, list[dict[str, Any]]]:
+    """An order may name one of its product's routes."""
+    if len(route.routes) == 1 or (text := table.text(row, "route")) is None:
+        return route.routes
+    name = Names("route", route.routes, table.shared).need(
+        text, table.what(row, table.column("route"))
+    )
+    return {name: route.routes[name]}
+
+
+def _values(table: Table, row: Row, route: Job, shared: bool, sized: bool) -> dict[str, Any]:
     values = dict(route.values, product=route.values.get("product", route.name))
-    for role in (*VALUES, "quantity", "family"):
+    for role in (*VALUES, "quantity", "family", "oven_size", "done", "left", *["size"] * sized):
         column = table.find(role)
         if column is not None and (value := job_value(table, row, column)) is not None:
             if not shared and values.get(role, value) != value:
@@ -87,17 +107,30 @@ def _values(table: Table, row: Row, route: Job, shared: bool) -> dict[str, Any]:
                     "give it one"
                 )
             values[role] = value
+            if role.endswith("size"):
+                values["size_each" if table.said[column].pieces else "size"] = values.pop(role)
+    if share := share_in(table, row, "progress"):
+        values["progress"] = share
     return values
 
 
-def link(main: Table, jobs: list[Job], routes: dict[str, Job]) -> list[Job]:
+def link(main: Table, jobs: list[Job], routes: dict[str, Job], materials: Materials) -> list[Job]:
     """Give each job those that it waits for. A part that has a route and no order becomes a job
-    of its own for each parent."""
+    of its own for each parent. One that is stocked is a material that the parent uses."""
     names = Names("job", (job.name for job in jobs), main.shared)
     by_name = {job.name: job for job in jobs}
+
+    def is_gone(name: str) -> bool:
+        return loose_key(name) in main.shared.gone and not names.find(name)
+
     for job in jobs:
+        job.after = [name for name in job.after if not is_gone(name)]
         if text := job.values.pop("after_jobs", None):
-            job.after += names.listed(text, f"{job.place}: the jobs that it comes after")
+            if any(map(is_gone, parts_of(text))):
+                text = list_of(part for part in parts_of(text) if not is_gone(part))
+            job.after += (
+                names.listed(text, f"{job.place}: the jobs that it comes after") if text else ()
+            )
     by_product: dict[str, list[Job]] = {}
     for job in jobs:
         by_product.setdefault(job.values.get("product", job.name), []).append(job)
@@ -105,6 +138,15 @@ def link(main: Table, jobs: list[Job], routes: dict[str, Job]) -> list[Job]:
     parts: dict[str, list[tuple[str, Any, str]]] = {}
     for table in main.of_kind("parts"):
         for row in table.rows:
+            owner, item = (table.name(row, table.column(role)) for role in ("parent", "component"))
+            if not products.find(item) and materials.names.find(item):
+                key = products.find(owner) or ""
+                users = [by_name[key]] if key in by_name else by_product.get(key, [])
+                if key:
+                    _use(table, row, [*users, routes[key]] if key in routes else users, materials)
+                continue
+            if any(is_gone(name) and not products.find(name) for name in (owner, item)):
+                continue
             parent, part = (
                 products.need(table.name(row, column), table.what(row, column))
                 for column in (table.column("parent"), table.column("component"))
@@ -122,11 +164,13 @@ def link(main: Table, jobs: list[Job], routes: dict[str, Job]) -> list[Job]:
                     f"{place}: {part} has {len(found)} orders, so it is not plain which one "
                     f"{job.name} waits for; name the orders there, not their products"
                 )
+            if not found and is_gone(part):
+                continue
             if not found:
                 pieces = plain(exact(job.values.get("quantity", 1)) * exact(each))
                 values = routes[part].values | {"product": part, "quantity": pieces}
                 values |= {key: job.values[key] for key in ("release",) if key in job.values}
-                found = [Job(f"{job.name} {part}", routes[part].operations, values, place)]
+                found = [Job(f"{job.name} {part}", routes[part].routes, values, place)]
                 jobs.append(found[0])
                 check_count(len(jobs), MAX_OPERATIONS, "jobs")
                 main.shared.say(
@@ -134,6 +178,29 @@ def link(main: Table, jobs: list[Job], routes: dict[str, Job]) -> list[Job]:
                 )
             job.after.append(found[0].name)
     return jobs
+
+
+def _use(table: Table, row: Row, jobs: list[Job], materials: Materials) -> None:
+    """At the step that the row names, or else the first. The amount is for each piece, unless it is
+    a job's bare quantity."""
+    name = materials.names.need(table.name(row, table.column("component")), table.at(row[0]))
+    amount, step = table.optional(row, "quantity"), table.text(row, "operation")
+    per = any(
+        table.said[c].meaning == "quantity_per" or table.said[c].pieces
+        for c in table.having("quantity")
+    )
+    each = per or table.said[table.column("parent")].meaning not in ("job", "order")
+    materials.used.add(name)
+    for route in (route for job in jobs for route in job.routes.values()):
+        if step is None:
+            users = route[:1]
+        else:
+            users = [keys for keys in route if loose_key(keys.get("label", "")) == loose_key(step)]
+            if not users:
+                what = table.what(row, table.column("operation"))
+                table.shared.warn(f"{what} is {step}, which is not to be done, so it uses nothing.")
+        for keys in users:
+            keys.setdefault("uses", {})[name] = 1 if amount is None else amount, each
 
 
 def _check_rings(parts: dict[str, list[tuple[str, Any, str]]]) -> None:
@@ -169,21 +236,26 @@ def record_of(job: Job, table: Table) -> dict[str, Any]:
         record["order"] = "any"
     if "rank" in record:
         record["weight"] = record.pop("rank")
-    pieces = record.get("quantity", 1)
-    record["operations"] = [_operation(keys, pieces, table) for keys in job.operations]
-    return record
+    pieces, part = _left(record, job, table)
+    if "size_each" in record:
+        record["size"] = plain(exact(record.pop("size_each")) * exact(pieces))
+    routes = [operations_for(route, pieces, part, table) for route in job.routes.values()]
+    return record | ({"routes": routes} if routes[1:] else {"operations": routes[0]})
 
 
-def _operation(keys: dict[str, Any], pieces: Any, table: Table) -> dict[str, Any]:
-    if "unit_times" not in keys:
-        return keys if len(keys) > 1 else keys["times"]
-    times, unit_times = dict(keys["times"]), {}
-    for machine, each in keys["unit_times"].items():
-        if not isinstance(each, Fraction):
-            unit_times[machine] = each
-        elif table.is_representable(each):
-            unit_times[machine] = plain(each)
-        else:  # as from a rate: only the whole is rounded
-            whole = exact(times.get(machine, 0)) + Fraction(each * exact(pieces))
-            times[machine] = table.representable(whole, f"the time on {machine}")
-    return keys | {"times": times, "unit_times": unit_times}
+def _left(record: dict[str, Any], job: Job, table: Table) -> tuple[Number, Exact]:
+    """The pieces that an order still needs, and their share of it."""
+    done, left, share = (record.pop(key, None) for key in ("done", "left", "progress"))
+    stated = [p.left for keys in job.operations if (p := keys.get("progress")) and p.left]
+    if "quantity" not in record and (left or stated):
+        record["quantity"] = left or max(stated)
+    ordered = exact(record.get("quantity", 1))
+    if "quantity" not in record and (
+        done or any((p := keys.get("progress")) and p.done for keys in job.operations)
+    ):
+        raise InputError(f"{job.place}: job {job.name} has pieces done, and no quantity; add it")
+    rest = exact(left) if left else ordered - exact(done) if done else ordered * (1 - (share or 0))
+    if rest == ordered or rest <= 0 or not ordered:
+        return plain(ordered), 1
+    record["quantity"] = plain(rest)
+    return plain(rest), Fraction(rest) / ordered

@@ -10,24 +10,30 @@ from shopsched.files.tables.jobs import machines_in_order
 from shopsched.files.values.durations import SYMBOLS
 from shopsched.files.values.names import list_of
 from shopsched.instances.flexible_job_shop.jobs import Fixed, FlexibleJob
+from shopsched.instances.flexible_job_shop.rules import Calendar
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact
 
 Record = dict[str, Any]  # by heading, with None for what need not be said
 _TIMED = ("Time", "Setup", "Time per piece", "Lag", "Max lag")
-_MOMENTS = ("Release", "Due", "Deadline", "Fixed start", "From", "To")
+_MOMENTS = ("Release", "Due", "Deadline", "Fixed start", "From", "To", "Date")
 _ALWAYS = {"Orders": ["Job", "Release"], "Routings": ["Job", "Operation", "Machine", "Time"]}
 _ALWAYS |= {title: ["From", "To"] for title in ("Shifts", "Setups", "Transport")}
+_ALWAYS["Materials"] = ["Material", "Amount"]
 
 
 def to_rows(shop: FlexibleJobShop) -> Iterator[Sequence[object]]:
     """A row for each machine of an operation. It holds all that belongs to jobs."""
-    used = (machine for job in shop.jobs for times in job.operations for machine in times)
+    ways = (way for job in shop.jobs for way in job.alternatives)
+    used = (machine for way in ways for times in way.operations for machine in times)
     if tuple(machines_in_order(used)) != shop.machines:
         yield ["# machines", *shop.machines]
     yield from ([f"# {key.lower()}", value] for key, value in _clock_settings(shop).items())
     orders = {order["Job"]: order for order in _orders(shop)}
-    records = [step | orders[step["Job"]] | {"Family": step["Family"]} for step in _steps(shop)]
+    own = ("Family", "Oven size")
+    records = [
+        step | orders[step["Job"]] | {key: step[key] for key in own} for step in _steps(shop)
+    ]
     counted = ["Time per piece"] if any(job.quantity != 1 for job in shop.jobs) else []
     headings, *rows = _table(records, [*_ALWAYS["Routings"], *counted])
     yield [heading.lower() for heading in headings]
@@ -38,22 +44,28 @@ def to_sheets(shop: FlexibleJobShop) -> dict[str, Form]:
     unit = f" ({SYMBOLS[shop.unit]})" if shop.unit else ""
     objective = ",".join(t if w == 1 else f"{t}={w}" for t, w in shop.objective.items())
     settings = {"Name": shop.name, "Objective": objective, **_clock_settings(shop)}
-    calendars = list(enumerate(shop.calendars, 1))
+    calendars: list[tuple[Record, Calendar]] = [
+        ({"Calendar": number, "Machines": _listed(row.machines), "Person": None}, row)
+        for number, row in enumerate(shop.calendars, 1)
+    ]
+    calendars += (({"Person": person.name}, person.calendar) for person in shop.people)
     sheets: dict[str, list[Record]] = {
         "Orders": _orders(shop),
         "Routings": list(_steps(shop)),
-        "Machines": [{"Machine": m, "Set up for": shop.initial.get(m)} for m in shop.machines],
+        "Machines": [_machine(shop, machine) for machine in shop.machines],
+        "People": [{"Person": p.name, "Machines": _listed(p.machines)} for p in shop.people],
         "Shifts": [
-            {"Calendar": number, "Machines": _listed(row.machines)}
-            | ({"Days": shift.days, "From": shift.from_, "To": shift.to} if shift else {})
-            for number, row in calendars
-            for shift in row.shifts or (() if row.closed else (None,))
+            owner | ({"Days": shift.days, "From": shift.from_, "To": shift.to} if shift else {})
+            for owner, row in calendars
+            for shift in row.shifts
+            or (() if row.closed or row.open or owner["Person"] else (None,))
         ],
-        "Closed": [
-            {"Calendar": number, "Machines": _listed(row.machines)}
-            | {"From": _moment(shop, first), "To": _moment(shop, last, closing=True)}
-            for number, row in calendars
-            for first, last in row.closed
+        "Closed": [owner | _period(shop, *each) for owner, row in calendars for each in row.closed],
+        "Open": [owner | _period(shop, *each) for owner, row in calendars for each in row.open],
+        "Materials": [
+            {"Material": name, "Amount": amount, "Date": _moment(shop, moment or None)}
+            for name, rows in shop.materials.items()
+            for moment, amount in rows or [(0, None)]
         ],
         "Setups": [
             {"Machines": _listed(row.machines), "From": row.from_, "To": row.to, "Time": row.time}
@@ -108,6 +120,19 @@ def _moment(shop: FlexibleJobShop, moment: Number | None, *, closing: bool = Fal
     return when.date() - timedelta(days=closing) if when.time() == time() else when
 
 
+def _period(shop: FlexibleJobShop, first: Number, last: Number) -> Record:
+    return {"From": _moment(shop, first), "To": _moment(shop, last, closing=True)}
+
+
+def _machine(shop: FlexibleJobShop, machine: str) -> Record:
+    return {
+        "Machine": machine,
+        "Set up for": shop.initial.get(machine),
+        "Oven capacity": shop.ovens.get(machine),
+        "Unlimited": "yes" if machine in shop.unlimited else None,
+    }
+
+
 def _orders(shop: FlexibleJobShop) -> list[Record]:
     counted = any(job.quantity != 1 for job in shop.jobs)
     return [_order(shop, job, counted) for job in shop.jobs]
@@ -125,13 +150,19 @@ def _order(shop: FlexibleJobShop, job: FlexibleJob, counted: bool) -> Record:
         "After jobs": _listed(job.after),
         "Sublots": None if job.sublots == 1 else _sublots(job.sublots),
         "Any order": "yes" if job.order == "any" else None,
+        "Oven size": None if job.size == 1 else job.size,
     }
 
 
 def _steps(shop: FlexibleJobShop) -> Iterator[Record]:
-    steps = [(job, *step) for job in shop.jobs for step in enumerate(job.long_operations, 1)]
-    linked = any(each.after is not None for _, _, each in steps)
-    for job, position, each in steps:
+    steps = [
+        (way, route if job.routes else None, *step)
+        for job in shop.jobs
+        for route, way in enumerate(job.alternatives, 1)
+        for step in enumerate(way.long_operations, 1)
+    ]
+    linked = any(each.after is not None for *_, each in steps)
+    for job, route, position, each in steps:
         rest = {
             "Description": each.name,
             "Family": each.family,
@@ -142,14 +173,19 @@ def _steps(shop: FlexibleJobShop) -> Iterator[Record]:
             "Pauses": None if each.pauses else "no",
             "Fixed machine": each.fixed and each.fixed.machine,
             "Fixed start": each.fixed and _moment(shop, each.fixed.start),
+            "Fixed person": each.fixed and each.fixed.person,
+            "Send ahead": each.send_ahead,
+            "Oven size": each.size,
+            "Uses": _needs(each.uses),
+            "Blocks": "yes" if each.blocks else None,
             "Fixed sublots": "; ".join(_part(shop, part) for part in each.fixed_sublots) or None,
         }
+        step = {"Job": job.name, "Route": route, "Operation": position}
         for machine in each:
-            times = {
-                "Time": each.times.get(machine),
-                "Time per piece": each.unit_times.get(machine),
-            }
-            yield {"Job": job.name, "Operation": position, "Machine": machine, **times, **rest}
+            time, piece = each.times.get(machine), each.unit_times.get(machine)
+            for person, own in time.items() if isinstance(time, Mapping) else [(None, time)]:
+                times = {"Person": person, "Time": own, "Time per piece": piece}
+                yield {**step, "Machine": machine, **times, **rest}
 
 
 def _sublots(sublots: int | tuple[int, ...]) -> int | str:
@@ -158,7 +194,8 @@ def _sublots(sublots: int | tuple[int, ...]) -> int | str:
 
 def _part(shop: FlexibleJobShop, fixed: Fixed) -> str:
     start = "" if fixed.start is None else f" at {_moment(shop, fixed.start)}"
-    return f"{fixed.sublot} on {fixed.machine}{start}"
+    person = f" by {fixed.person}" if fixed.person else ""
+    return f"{fixed.sublot} on {fixed.machine}{person}{start}"
 
 
 def _needs(needs: Mapping[str, Number]) -> str | None:

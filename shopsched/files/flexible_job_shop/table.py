@@ -1,20 +1,27 @@
 """The flexible job shop from its tables: routings, and whatever stands beside them."""
 
+import re
 from typing import Any
 
+from shopsched.files.columns.phrases import words_of
 from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt
 from shopsched.files.flexible_job_shop import changeovers, orders
-from shopsched.files.flexible_job_shop.calendars import calendars_from
+from shopsched.files.flexible_job_shop.calendars import Calendars
 from shopsched.files.flexible_job_shop.deadlines import DEADLINES_AS_DUE, needs_due_dates
-from shopsched.files.flexible_job_shop.floor import Floor, Resources
+from shopsched.files.flexible_job_shop.floor import Floor
 from shopsched.files.flexible_job_shop.orders import Job
-from shopsched.files.flexible_job_shop.routes import Routes
+from shopsched.files.flexible_job_shop.people import People
+from shopsched.files.flexible_job_shop.resources import Materials, Resources
+from shopsched.files.flexible_job_shop.routes import Routes, Works
+from shopsched.files.flexible_job_shop.under_way import put_first
 from shopsched.files.tables.jobs import JobRows, job_rows, timed_columns
 from shopsched.files.tables.uncertainty import uncertainty_from
 from shopsched.files.values.names import Names, joined
 from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError, notice
+
+_BY_PIECE = ("time_per_piece", "rate", "base_quantity", "sublots", "done", "left", "load", "stock")
 
 
 def from_table(table: Table, settings: Document) -> Document:
@@ -24,8 +31,13 @@ def from_table(table: Table, settings: Document) -> Document:
     }
     steps = ((t, rows) for t, own in grouped.items() for j in own for rows in j.operations.values())
     floor = Floor(main, settings.get("machines"), steps)
-    routes = _routes(grouped, floor, resources)
-    jobs = orders.link(main, orders.ordered(main, routes), routes)
+    floor.subcontract(
+        (table, row) for table in grouped for row in table.rows if "unlimited" in table
+    )
+    works = Works(floor, People(main, floor), resources, Materials(main))
+    routes = _routes(grouped, works)
+    listed = orders.ordered(main, routes, sized=bool(floor.ovens))
+    jobs = orders.link(main, listed, routes, works.materials)
     _check_quantities(main, jobs)
 
     changes = list(changeovers.changes_in(main, "setups"))
@@ -34,7 +46,9 @@ def from_table(table: Table, settings: Document) -> Document:
     families = _families([*jobs, *routes.values()], floor, named, main) if changes else []
     records = [orders.record_of(job, main) for job in jobs]
     now = main.settings.pop("now", [0])[0]
-    return {
+    calendars = Calendars(main, floor, works.people)
+    _settle_sizes(main, floor, records)
+    arguments = {
         "jobs": records,
         "machines": floor.machines,
         "objective": _objective(settings["objective"], records),
@@ -42,12 +56,34 @@ def from_table(table: Table, settings: Document) -> Document:
         "unit": shared.unit,
         "now": now if hasattr(now, "year") else main.span(now, "the setting now", None),
         "resources": resources.capacities,
-        "calendars": calendars_from(main, floor),
+        "calendars": calendars.of_machines,
         "setups": list(changeovers.setups_from(changes, floor, families, main)),
         "initial": floor.initial,
         "transport": list(changeovers.transport_from(main, floor)),
+        "people": works.people.records(calendars.of_people),
+        "unlimited": list(floor.unlimited),
+        "ovens": floor.ovens,
+        "materials": works.materials.deliveries(),
         **uncertainty_from(main, floor.of_row, Names("job", (j.name for j in jobs), shared)),
     }
+    put_first(arguments, shared)
+    return arguments
+
+
+def _settle_sizes(main: Table, floor: Floor, records: list[dict[str, Any]]) -> None:
+    """Where no column gives sizes, an oven holds pieces if its heading says so, or else lots."""
+    tables = main, *main.beside
+    if not floor.ovens or any(table.having("size", "oven_size") for table in tables):
+        return
+    words = " ".join(words_of(t.headings[c]) for t in tables for c in t.having("load"))
+    counted = "batch size" in words and any("quantity" in record for record in records)
+    fits = max(record.get("quantity", 1) for record in records) <= min(floor.ovens.values())
+    if re.search(r"pcs|pieces|parts|units|qty|quantity|件", words) or (counted and fits):
+        for record in records:
+            record["size"] = record.get("quantity", 1)
+        main.shared.say("A job takes as much room in an oven as it has pieces.")
+    elif words != "oven capacity":
+        main.shared.warn("No column gives a job's size, so each counts as 1 in an oven.")
 
 
 def _grouped(table: Table, main: Table, resources: Resources) -> list[JobRows]:
@@ -64,8 +100,8 @@ def _grouped(table: Table, main: Table, resources: Resources) -> list[JobRows]:
     if "job" not in table and listed:  # the sheet's title names its product
         table.add_column("job", table.grid.title)
     roles = [*orders.VALUES]
-    if table.having("time_per_piece", "rate", "base_quantity", "sublots") or any(
-        table.said[column].pieces for column in table.having("machine_time")
+    if any(each.having(*_BY_PIECE) for each in (table, *main.beside)) or any(
+        table.said[column].pieces for column in table.having("machine_time", "size", "uses")
     ):
         roles += ["quantity"] if not any("quantity" in each for each in listed) else []
     if not listed and any(each.kind in ("setups", "parts", "products") for each in main.beside):
@@ -74,13 +110,11 @@ def _grouped(table: Table, main: Table, resources: Resources) -> list[JobRows]:
     return job_rows(table, *roles, exact=names)
 
 
-def _routes(
-    grouped: dict[Table, list[JobRows]], floor: Floor, resources: Resources
-) -> dict[str, Job]:
+def _routes(grouped: dict[Table, list[JobRows]], works: Works) -> dict[str, Job]:
     routes: dict[str, Job] = {}
     for table, jobs in grouped.items():
         names = Names("job", (job.name for job in jobs), table.shared)
-        reader = Routes(table, floor, resources, names)
+        reader = Routes(table, works, names)
         by_columns = not table.having("machine", "operation") and len(jobs) == len(table.rows)
         if by_columns:
             notice("Each job visits the machines in the order of their columns, and may overtake.")

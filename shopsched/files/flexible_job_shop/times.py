@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.columns.table import Table, is_blank, is_endless
@@ -15,8 +15,15 @@ from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, exact, plain
 
 Piece = Number | Fraction | None
-Option = tuple[list[str], Number | None, Piece]  # machines, the time, and that for a piece
 _CANNOT = ("n/a", "na", "x")
+
+
+class Option(NamedTuple):
+    machines: list[str]
+    time: Number | None  # with the setup
+    piece: Piece
+    row: Row
+    setup: Number | None = None
 
 
 class Times:
@@ -31,6 +38,9 @@ class Times:
         roles = ("time", "setup", "time_per_piece", "rate", "base_quantity")
         found = [None if self._wide and role != "setup" else table.find(role) for role in roles]
         self._time, self._setup, self._piece, self._rate, self._base = found
+        words = (key for c in found[:4] if c is not None for key in {r[c] for _, r in table.rows})
+        self._barring = any(is_blank(cell) and cell != "" for cell in words)
+        self._person = table.find("person")
         self._alternative = table.find("alternative")
         self._options: dict[Any, list[list[str]]] = {}
         self._told = itertools.count()
@@ -62,17 +72,20 @@ class Times:
 
     def options(self, rows: list[Row], place: str) -> list[Option]:
         found: list[Option] = []
-        lines: dict[str, int] = {}
+        firsts: dict[tuple[str, Any], Row] = {}
         for row in rows:
+            person = "" if self._person is None else row[1][self._person]
             for option in self._in_columns(row) if self._wide else self._in_row(row):
-                for machine in option[0] if len(rows) > 1 else ():
-                    if lines.setdefault(machine, row[0]) != row[0]:
+                for machine in option.machines if len(rows) > 1 else ():
+                    if (first := firsts.setdefault((machine, person), row)) is not row:
+                        column = (self._wide or [self._machine])[0]
+                        one, two = (self._table.place(each, column) for each in (first, row))
                         raise InputError(
-                            f"{place} is given for {machine} on {self._table.at(lines[machine])} "
-                            f"and again on line {row[0]}; keep one"
+                            f"{place} is given for {machine} on {one[0].at(one[1])} "
+                            f"and again on line {two[1]}; keep one"
                         )
                 found.append(option)
-        if not any(machines for machines, _, _ in found):
+        if not any(option.machines for option in found):
             raise InputError(
                 f"{self._table.at(rows[0][0])}: {place} has no machine; give it a time on at "
                 "least one"
@@ -90,10 +103,11 @@ class Times:
                 what = table.what((table.line, table.headings), column, "the heading")
                 self._options[column] = self._floor.options(table.heading(column), what)
             machines = [machine for group in self._options[column] for machine in group]
+            setup = self._value(row, self._setup)
             if pieces := table.said[column].pieces:
-                yield machines, self._value(row, self._setup), Fraction(exact(time), pieces)
+                yield Option(machines, setup, Fraction(exact(time), pieces), row, setup)
             else:
-                yield machines, _sum(time, self._value(row, self._setup)), None
+                yield Option(machines, _sum(time, setup), None, row, setup)
 
     def _in_row(self, row: Row) -> Iterator[Option]:
         table, column = self._table, self._machine
@@ -103,7 +117,7 @@ class Times:
         for group, part in zip(groups, self._parted(row, len(groups)), strict=True):
             time, piece = self._times(part)
             if time is not None or piece is not None:
-                yield group, time, piece
+                yield Option(group, time, piece, row, self._value(part, self._setup))
         if self._alternative is not None and not is_blank(row[1][self._alternative]):
             if (own := table.optional(row, "alternative_time")) is not None:
                 own = exact(own) / Fraction(
@@ -112,7 +126,8 @@ class Times:
                 setup = self._value(row, self._setup)
                 time, piece = (_sum(plain(own), setup), None) if piece is None else (setup, own)
             for group in self._groups(row, self._alternative):
-                yield [m for m in group if not any(m in each for each in groups)], time, piece
+                others = [m for m in group if not any(m in each for each in groups)]
+                yield Option(others, time, piece, row, self._value(part, self._setup))
 
     def _groups(self, row: Row, column: int) -> list[list[str]]:
         if (cell := row[1][column]) not in self._options:
@@ -136,7 +151,7 @@ class Times:
 
     def _times(self, row: Row) -> tuple[Number | None, Piece]:
         time, setup = self._value(row, self._time), self._value(row, self._setup)
-        if self._is_barred(row):
+        if self._barring and self._is_barred(row):
             return None, None
         if not self.by_piece:
             if time is None and setup:

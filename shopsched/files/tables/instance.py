@@ -3,12 +3,14 @@
 import re
 
 from shopsched.files.cells.grid import Grid, Row
+from shopsched.files.columns.guesses import note_guesses
 from shopsched.files.columns.inference import gather
 from shopsched.files.columns.table import Table, is_blank
 from shopsched.files.columns.time_axis import settle_time
-from shopsched.files.doubts import Hints
+from shopsched.files.doubts import TO_MAPPING, Hints
 from shopsched.files.flags import check_flags
 from shopsched.files.layout import Layout, Problems
+from shopsched.files.tables.progress import leave_out_finished
 from shopsched.files.tables.summary import account_of, in_short
 from shopsched.files.tables.uncertainty import uncertainty_from
 from shopsched.files.values.context import Shared
@@ -17,12 +19,38 @@ from shopsched.instances.base import Document, Instance
 from shopsched.instances.errors import InputError, located, notice
 from shopsched.instances.fields import keys_of
 
+# The refusals that come of how the tables are laid out, and not of one bad cell
+_STRUCTURAL = re.compile(
+    r"unknown |no sheet|keep one|has no row|no machine|no operations|is missing"
+)
+
 
 def read_tables(
     grids: list[Grid], unused: list[str], name: str, hints: Hints, problems: Problems
 ) -> Instance:
     """The flags are what columns cannot hold. They override a table's own settings."""
-    table = gather(grids, Shared(hints, unused=unused))
+    shared = Shared(hints, unused=unused)
+    if hints.queries:
+        from shopsched.files.mapping.sheets import from_queries
+
+        return shop_in(from_queries(grids, name, hints.queries, shared), name, problems)
+    table = shop = None
+    try:
+        table = gather(grids, shared)
+        several = any(grid.place != table.grid.place for grid in grids) and not table.beside
+        name = table.grid.title if several and hints.pick is not None else name
+        return (shop := shop_in(table, name, problems))
+    except InputError as error:
+        if "--" in str(error) or not _STRUCTURAL.search(str(error)):
+            raise
+        raise InputError(f"{error}{TO_MAPPING}".replace("?. ", "? ")) from None
+    finally:
+        note_guesses(grids, table, shop, hints)
+
+
+def shop_in(table: Table, name: str, problems: Problems) -> Instance:
+    hints = table.shared.hints
+    leave_out_finished(table)
     if not table.having("machine", "stage", "size"):
         table.machine_columns()
     problem = hints.problem or _problem(table, problems)
@@ -33,8 +61,6 @@ def read_tables(
         raise InputError(f"a {problem} has no calendar, so it takes no --start")
     settle_time(table, calendar="start" in keys)
     settings = _settings(table, layout)
-    several = any(grid.place != table.grid.place for grid in grids) and not table.beside
-    name = table.grid.title if several and hints.pick is not None else name
     arguments = {"name": settings.get("name", [name])[0], "objective": _objective(settings, hints)}
     arguments |= layout.from_table(table, {**settings, **arguments, **hints.flags})
     shop = layout.kind(**arguments)

@@ -15,6 +15,7 @@ from shopsched.files.doubts import Doubt, Way
 from shopsched.files.values.dates import midnight
 from shopsched.files.values.durations import folded
 from shopsched.files.values.names import joined, parts_of
+from shopsched.files.values.statuses import FINISHED
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number
 
@@ -46,6 +47,32 @@ class JobRows:
         }
 
     def in_order(self, table: Table) -> list[tuple[str, list[Row]]]:
+        """The operations that are still to be done."""
+        live = ((label, remaining(table, rows)) for label, rows in self.all_in_order(table))
+        return [(label, rows) for label, rows in live if rows]
+
+    def by_route(self, table: Table) -> dict[str, "JobRows"]:
+        """An empty route repeats the one above. At a job's top it is a route of its own, or if no
+        other route has its step, part of all."""
+        if (column := table.find("route")) is None:
+            return {"": self}
+        steps = [(label, row) for label, rows in self.operations.items() for row in rows]
+        steps.sort(key=lambda step: step[1][0])
+        names = [str(row[1][column]) for _, row in steps]
+        for at in range(1, len(names)) if names[0] else ():
+            names[at] = names[at] or names[at - 1]
+        labels = [
+            {s[0] for s, n in zip(steps, names, strict=True) if bool(n) == named}
+            for named in (True, False)
+        ]
+        common = bool(labels[0]) and not labels[0] & labels[1]
+        routes = {name: JobRows(self.name) for name in names if name or not common}
+        for name, (label, row) in zip(names, steps, strict=True):
+            for route in [routes[name]] if name in routes else routes.values():
+                route.operations.setdefault(label, []).append(row)
+        return routes
+
+    def all_in_order(self, table: Table) -> list[tuple[str, list[Row]]]:
         """Operations by their numbers, if they begin with one or differ in nothing else; otherwise
         as they came."""
         labels = list(self.operations)
@@ -64,6 +91,14 @@ class JobRows:
         elif len({re.sub(r"\d+", "0", label) for label in labels}) == 1:
             labels.sort(key=natural)
         return [(label.rstrip("\n"), self.operations[label]) for label in labels]
+
+
+def remaining(table: Table, rows: list[Row]) -> list[Row]:
+    """Of an operation's rows. One that is cancelled leaves its alternatives."""
+    if not table.finished:
+        return rows
+    states = [table.finished.get(id(cells)) for _, cells in rows]
+    return [] if FINISHED in states else [r for r, s in zip(rows, states, strict=True) if not s]
 
 
 def natural(name: str) -> list[tuple[int, str]]:
@@ -216,7 +251,7 @@ def job_value(table: Table, row: Row, column: int) -> Any:
         return table.parsed(row, column, yes_or_no)
     if role == "sublots":
         return table.parsed(row, column, partial(_sublots, table))
-    if role in ("after_jobs", "product", "family"):
+    if role in ("after_jobs", "product", "family", "route"):
         return table.text(row, role)
     return table.value(row, column)
 

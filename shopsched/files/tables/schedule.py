@@ -8,6 +8,7 @@ from shopsched.files.columns.header_row import trimmed
 from shopsched.files.columns.headings import squashed
 from shopsched.files.columns.inference import table_of
 from shopsched.files.columns.meanings import JOBS, PLACES
+from shopsched.files.columns.phrases import is_phrase
 from shopsched.files.columns.table import Table, is_blank
 from shopsched.files.columns.time_axis import Column, convert_dates, date_order
 from shopsched.files.doubts import Doubt, Hints
@@ -33,6 +34,12 @@ def schedule_from(shop: I, layout: Layout[I], grids: list[Grid]) -> Schedule:
         for column in sorted(table.having(*roles), key=lambda c: roles.index(table.roles[c]))[:1]:
             table.roles[column] = role
     table.roles = [_DATED[r] if r in _DATED and _DATED[r] not in table else r for r in table.roles]
+    for column, heading in enumerate(table.headings):
+        if squashed(heading) in ("leaves", "leavesat"):
+            table.mean(column, "leaves" if squashed(heading) == "leaves" else "leaves_at")
+    people = [c for c, heading in enumerate(table.headings) if is_phrase(heading, "person")]
+    for column in people[:1] if getattr(shop, "people", ()) else ():
+        table.mean(column, "person")
     try:
         _read_dates(table, shop)
         return _rows(shop, layout, table)
@@ -50,7 +57,8 @@ def _plan_among(tables: list[Table]) -> Table:
 
 
 def _read_dates(table: Table, shop: Instance) -> None:
-    columns = [Column(table, c) for c in table.having("start", "end", "start_at", "end_at")]
+    roles = "start", "end", "leaves", "start_at", "end_at", "leaves_at"
+    columns = [Column(table, c) for c in table.having(*roles)]
     texts = [cell for column in columns for cell in column.cells() if dates.is_date(cell)]
     if not texts:
         return
@@ -73,6 +81,8 @@ def _read_dates(table: Table, shop: Instance) -> None:
 def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
     jobs = Names("job", (job.name for job in shop.jobs), table.shared)
     machines = Names("machine", shop.machine_names, table.shared)
+    people = Names("person", (each.name for each in getattr(shop, "people", ())), table.shared)
+    routed = any(getattr(each, "routes", ()) for each in shop.jobs)
     job, machine = table.column("job"), table.column("machine")
     step = table.column("operation") if layout.steps else table.find("operation")
     positions, ends, operations = layout.positions(shop), layout.ends(shop), []
@@ -80,8 +90,12 @@ def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
         name, place = table.name(row, job), table.name(row, machine)
         record: dict[str, Any] = {"job": jobs.find(name) or name}
         record["machine"] = machines.find(place) or place
+        route = record["route"] = table.optional(row, "route") if routed else None
+        if person := table.text(row, "person"):
+            record["person"] = people.find(person) or person
         if step is not None:
-            record["operation"] = positions(record["job"], table.name(row, step))
+            own = route if isinstance(route, int) else None
+            record["operation"] = positions(record["job"], own, table.name(row, step))
             record["operation"] = record["operation"] or table.required(row, "operation")
         moments = [_moment(table, row, role, shop) for role in layout.moments]
         open_ended = len(moments) == 2 and moments[1] is None
@@ -92,6 +106,8 @@ def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
         for role in ("batch", "sublot", "quantity") if "sublot" in table else ("batch",):
             record[role] = table.optional(row, role)
         record["line"] = table.optional(row, "line")
+        if table.having("leaves", "leaves_at") and not open_ended:
+            record["leaves"] = _moment(table, row, "leaves", shop)
         with located(table.at(row[0])):
             operation = operation_of(record, shop.clock)
             if open_ended:

@@ -2,47 +2,57 @@
 
 from collections.abc import Iterator
 
+from shopsched.files.columns.relevance import column_matters, columns_in_words, table_matters
 from shopsched.files.columns.table import MOMENTS, SPANS, Table
 from shopsched.instances.base import Instance
 from shopsched.instances.clock import iso
-from shopsched.instances.origin import Account, ColumnRead, TableRead
+from shopsched.instances.origin import Account, ColumnRead, TableRead, harmless
 
 _MOST_NAMED = 12
 
 
 def account_of(main: Table) -> Account:
-    tables, unused = [], []
-    for table in main, *main.beside:
-        place, columns = table.grid.place, tuple(_columns(table))
-        if not table.used and table.rows:
-            unused.append(place)
-        elif table.rows:
-            tables.append(TableRead(place, table.kind, len(table.rows), columns))
-            left = [each.heading for each in columns if each.meaning is None]
-            if names := ", ".join(n if n.startswith("number ") else repr(n) for n in left):
-                where = f" of {place}" if place else ""
-                unused.append(f"column{'s' * (len(left) > 1)} {names}{where}")
-    unused += (f"the setting {key!r}" for key in main.settings)
+    tables, unused, doubtful = list[TableRead](), list[str](), list[str]()
+    for table in (table for table in (main, *main.beside) if table.grid.rows[table.header + 1 :]):
+        if not table.used.keys() - table.having("join"):
+            places = [part.grid.place for part in (table, *(part for part, _ in table.joins))]
+            (doubtful if table_matters(table) else unused).extend(places)
+            continue
+        for part in table, *(part for part, _ in table.joins):
+            columns = {c: _column(table, c) for c in _columns_of(table, part)}
+            rows = len({line for line, _ in part.rows})
+            tables.append(TableRead(part.grid.place, table.kind, rows, tuple(columns.values())))
+            left = [c for c, each in columns.items() if each.meaning is None]
+            grave = [column for column in left if column_matters(table, column)]
+            doubtful += columns_in_words([columns[c].heading for c in grave], part.grid.place)
+            unused += columns_in_words(
+                [columns[c].heading for c in left if c not in grave], part.grid.place
+            )
+    shared = main.shared
+    doubtful += shared.doubtful
+    unused += (*(f"the setting {key!r}" for key in main.settings), *shared.unused)
+    warnings = (f"Not used, and may change the schedule: {each}." for each in doubtful)
     return Account(
-        tuple(tables), (*unused, *main.shared.unused), main.shared.unit, main.shared.order
+        tuple(tables),
+        (*doubtful, *unused),
+        shared.unit,
+        shared.order,
+        (*warnings, *shared.warnings),
     )
 
 
-def _columns(table: Table) -> list[ColumnRead]:
-    found = []
-    for column, (heading, role) in enumerate(zip(table.headings, table.roles, strict=True)):
-        if heading != "" or table.cells(column):
-            timed = column in table.used and (role in SPANS or role in MOMENTS)
-            meaning = role if column in table.used else None
-            if (
-                meaning == "job"
-                and table.said[column].meaning == "product"
-                and table.of_kind("orders")
-            ):
-                meaning = "product"
-            name = str(heading) or f"number {column + 1}"
-            found.append(ColumnRead(name, meaning, table.said[column].unit if timed else None))
-    return found
+def _columns_of(table: Table, part: Table) -> list[int]:
+    own = (c for c in range(len(table.headings)) if table.part_of(c)[1] is part)
+    return [column for column in own if table.headings[column] != "" or table.cells(column)]
+
+
+def _column(table: Table, column: int) -> ColumnRead:
+    said, meaning = table.said[column], table.roles[column] if column in table.used else None
+    if meaning == "job" and said.meaning == "product" and table.of_kind("orders"):
+        meaning = "product"
+    name = str(table.headings[column]) or f"number {table.part_of(column)[2] + 1}"
+    unit = said.unit if meaning in SPANS or meaning in MOMENTS else None
+    return ColumnRead(name, "key" if meaning == "join" else meaning, unit)
 
 
 def counts_of(shop: Instance, unit: str | None) -> str:
@@ -57,6 +67,7 @@ def counts_of(shop: Instance, unit: str | None) -> str:
 
 
 def in_short(account: Account, shop: Instance) -> Iterator[str]:
+    yield from account.warnings
     yield f"Read a {shop.problem}: {counts_of(shop, account.unit)}."
     for table in account.tables:
         read = [each for each in table.columns if each.meaning not in (None, "machine_time")]
@@ -71,8 +82,8 @@ def in_short(account: Account, shop: Instance) -> Iterator[str]:
         )
         title += f" ({table.kind})" if title and table.kind not in title.lower() else ""
         yield f"{title or 'Columns'}: {'; '.join(parts[: 2 * _MOST_NAMED])}."
-    if account.unused:
-        yield f"Not used: {'; '.join(account.unused)}."
+    if unused := harmless(account.unused, account.warnings):
+        yield f"Not used: {'; '.join(unused)}."
 
 
 def _column_in_short(column: ColumnRead, usual: str | None) -> str:

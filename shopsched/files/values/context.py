@@ -6,6 +6,8 @@ from datetime import datetime
 from shopsched.files.doubts import Hints
 from shopsched.instances.errors import notice
 
+_MOST_WARNINGS = 20
+
 
 @dataclass
 class Shared:
@@ -16,7 +18,14 @@ class Shared:
     usual: str | None = None  # of a number that states none
     start: datetime | None = None
     order: str | None = None  # of day and month
+    staffed: bool = False  # there is a table of people
+    mapped: bool = False  # the user has said what each column means
     unused: list[str] = field(default_factory=list)  # but for columns
+    doubtful: list[str] = field(default_factory=list)  # unused, and it looks as if it matters
+    warnings: list[str] = field(
+        default_factory=list
+    )  # of what was read, but may be meant otherwise
+    gone: set[str] = field(default_factory=set)  # the jobs and items that need no planning
     said: set[str] = field(default_factory=set)
 
     def say(self, message: str) -> None:
@@ -24,3 +33,8 @@ class Shared:
         if message not in self.said:
             self.said.add(message)
             notice(message)
+
+    def warn(self, message: str) -> None:
+        """It goes with the shop into every output."""
+        if message not in self.warnings and len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(message)

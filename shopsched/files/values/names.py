@@ -12,7 +12,18 @@ _ANY_SEPARATOR = "|".join(map(re.escape, SEPARATORS))
 
 
 def key_of(name: str) -> str:
-    return "".join(folded(name).split())
+    return "".join((name.lower() if name.isascii() else folded(name)).split())
+
+
+def loose_key(cell: object) -> str:
+    """One sheet may hold as a number what another pads."""
+    text = str(cell)
+    return (text if text.isascii() and text.isdigit() else key_of(text)).lstrip("0") or "0"
+
+
+def some(names: Iterable[object], most: int = 5) -> str:
+    listed = list(map(str, names))
+    return ", ".join(listed[:most]) + (", ..." if listed[most:] else "")
 
 
 def joined(
@@ -39,13 +50,13 @@ class Names:
         self.kind, self.names, self._shared = kind, dict.fromkeys(names), shared
         self._by_key: dict[str, str | None] = {}
         for name in self.names:
-            key = key_of(name).lstrip("0")  # one sheet may hold as a number what another pads
+            key = loose_key(name)
             self._by_key[key] = None if key in self._by_key else name
 
     def find(self, name: str) -> str | None:
         if name in self.names:
             return name
-        found = self._by_key.get(key_of(name).lstrip("0"))
+        found = self._by_key.get(loose_key(name))
         if found is not None and not name.isdecimal() and len(self._shared.said) < 20:
             self._shared.say(f"{found!r} and {name!r} are read as one {self.kind}.")
         return found
