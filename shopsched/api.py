@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from shopsched.files.output import PathLike
 from shopsched.files.schedules import read_schedule
 from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import InputError
@@ -39,6 +40,7 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     risk: str | None = None,
     cv: float | None = None,
+    mapping: PathLike | Mapping[str, Any] | None = None,
 ) -> Result:
     """Find a schedule, check it, and prove how far from optimal it can be.
 
@@ -50,10 +52,11 @@ def solve(
 
     With a `risk` such as "mean", "p90" or "cvar90" it minimises that figure of the objective under
     the instance's uncertainty. `cv` stands for one row of lognormal times.
+    `mapping` is as in `read`.
 
     Ctrl-C ends the run and returns the best so far, with `interrupted` set.
     """
-    stated = read(instance, objective=objective, cv=cv)
+    stated = read(instance, objective=objective, cv=cv, mapping=mapping)
     shop = _at_risk(stated, risk)
     problem = problem_of(shop)
     if formulation is not None and method == "auto":

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from shopsched.instances.base import Instance
 from shopsched.instances.numbers import Number, figure
+from shopsched.instances.origin import harmless
 from shopsched.problems import problem_of
 from shopsched.reports.risk import measured, objective_text, risk_rows
 from shopsched.solving.answer import Answer
@@ -40,7 +41,9 @@ def headline(answer: Answer) -> str:
 def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     shop = answer.instance
     status = answer.status + (", interrupted" if answer.interrupted else "")
-    rows = [("instance", f"{shop.name} ({describe(shop)})")]
+    warnings = answer.details.get("warnings", ())
+    rows = [("warning", each) for each in warnings]
+    rows.append(("instance", f"{shop.name} ({describe(shop)})"))
     if answer.status == "infeasible":
         rows.append(("status", f"{status}: no schedule can meet all of these"))
         rows += [("conflict", demand) for demand in answer.details.get("conflict", ())]
@@ -65,7 +68,7 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     view = problem_of(shop).view
     rows += view.plan_facts(shop, answer.schedule) if answer.schedule else []
     rows += view.facts(answer.details)
-    rows += [("not used", each) for each in answer.details.get("unused", ())]
+    rows += [("not used", each) for each in harmless(answer.details.get("unused", ()), warnings)]
     rows.append(("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}"))
     return rows
 

@@ -1,7 +1,9 @@
 """Exports as systems write them: joins, progress, people, and what is left unused."""
 
 import csv
+import json
 
+import openpyxl
 import pytest
 
 import shopsched
@@ -78,6 +80,27 @@ def test_work_under_way_needs_no_changeover_and_cannot_make_a_shop_infeasible(tm
     result = shopsched.solve(write(tmp_path, tables), "cpsat", workers=1)
     assert [(row.job, row.start) for row in result.schedule] == [("A", 0), ("B", 12)]
     assert "Job B is under way" in result.details["warnings"][0]
+
+
+def test_what_may_matter_comes_first_and_apart_in_every_output(tmp_path, caplog):
+    tables = {
+        "ops": "job,op,machine,time,customer,scrap rate\nA,1,Saw,5,Acme,0.1",
+        "tool_limits": "tool,max_uses\nT1,3",
+        "contacts": "who,phone\nBo,123",
+    }
+    result = shopsched.solve(write(tmp_path / "in", tables), "cpsat", workers=1)
+    for ending in ("json", "html", "xlsx"):
+        result.write(tmp_path / f"plan.{ending}")
+    cells = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values
+    texts = result.summary(), shopsched.show(tmp_path / "in").summary(), str(list(cells))
+    for text in (*texts, caplog.text, (tmp_path / "plan.html").read_text("utf-8")):
+        grave = [line for line in text.replace("), (", "\n").splitlines() if "may change" in line]
+        assert "scrap rate" in str(grave) and "tool_limits" in str(grave)
+        assert text.index("tool_limits") < text.index("customer")
+    warnings = json.loads((tmp_path / "plan.json").read_text())["details"]["warnings"]
+    assert (
+        len(warnings) == 2 and "customer" not in str(warnings) and "contacts" not in str(warnings)
+    )
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,7 @@ def test_frames_in_and_out(library):
     assert list(frame["start"]) == [shop.clock.date(row.start) for row in result.schedule]
     assert shopsched.check(shop, frame).valid
     coded = {title: library.read_csv(CODED / f"{title}.csv") for title in TABLES}
-    assert shopsched.solve(shopsched.read(coded, mapping=TOML), "cpsat", workers=1).objective == 110
+    assert shopsched.solve(coded, "cpsat", mapping=TOML, workers=1).objective == 110
 
 
 def test_a_frames_own_types(library):
