@@ -44,30 +44,30 @@ def assign(cost: Array, over: Callable[[], bool] = lambda: False) -> Assignment:
 def _augment(cost: Array, found: Assignment, first: int, space: Array) -> int:
     """Assign rows from `first` on, for some milliseconds. Returns the next."""
     row_price, column_price, column_of, row_of = found
-    distance, came_from, columns, size, cells = space[0], space[1], space[2], len(cost), 0
+    distance, came_from, rank, size, cells = space[0], space[1], space[2], len(cost), 0
     for free in range(first, size):
         if cells > _CELLS_A_SLICE:
             return free
+        # Dijkstra's search. Of the nearest columns, one that is free ranks first.
         for column in range(size):
-            distance[column], columns[column] = _NEVER, column
-        # Dijkstra's search. The columns that it has yet to reach are the first `left`.
-        row, left, reach, column = free, size, 0, 0
+            distance[column], rank[column] = _NEVER, row_of[column] >= 0
+        row, reach, column = free, 0, 0
         while row >= 0:
-            base, reach, nearest = reach - row_price[row], _NEVER, 0
-            for slot in range(left):
-                column = columns[slot]
-                through = base + cost[row, column] - column_price[column]
-                if through < distance[column]:
-                    distance[column], came_from[column] = through, row
-                if distance[column] < reach or (distance[column] == reach and row_of[column] < 0):
-                    reach, nearest = distance[column], slot
-            cells, left, column = cells + left, left - 1, columns[nearest]
-            columns[nearest], columns[left] = columns[left], column
-            row = row_of[column]
+            costs, base, least = cost[row], reach - row_price[row], _NEVER
+            for column in range(size):
+                through, known = base + costs[column] - column_price[column], distance[column]
+                came_from[column] = row if through < known else came_from[column]
+                distance[column] = min(through, known)
+                least = min(least, 2 * min(through, known) + rank[column])
+            for column in range(size):
+                if 2 * distance[column] + rank[column] == least:
+                    break
+            cells, reach, rank[column], row = cells + size, least >> 1, _NEVER, row_of[column]
         row_price[free] += reach
-        for reached in columns[left + 1 :]:
-            row_price[row_of[reached]] += reach - distance[reached]
-            column_price[reached] -= reach - distance[reached]
+        for reached in range(size):
+            if rank[reached] == _NEVER and reached != column:
+                row_price[row_of[reached]] += reach - distance[reached]
+                column_price[reached] -= reach - distance[reached]
         while column >= 0:
             row = row_of[column] = came_from[column]
             column_of[row], column = column, column_of[row]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from shopsched.problems.real_shop import Real
@@ -10,6 +10,7 @@ from shopsched.problems.real_shop import Real
 if TYPE_CHECKING:
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
     from shopsched.instances.real_shop.scaled import RealShop
+    from shopsched.problems.provers import Prover
     from shopsched.runtime.run import Run
     from shopsched.runtime.team import Searcher
 
@@ -24,6 +25,13 @@ def is_project(instance: FlexibleJobShop) -> bool:
 
 
 class Project(Real):
+    def models(self, shop: RealShop, largest: int) -> Sequence[Prover[RealShop]]:
+        """There is always a plan, and the search finds good ones, so CP-SAT climbs from below."""
+        from shopsched.problems.provers import model
+
+        parameters = {"use_objective_lb_search": True, "linearization_level": 0}
+        return [model(shop, self.formulation("interval"), 0.25, largest, parameters)]
+
     def searchers(self, shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
         from shopsched.heuristics.project import search
 

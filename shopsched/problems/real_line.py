@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from shopsched.runtime.team import Searcher
     from shopsched.simulation.simulator import Simulator
 
-_PROVABLE = 14  # jobs, up to which CP-SAT is worth a core
+_PROVABLE, _TOURABLE = 14, 1000  # jobs, up to which CP-SAT is worth a core; and on a tour
 
 
 class Line(FlowData["RealLine"]):
@@ -80,7 +80,7 @@ class Line(FlowData["RealLine"]):
                 remote=True,
                 wanted=lambda job: job.plan is not None,
             )
-            return [tour]
+            return [tour] if shop.job_count <= _TOURABLE else []  # the search has the relaxation
         exact = model(shop, self.formulation("interval"), 0.1, largest=100_000)
         return [relaxations, replace(exact, in_auto=shop.job_count <= _PROVABLE)]
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from shopsched.instances.flow_shop.checker import Rules
+from shopsched.instances.flow_shop.checker import Rules, by_job
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.schedule import Operation, Schedule
@@ -17,7 +17,7 @@ class FlowView(View[FlowShop]):
             super().draw(scene, shop, schedule)
             return
         rules, scene.legend["wait"] = Rules(shop), "blocked"
-        queues = rules.queues(schedule)
+        queues = rules.queues(by_job(schedule))
         for line in range(1, shop.lines + 1):
             lanes = {name: scene.add_lane(_lane_name(shop, line, name)) for name in shop.machines}
             _draw_line(scene, shop, rules, queues.get(line, []), lanes)

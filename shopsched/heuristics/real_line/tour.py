@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopsched.bounds.assignment import assign
+from shopsched.bounds.assignment import Assignment, assign
 from shopsched.bounds.real_line.relaxations import TOUR, tour_costs
 from shopsched.heuristics.cooling import Cycles, between
 from shopsched.instances.real_line.scaled import RealLine
@@ -18,6 +18,7 @@ from shopsched.runtime.jit import inline, kernel, unsigned
 from shopsched.runtime.random import below, new_state, uniform
 from shopsched.runtime.run import Run
 
+_RELAXING = 0.5  # the most of a run that the relaxation takes
 _LIKELY = 8  # successors of each job
 _HOT, _COLD = 0.7, 0.15  # in what the third of them adds, on average
 _TRIALS = 200  # moves in an iteration
@@ -40,15 +41,16 @@ class Salesman:
         if run.plan is None:
             run.offer(shop.first_plan(), "greedy rule")
         costs = tour_costs(shop, 0)
-        relaxed = assign(costs, lambda: run.over)
+        relaxed = assign(costs, lambda: run.over or run.elapsed > _RELAXING * run.time_limit)
         cost, self._floor = relaxed.reduced(costs), relaxed.bound * shop.makespan_weight
         run.prove(self._floor, TOUR)
-        likely = np.argsort(cost, axis=1)[:, : min(_LIKELY, size - 1)].astype(np.uint32)
+        count = min(_LIKELY, size - 1)
+        likely = np.argpartition(cost, range(count), axis=1)[:, :count].astype(np.uint32)
         self._heat = float(cost[range(size), likely[:, :3][:, -1]].mean()) + 0.1
         order, position, best, spare = np.zeros((4, size), np.int64)
         rng = new_state(run.seed, lane)
         self._tour = Tour(cost, likely, order, position, best, np.zeros(2, np.int64), spare, rng)
-        self._adopt(np.arange(size) if run.over else _patched(cost, relaxed.column_of))
+        self._adopt(np.arange(size) if run.over else _patched(cost, _completed(cost, relaxed)))
         self._cycles = Cycles(run, 1.5e5, 10 * size, 10 * size**2)
         self.pace = self._cycles.pace
 
@@ -74,9 +76,17 @@ class Salesman:
         tour.lengths[:] = tour.cost[order, np.roll(order, -1)].sum()
 
 
-def _patched(cost: Array, successors: Array) -> Array:
+def _completed(cost: Array, relaxed: Assignment) -> Array:
+    """Each node's successor. Those that the relaxation has not reached take the best one left."""
+    following, left = relaxed.column_of.copy(), relaxed.row_of < 0
+    for node in np.flatnonzero(following < 0):
+        following[node] = np.flatnonzero(left)[cost[node, left].argmin()]
+        left[following[node]] = False
+    return following
+
+
+def _patched(cost: Array, following: Array) -> Array:
     """Karp's patching: join the other rings to that of the last node, where that costs least."""
-    following = successors.copy()
     while True:
         ring = [len(cost) - 1]
         while following[ring[-1]] != ring[0]:

@@ -1,7 +1,7 @@
 """The checker of permutation flow shop schedules."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby, islice, pairwise, permutations
 from typing import NamedTuple
 
@@ -29,13 +29,13 @@ def check(shop: FlowShop, schedule: Schedule) -> Verdict:
     for job, rows in zip(shop.jobs, chains, strict=True):
         options = ({machine: time} for machine, time in zip(shop.machines, job.times, strict=True))
         violations += chain_violations(rows, options, job.release)
-        violations += _line_violations(shop, rows)
+        violations += _line_violations(shop, rows) if shop.lines > 1 or rows[0].line else ()
         violations += _waits(rows) if shop.no_wait else ()
     if violations:
         return Verdict(violations)
 
     rules = Rules(shop)
-    queues = rules.queues(schedule)
+    queues = rules.queues(by_job(schedule) if "setups" in shop.features else chains)
     for queue in queues.values():
         if faults := list(rules.violations(queue)):
             violations += list(overlap_violations(chain(*queue))) or faults
@@ -44,6 +44,14 @@ def check(shop: FlowShop, schedule: Schedule) -> Verdict:
     orders = [[rows[0].job for rows in queue] for queue in queues.values()]
     details = {"order": list(chain(*orders))} | ({"orders": orders} if shop.lines > 1 else {})
     return Verdict([], _metrics(shop, [exact(rows[-1].end) for rows in chains]), details)
+
+
+def by_job(schedule: Schedule) -> list[Rows]:
+    """Each job's rows. Jobs come as the schedule has them, which is the likeliest order of ties."""
+    rows = defaultdict(list)
+    for row in schedule:
+        rows[row.job].append(row)
+    return [sorted(own) for own in rows.values()]
 
 
 def _metrics(shop: FlowShop, ends: Sequence[Exact]) -> dict[str, Exact]:
@@ -112,16 +120,14 @@ class Rules:
                 return exact(matrix[row][column])
         return self._rows.time(source, target, machine)
 
-    def queues(self, schedule: Schedule) -> dict[int, list[Rows]]:
+    def queues(self, chains: Iterable[Rows]) -> dict[int, list[Rows]]:
         """The jobs on each line that has any. If some order fits all machines, this one does."""
 
         def moments(rows: Rows) -> list[tuple[Number, Number]]:
             return [(row.start, row.end) for row in rows]
 
-        by_job, queues = defaultdict(list), defaultdict[int, list[Rows]](list)
-        for row in schedule:
-            by_job[row.job].append(row)
-        for rows in sorted(map(sorted, by_job.values()), key=moments):
+        queues = defaultdict[int, list[Rows]](list)
+        for rows in sorted(chains, key=moments):
             queues[rows[0].line or 1].append(rows)
         for line, queue in queues.items() if self._has_setups else ():
             if any(self.violations(queue)):
@@ -149,13 +155,14 @@ class Rules:
         return [row.end for row in rows]
 
     def handovers(self, queue: Sequence[Rows], before: Rows | None = None) -> Iterator[Handover]:
+        """Those that have a setup, or come too soon."""
         for rows in queue:
             previous = before[0].job if before else None
             frees = self.leaves(before) if before else [0] * len(rows)
-            for at, (row, free) in enumerate(zip(rows, frees, strict=True)):
-                setup = self.setup(row.machine, previous, row.job) if self._has_setups else 0
-                if setup or row.start <= free:
-                    yield Handover(before[at] if before else None, free, setup, row)
+            for row, free in zip(rows, frees, strict=True):
+                setup = self._has_setups and self.setup(row.machine, previous, row.job)
+                if setup or row.start < free:
+                    yield Handover(before[row.operation - 1] if before else None, free, setup, row)
             before = rows
 
     def violations(self, queue: Sequence[Rows], first: Rows | None = None) -> Iterator[str]:

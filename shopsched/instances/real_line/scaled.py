@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from shopsched.instances.flow_shop.checker import Rules, check
+from shopsched.instances.flow_shop.checker import Rules, by_job, check
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.numbers import scale_of
 from shopsched.instances.real_line.setups import setups_of
@@ -32,7 +32,6 @@ class RealLine(Scaled):
 
     instance: FlowShop
     checker = staticmethod(check)
-    checking_cost = 1.2e-5
 
     def __init__(self, instance: FlowShop) -> None:
         self.instance, self.scale = instance, instance.time_scale
@@ -197,5 +196,5 @@ class RealLine(Scaled):
 
     def from_schedule(self, schedule: Schedule) -> Plan:
         index = {job.name: number for number, job in enumerate(self.instance.jobs)}
-        queues = Rules(self.instance).queues(schedule).values()
+        queues = Rules(self.instance).queues(by_job(schedule)).values()
         return self.plan_of(np.array([index[rows[0].job] for rows in queue]) for queue in queues)
