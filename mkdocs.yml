@@ -47,6 +47,7 @@ nav:
       - mappings.md
       - outputs.md
       - models.md
+      - certificates.md
       - sweeps.md
       - validate.md
   - The problems:

@@ -1,6 +1,7 @@
 """The functions that programs call."""
 
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -16,7 +17,7 @@ from shopsched.problems.sources import Source, read
 from shopsched.reports.front import ParetoFront
 from shopsched.reports.result import Result
 from shopsched.runtime import clock
-from shopsched.solving import lifecycle, live
+from shopsched.solving import certifying, lifecycle, live
 from shopsched.solving.answer import Check, LowerBound, Progress
 from shopsched.solving.measure import PROVING_TIME, measure
 from shopsched.solving.methods import method_for
@@ -41,6 +42,7 @@ def solve(
     risk: str | None = None,
     cv: float | None = None,
     mapping: PathLike | Mapping[str, Any] | None = None,
+    certificate: PathLike | bool = False,
 ) -> Result:
     """Find a schedule, check it, and prove how far from optimal it can be.
 
@@ -53,6 +55,9 @@ def solve(
     With a `risk` such as "mean", "p90" or "cvar90" it minimises that figure of the objective under
     the instance's uncertainty. `cv` stands for one row of lognormal times.
     `mapping` is as in `read`.
+
+    `certificate` is a file for the schedule and evidence for its bound, which `verify` checks, or
+    True to keep that in the result alone. Seeking the evidence takes time beyond the limit.
 
     Ctrl-C ends the run and returns the best so far, with `interrupted` set.
     """
@@ -76,8 +81,24 @@ def solve(
         warm_start=warm_start,
         replanning=replanning,
         progress=progress,
+        certify=_certifies(instance, stated, certificate, risk=risk, replanning=replanning),
     )
-    return Result(**vars(replace(lifecycle.solve(shop, row, settings), instance=stated)))
+    result = Result(**vars(replace(lifecycle.solve(shop, row, settings), instance=stated)))
+    if isinstance(certificate, str | os.PathLike):
+        certifying.write(result.certificate, certificate)
+    return result
+
+
+def _certifies(source: Source, shop: Instance, certificate: object, **asked: object) -> bool:
+    if certificate is None or certificate is False:
+        return False
+    certifying.check_certifiable(shop, **asked)
+    if isinstance(certificate, str | os.PathLike):
+        inputs = [os.fspath(source)] if isinstance(source, str | os.PathLike) else []
+        certifying.check_path(certificate, inputs)
+    elif certificate is not True:
+        raise InputError(f"the certificate is {certificate!r:.60}; give a file's name, or True")
+    return True
 
 
 def _at_risk(shop: Instance, risk: str | None) -> Instance:
@@ -130,10 +151,18 @@ def lower_bound(
     objective: Objective = None,
     risk: str | None = None,
     cv: float | None = None,
+    certificate: PathLike | bool = False,
 ) -> LowerBound:
-    """The best bound that can be proven in the time. A limit of 0 gives the instant bounds."""
+    """The best bound that can be proven in the time. A limit of 0 gives the instant bounds.
+
+    `certificate` is as in `solve`.
+    """
     shop = _at_risk(read(instance, objective=objective, cv=cv), risk)
-    return lifecycle.lower_bound(shop, Settings.of(time_limit, seed, workers))
+    certify = _certifies(instance, shop, certificate, risk=risk)
+    found = lifecycle.lower_bound(shop, Settings.of(time_limit, seed, workers, certify=certify))
+    if isinstance(certificate, str | os.PathLike):
+        certifying.write(found.certificate, certificate)
+    return found
 
 
 def check(

@@ -125,7 +125,7 @@ def _clashes(case: Case, amounts: dict[int, int], capacity: int) -> Iterator[tup
 
 
 def _last_resort(case: Case, holders: Holders) -> Evidence | None:
-    """Nothing overlaps, but twins may differ in their order, or a job may end too early."""
+    """Nothing overlaps, but twins may differ in order, a setup be missing or a job end early."""
     low, high, early = case.low, case.high, []
     for each in case.shop.endings:
         end = 2 * each.operation + 1
@@ -133,7 +133,7 @@ def _last_resort(case: Case, holders: Holders) -> Evidence | None:
             early.append(
                 (each.earliness * (min(each.opens, high[end]) - low[end]), end, each.opens)
             )
-    if early or len(case.shop.operations[0].twins) > 1:
+    if early or case.shop.setup or len(case.shop.operations[0].twins) > 1:
         pairs = (
             (low[2 * a] + low[2 * b], pool, [a, b])
             for pool, amounts in holders.items()

@@ -31,13 +31,11 @@ def for_sums(case: Case, quest: Quest, aim: int, ceiling: int) -> Evidence | Non
     for row in quest.schedule or ():
         end = exact(row.end[-1] if isinstance(row.end, tuple) else row.end) * quest.ticks
         job_ends[row.job] = max(math.ceil(end), job_ends.get(row.job, 0))
-    if not job_ends:
-        return None
     ends = np.array([job_ends[each.job] for each in shop.operations])
     network, pools = _network(case, 4 * int(ends.max()))
     terms = (term for term in shop.weights if term != "total_workload")
     rest = sum(shop.weights[term] * case.low[shop.variable(term)] for term in terms)
-    ascent, enough = Ascent(network, ends, _STRETCH), min(1.02 * aim, ceiling - 1) - rest
+    ascent, enough = Ascent(network, ends, _STRETCH), min(1.002 * aim, ceiling - 1) - rest
     while not quest.over and ascent.bound <= enough and ascent.seconds < quest.remaining + 0.5:
         if not ascent.settled:
             ascent.climb(ceiling - rest)

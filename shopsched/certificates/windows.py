@@ -37,7 +37,7 @@ def seek(quest: Quest) -> None:
             seeker.offer_if_closed(grower.tree, seeker.aim)
     if len(shop.weights) > 1 and not quest.done:
         seeker.bisect(grower.boxes, seeker.aim, 0.5 if sums else 0.8)
-    if sums and not quest.done:
+    if sums and quest.schedule and not quest.done:
         seeker.price_sums()
     elif shop.weights.keys() == {"makespan"} and not quest.done:
         seeker.price_slots()

@@ -12,6 +12,7 @@ from typer import Argument, Exit, Option
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
 from shopsched.cli.simulation import RiskName
+from shopsched.cli.verification import CertificateFile, keeping_certificate
 from shopsched.problems import PROBLEMS
 from shopsched.solving.methods import COMMON_METHODS
 
@@ -42,6 +43,7 @@ def _solve(
     out: options.Outputs = None,
     convergence: Annotated[str | None, text("Plot the run as PNG, SVG or PDF.", "FILE")] = None,
     risk: RiskName = None,
+    certificate: CertificateFile = None,
     **replanning: Any,
 ) -> None:
     from shopsched import api
@@ -56,6 +58,7 @@ def _solve(
         check_output(path, ENDINGS, inputs=[instance])
     if convergence is not None:
         check_output(convergence, PICTURES)
+    keep = keeping_certificate(certificate, instance, warm_start, out)
     shop = read(instance)
     with console.live_progress() as progress:
         result = (api.replan if replanning else api.solve)(
@@ -70,9 +73,13 @@ def _solve(
             params=options.parse_params(param),
             risk=risk,
             progress=progress,
+            certificate=certificate is not None,
             **replanning,
         )
-    console.deliver(result, out, as_json)
+    try:
+        console.deliver(result, out, as_json)
+    finally:
+        keep(result)
     if convergence is not None:
         result.write_convergence(convergence)
     if (
@@ -155,24 +162,34 @@ def bound(
     workers: options.Workers = None,
     as_json: options.AsJson = False,
     risk: RiskName = None,
+    certificate: CertificateFile = None,
 ) -> None:
     """Prove a lower bound on the objective."""
     from shopsched import api
-    from shopsched.reports.summary import aligned, figure
+    from shopsched.reports.summary import aligned, certified_rows, figure
 
+    keep = keeping_certificate(certificate, instance)
     found = api.lower_bound(
-        read(instance), time_limit=time_limit, seed=seed, workers=workers, risk=risk
+        read(instance),
+        time_limit=time_limit,
+        seed=seed,
+        workers=workers,
+        risk=risk,
+        certificate=certificate is not None,
     )
     if as_json:
         document = {"bound": found.value, "proved_by": found.proved_by, "bounds": found.bounds}
         reasons = {"status": "infeasible", "conflict": found.conflict} if found.conflict else {}
-        console.print_json(document | reasons)
+        certified = {} if found.certified is None else {"certified": found.certified}
+        console.print_json(document | certified | reasons)
     elif found.conflict:
-        rows = [("conflict", demand) for demand in found.conflict]
+        rows = [("conflict", demand) for demand in found.conflict] + certified_rows(found)
         print(aligned([("status", f"infeasible, proved by {found.proved_by}"), *rows]))
     else:
         rows = [(f"  {name}", figure(value)) for name, value in found.bounds.items()]
+        rows += certified_rows(found)
         print(aligned([("bound", f"{figure(found.value)}, proved by {found.proved_by}"), *rows]))
+    keep(found)
     if found.conflict:
         raise Exit(1)
 

@@ -79,6 +79,7 @@ def bench(
     workers: Annotated[int, Option(metavar="N", help="Cores for each run.")] = 1,
     best_known: Annotated[str | None, text("A CSV with name and best_known.", "FILE")] = None,
     scheduler: Annotated[str | None, text("Run on this Dask cluster.", "ADDRESS")] = None,
+    certify: Annotated[bool, Option("--certify", help="Keep a certificate of each run.")] = False,
 ) -> None:
     """Run instances x methods x seeds, and measure their gaps."""
     from shopsched.studies import sweep
@@ -97,6 +98,7 @@ def bench(
                 best_known=best_known,
                 scheduler=scheduler,
                 progress=progress,
+                certify=certify,
             )
     except KeyboardInterrupt:
         print("Stopped. The finished runs are saved; the same command goes on.", file=sys.stderr)

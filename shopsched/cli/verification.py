@@ -1,16 +1,33 @@
 """The command `verify`."""
 
+from collections.abc import Callable
+from pathlib import Path
 from shutil import get_terminal_size
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from shopsched.cli import console, options
 from shopsched.cli.options import Reader, reads_instances, text
+from shopsched.instances.errors import InputError, notice
 
 CertificateFile = Annotated[
     str | None, text("Write the schedule and evidence for the bound, for `verify`.", "FILE")
 ]
+
+
+def keeping_certificate(
+    path: str | None, instance: str, warm_start: str | None = None, out: list[str] | None = None
+) -> Callable[[Any], None]:
+    """Refuse a bad path at once. Returns what writes an outcome's certificate there."""
+    if path is None:
+        return lambda outcome: None
+    from shopsched.solving import certifying
+
+    certifying.check_path(path, [instance, *filter(None, [warm_start])])
+    if any(Path(path).resolve() == Path(each).resolve() for each in out or ()):
+        raise InputError(f"{path}: --out names it too; give the certificate a file of its own")
+    return lambda outcome: certifying.write(outcome.certificate, path)
 
 
 @reads_instances
@@ -26,7 +43,6 @@ def verify(
     """Check a certificate's schedule, and derive its bound again with no solver."""
     from shopsched import verification_api
     from shopsched.files.output import check_output
-    from shopsched.instances.errors import notice
     from shopsched.reports.figures import PICTURES
 
     if out is not None:

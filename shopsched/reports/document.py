@@ -11,6 +11,7 @@ from shopsched.solving.answer import Answer, Progress
 
 _REQUIRED = ("method", "status", "objective", "bound", "gap", "seconds", "seed")
 _OPTIONAL = ("workers", "iterations", "interrupted", "found_by", "proved_by")
+_CERTIFIED = ("certified", "certified_gap")
 _MAPPINGS = ("metrics", "bounds", "details")
 
 
@@ -22,6 +23,7 @@ def result_document(answer: Answer) -> dict[str, Any]:
         "problem": answer.instance.problem,
         "instance": answer.instance.name,
         **{key: getattr(answer, key) for key in (*_REQUIRED, *_OPTIONAL)},
+        **{key: getattr(answer, key) for key in _CERTIFIED if answer.certified is not None},
         "objective_weights": dict(answer.instance.objective),
         **{key: dict(getattr(answer, key)) for key in _MAPPINGS},
         "history": [progress._asdict() for progress in answer.history],
@@ -36,7 +38,7 @@ def answer_fields(document: Mapping[str, Any], instance: Instance) -> dict[str, 
             objective=document.get("objective_weights", instance.objective)
         ),
         **{key: document[key] for key in _REQUIRED},
-        **{key: document[key] for key in (*_OPTIONAL, *_MAPPINGS) if key in document},
+        **{key: document[key] for key in (*_OPTIONAL, *_CERTIFIED, *_MAPPINGS) if key in document},
         "history": tuple(Progress(**entry) for entry in document.get("history", ())),
         "schedule": Schedule.from_rows(document["operations"]) or None,
     }

@@ -7,7 +7,7 @@ from shopsched.instances.numbers import Number, figure
 from shopsched.instances.origin import harmless
 from shopsched.problems import problem_of
 from shopsched.reports.risk import measured, objective_text, risk_rows
-from shopsched.solving.answer import Answer
+from shopsched.solving.answer import Answer, LowerBound
 
 
 def percent(gap: float | None) -> str:
@@ -47,6 +47,7 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     if answer.status == "infeasible":
         rows.append(("status", f"{status}: no schedule can meet all of these"))
         rows += [("conflict", demand) for demand in answer.details.get("conflict", ())]
+        rows += certified_rows(answer)
         return [*rows, ("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}")]
     if answer.schedule is None:
         rows.append(("status", f"{status}: no schedule was found in time"))
@@ -62,6 +63,7 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
         rows.append(("objective", f"{objective_text(answer)} ({minimised}){found}"))
     proved = f", proved by {answer.proved_by}" if answer.proved_by else ""
     rows += [("bound", figure(answer.bound) + proved), ("gap", percent(answer.gap))]
+    rows += certified_rows(answer)
     if len(answer.metrics) > 1:
         rows.append(("metrics", ", ".join(f"{k} {figure(v)}" for k, v in answer.metrics.items())))
     rows += risk_rows(answer)
@@ -71,6 +73,14 @@ def summary_rows(answer: Answer) -> list[tuple[str, str]]:
     rows += [("not used", each) for each in harmless(answer.details.get("unused", ()), warnings)]
     rows.append(("run", f"{answer.method}, {answer.seconds:.2f} s, seed {answer.seed}"))
     return rows
+
+
+def certified_rows(found: Answer | LowerBound) -> list[tuple[str, str]]:
+    if found.certified is None:
+        return [("certified", "that there is no schedule")] if found.certificate else []
+    gap = getattr(found, "certified_gap", None)
+    rest = "" if gap is None else f"; gap {percent(gap)}"
+    return [("certified", f"{figure(found.certified)}, which `verify` can check{rest}")]
 
 
 def aligned(rows: list[tuple[str, str]]) -> str:

@@ -55,6 +55,9 @@ class Answer:
     bounds: Mapping[str, Number] = field(default_factory=dict)  # what each argument proved
     history: tuple[Progress, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)  # particular to the problem or method
+    certified: Number | None = None  # the bound that `verify` derives from the certificate
+    certified_gap: float | None = None
+    certificate: Mapping[str, Any] | None = None  # as in its file, if one was asked for
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class LowerBound:
     proved_by: str
     bounds: Mapping[str, Number]
     conflict: tuple[str, ...] = ()
+    certified: Number | None = None  # the bound that `verify` derives from the certificate
+    certificate: Mapping[str, Any] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)

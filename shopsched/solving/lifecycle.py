@@ -21,6 +21,7 @@ from shopsched.runtime.run import Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
+from shopsched.solving.certifying import certified_answer, certified_bound
 from shopsched.solving.replan import staying_close
 from shopsched.solving.settings import Settings
 
@@ -52,7 +53,8 @@ def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
         promised = run.plan is None and not run.infeasible and method.name in ("auto", "search")
         if promised and (plan := run.shop.greedy_plan()) is not None:
             run.offer(plan, "greedy rule")
-        return replace(conclude(run, method.name, interrupt.is_set()), instance=instance)
+        answer = replace(conclude(run, method.name, interrupt.is_set()), instance=instance)
+        return certified_answer(answer, run, interrupt) if settings.certify else answer
 
 
 def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
@@ -68,7 +70,8 @@ def lower_bound(instance: Instance, settings: Settings) -> LowerBound:
         run.seal()
         explain(run, interrupt)
         conflict = tuple(run.details.get("conflict", ()))
-        return LowerBound(_worth(run, run.bound), run.proved_by, _bounds(run), conflict)
+        found = LowerBound(_worth(run, run.bound), run.proved_by, _bounds(run), conflict)
+        return certified_bound(instance, found, run, interrupt) if settings.certify else found
 
 
 def explain(run: Run, interrupt: threading.Event) -> None:

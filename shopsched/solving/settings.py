@@ -29,6 +29,7 @@ class Settings:
     warm_start: Schedule | None = None
     replanning: Replanning | None = None
     progress: Callable[[Progress], None] | None = None
+    certify: bool = False
 
     @classmethod
     def of(

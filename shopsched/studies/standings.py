@@ -42,6 +42,10 @@ class Sweep:
         bounds = {
             name: max(r.get("bound", 0) for r in runs) for name, runs in _by(self.runs, "instance")
         }
+        certified = {
+            name: max(r.get("certified", 0) for r in runs)
+            for name, runs in _by(self.runs, "instance")
+        }
         rows = []
         for run in self.runs:
             found, bound = run.get("objective"), bounds[run["instance"]]
@@ -56,13 +60,23 @@ class Sweep:
                     "error": run.get("error"),
                 }
             )
+            if self._is_certified:
+                best = certified[run["instance"]]
+                gap = None if found is None else gap_between(found, best)
+                rows[-1] |= {"certified": best, "certified_gap": gap}
         return rows
 
+    @cached_property
+    def _is_certified(self) -> bool:
+        return any("certified" in run for run in self.runs)
+
     def tables(self) -> list[Table]:
+        shown = [(key, factor) for key, _, factor in _PLOTS.values()]
+        shown += [("certified_gap", 100)] * self._is_certified
+
         def means(rows: list[Row]) -> list[Any]:
             figures = (
-                [factor * r[key] for r in rows if r[key] is not None]
-                for key, _, factor in _PLOTS.values()
+                [factor * r[key] for r in rows if r[key] is not None] for key, factor in shown
             )
             return [float(mean(each)) if each else None for each in figures]
 
@@ -77,7 +91,7 @@ class Sweep:
                 default=None,
             )
 
-        figures = ("gap %", "above best known %", "seconds")
+        figures = ("gap %", "above best known %", "seconds", "certified gap %")[: len(shown)]
         machines = {
             ", ".join(f"{k} {v}" for k, v in r.get("environment", {}).items()) for r in self.runs
         }
@@ -85,7 +99,8 @@ class Sweep:
             "Methods",
             ("method", "runs", "no schedule", "optimal", *figures),
             [[name, *counts(rows), *means(rows)] for name, rows in _by(self.rows, "method")],
-            "Means over runs with a schedule. Gaps are to the best bound that any run proved.",
+            "Means over runs with a schedule. Gaps are to the best bound that any run proved."
+            + " Certified gaps are to the best that any run certified." * self._is_certified,
         )
         by_instance = Table(
             "Instances",

@@ -17,6 +17,7 @@ from shopsched.problems import problem_of
 from shopsched.problems.catalogue import catalogue
 from shopsched.problems.sources import Source, read
 from shopsched.runtime.cores import available_cores
+from shopsched.solving import certifying
 from shopsched.solving.methods import find_method
 from shopsched.solving.settings import Settings
 from shopsched.studies.executors import locally, on_cluster
@@ -38,12 +39,14 @@ def bench(
     best_known: PathLike | Mapping[str, Number] | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    certify: bool = False,
 ) -> Sweep:
     """Run every method on every instance with seeds 0 to `seeds` - 1, and summarise in `out`.
 
     A method is a name, `name[key=value]`, or your own `module:function`. Each run has `workers`
     cores, and as many run at once as the machine has cores for. `progress` is told how many runs
-    are done, and how many there are.
+    are done, and how many there are. With `certify` each run's certificate is kept in
+    `certificates/`, and the tables have the certified gap.
     """
     settings = Settings.of(time_limit, workers=workers, iterations=iterations)
     if scheduler is None and workers > available_cores():
@@ -52,9 +55,20 @@ def bench(
     names = re.split(r",(?![^\[]*\])", methods) if isinstance(methods, str) else methods
     names = list(dict.fromkeys(name.strip() for name in names))
     _check_methods(shops, names)
+    for shop in shops if certify else ():
+        certifying.check_certifiable(shop)
     known = _best_known(shops, best_known)
     trials = [
-        Trial(shop, name, seed, settings.time_limit, settings.iterations, workers, str(Path.cwd()))
+        Trial(
+            shop,
+            name,
+            seed,
+            settings.time_limit,
+            settings.iterations,
+            workers,
+            str(Path.cwd()),
+            certify,
+        )
         for shop, name, seed in product(shops, names, range(whole(seeds, "seeds", 1)))
     ]
 
@@ -74,6 +88,9 @@ def bench(
     show = progress or (lambda done, count: None)
     show(len(trials) - len(waiting), len(trials))
     for done, (trial, record) in enumerate(finished if waiting else (), 1):
+        if certificate := record.pop("certificate", None):
+            (folder / "certificates").mkdir(exist_ok=True)
+            certifying.write(certificate, folder / "certificates" / files[id(trial)].name)
         write_atomically(files[id(trial)], format_json(record))
         show(len(trials) - len(waiting) + done, len(trials))
     sweep = read_sweep(folder)

@@ -28,9 +28,11 @@ from shopsched.runtime import clock
 from shopsched.runtime.cores import available_cores
 from shopsched.runtime.run import Job, Run
 from shopsched.runtime.sidecar import run_remotely
+from shopsched.solving.answer import gap_between
 
 Record = dict[str, Any]  # the JSON of a run
 _HUNG = "hung"
+_CERTIFYING = 90  # seconds for checking the evidence, beside those for seeking it
 _COMPILING = 120  # seconds that are allowed for it, where the process cannot report on itself
 
 
@@ -43,18 +45,20 @@ class Trial:
     iterations: int | None
     workers: int
     folder: str  # in which the user's modules are looked for
+    certify: bool = False
 
     @property
     def key(self) -> str:
         """The name of its file, which changes with anything that could change the result."""
         settings = self.method, self.seed, self.time_limit, self.iterations, self.workers
         content = format_json(instance_document(self.instance)) + repr(settings)
+        content += "certify" * self.certify
         label = re.sub(r"[^A-Za-z0-9]+", "-", f"{self.instance.name[:30]}-{self.method[:30]}")
         return f"{label.strip('-')}-{self.seed}-{hashlib.sha256(content.encode()).hexdigest()[:12]}"
 
     @property
     def patience(self) -> float:
-        return 1.5 * self.time_limit + 3
+        return (1.5 * self.time_limit + 3) * (1 + self.certify) + _CERTIFYING * self.certify
 
 
 def parse_method(method: str) -> tuple[str, dict[str, str]]:
@@ -168,10 +172,27 @@ def attempt(shop: Instance, job: Job, trial: Trial) -> Record:
     }
     try:
         if ":" in name:
-            return _checked(shop, users_function(name, trial.folder), limits, params)
-        return api.solve(shop, name, params=params, **limits).to_dict()
+            record = _checked(shop, users_function(name, trial.folder), limits, params)
+            return _certified(shop, record) if trial.certify and "bound" in record else record
+        result = api.solve(shop, name, params=params, certificate=trial.certify, **limits)
+        return result.to_dict() | ({"certificate": result.certificate} if trial.certify else {})
     finally:
         done.set()
+
+
+def _certified(shop: Instance, record: Record) -> Record:
+    """A user's schedule gets evidence for the instant bounds."""
+    found = api.lower_bound(shop, time_limit=0, certificate=True)
+    assert found.certificate is not None and found.certified is not None
+    gap = gap_between(record["objective"], found.value)
+    return record | {
+        "status": "feasible" if gap else "optimal",
+        "bound": found.value,
+        "gap": gap,
+        "certified": found.certified,
+        "certified_gap": gap_between(record["objective"], found.certified),
+        "certificate": {**found.certificate, "operations": record["operations"]},
+    }
 
 
 def _checked(

@@ -82,9 +82,12 @@ class Case:
         self.in_detail = True
         twins = self.shop.operations[first].twins, self.shop.operations[second].twins
         for a, b in zip(*twins, strict=True):
+            (one, *more), (other, *rest), gap = self.options[a], self.options[b], 0
+            if self.shop.setup and not more and not rest and one.machine == other.machine:
+                gap = self.shop.setup(one.machine, one.family, other.family)
             self.ordered.add((a, b))
-            self._out[2 * a + 1] = [*self._out[2 * a + 1], (2 * b, 0)]
-            self._in[2 * b] = [*self._in[2 * b], (2 * a + 1, 0)]
+            self._out[2 * a + 1] = [*self._out[2 * a + 1], (2 * b, gap)]
+            self._in[2 * b] = [*self._in[2 * b], (2 * a + 1, gap)]
             self._changed[2 * a + 1] = self._changed[2 * b] = None
 
     def span(self, operation: int, option: Option) -> tuple[Any, Any]:

@@ -18,9 +18,12 @@ _LABELS = _keys(shop="name objective jobs machines uncertainty", jobs="name")
 _FLEXIBLE_STATED = _keys(
     objective="makespan total_workload max_workload weighted_tardiness weighted_completion "
     "tardy_jobs max_tardiness weighted_earliness",
-    shop="start unit now resources calendars transport unlimited ovens people materials",
-    jobs="operations release due weight deadline after order quantity sublots routes size",
-    operations="times unit_times after lag max_lag needs fixed fixed_sublots size send_ahead uses",
+    shop="start unit now resources calendars transport unlimited ovens people materials setups "
+    "initial",
+    setups="machines from to time",
+    jobs="operations release due weight deadline after order quantity sublots routes size family",
+    operations="times unit_times after lag max_lag needs fixed fixed_sublots size send_ahead uses "
+    "family",
     calendars="machines shifts closed open",
     shifts="days from to",
     transport="from to time",
@@ -30,10 +33,7 @@ _FLEXIBLE_STATED = _keys(
 )
 _FLEXIBLE_LEFT_OUT = _keys(
     objective="total_setup",
-    shop="setups initial",
-    jobs="family",
-    operations="name family pauses blocks",
-    setups="machines from to time",
+    operations="name pauses blocks",
     people="shifts closed open",
     fixed="person",
     fixed_sublots="person",

@@ -68,6 +68,7 @@ class Option(NamedTuple):
     earliest: int = 0  # start
     latest: Bound = inf
     work: int = 0  # what it adds to the workloads
+    family: str | None = None  # where setups count
 
 
 class Operation(NamedTuple):
@@ -131,6 +132,8 @@ class Shop:
     links: list[Link] = field(default_factory=list)
     pools: dict[str, Pool] = field(default_factory=dict)
     endings: list[Ending] = field(default_factory=list)
+    # The least time on a machine from an operation of one family to any later one of another
+    setup: Callable[[str, str | None, str | None], int] | None = None
     never_idle: bool = False  # each operation starts as soon as its job and machine are ready
     grain: Fraction = Fraction(1)
     offset: Exact = 0  # the objective is at least the cost, less this

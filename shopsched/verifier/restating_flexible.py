@@ -1,5 +1,6 @@
 """The relaxed shop of a flexible job shop, with all the keys of a real one."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
@@ -9,11 +10,12 @@ from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
 from shopsched.instances.flexible_job_shop.real_checker import Changeovers
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact
-from shopsched.verifier.audit import Refused, Ticks
+from shopsched.verifier.audit import MAX_NUMBER, Refused, Ticks
 from shopsched.verifier.relaxed import WALL, Link, Operation, Option, Pool, Shop, clock_of
 from shopsched.verifier.restating import empty_shop, ending_of
 
 _NOTHING = Option("no machine", 0)
+_MOST_FAMILIES = 100  # on a machine whose setups count
 
 
 def flexible_job_shop(instance: FlexibleJobShop, ticks: Ticks) -> Shop:
@@ -49,6 +51,36 @@ class _Restating:
         for job in instance.jobs:
             for other in job.after:
                 self.shop.links += (Link(spans[other][1], first) for first in spans[job.name][0])
+        # What has begun before `now` needs no setup, and can stand between any two.
+        starts = (option.latest for each in self.shop.operations for option in each.options)
+        if instance.setups and self.ends_are_true and min(starts) >= ticks(instance.now):
+            self._add_setups()
+
+    def _add_setups(self) -> None:
+        instance, shop, table = self.instance, self.shop, Changeovers(self.instance.setups)
+        shortest: dict[str, dict[str, int]] = defaultdict(dict)  # on each machine, of each family
+        for machine, time, *_, family in (o for each in shop.operations for o in each.options):
+            if family is not None:
+                shortest[machine][family] = min(time, shortest[machine].get(family, time))
+
+        @cache
+        def setup(machine: str, source: str | None, target: str | None) -> int:
+            """Either it is made at once, or other families lie between."""
+            if target in (None, source) or len(shortest[machine]) > _MOST_FAMILIES:
+                return 0
+            others = {f: time for f, time in shortest[machine].items() if f not in (source, target)}
+            out = (self.ticks(table.time(source, f, machine)) + time for f, time in others.items())
+            into = (self.ticks(table.time(f, target, machine)) for f in others)
+            direct = self.ticks(table.time(source, target, machine))
+            return min(direct, min(out) + min(into)) if others else direct
+
+        def set_up(option: Option) -> Option:
+            first = setup(option.machine, instance.initial.get(option.machine), option.family)
+            ready = min(option.clock.reached(first), MAX_NUMBER)
+            return option._replace(earliest=max(option.earliest, ready))
+
+        shop.operations = [o._replace(options=(*map(set_up, o.options),)) for o in shop.operations]
+        shop.setup = lambda machine, source, target: setup(machine, source, target) if source else 0
 
     def _add_job(self, job: FlexibleJob) -> tuple[list[int], int]:
         """Returns its operations that follow no other, and the one with which it ends."""
@@ -125,7 +157,8 @@ class _Restating:
             holds = [room] * (machine not in instance.unlimited) + shared + own
             clock = self.clock(instance.open_hours[machine])
             held = (*holds, *self.crews.get(machine, ()))
-            yield Option(machine, time, held, clock, earliest, latest, 0 if in_oven else time)
+            family = None if machine in instance.unlimited else route.family_of(k)
+            yield Option(machine, time, held, clock, earliest, latest, time * (not in_oven), family)
 
     def _stocked(self, material: str, amount: Number) -> Number:
         """When so much has been delivered, if it ever has."""

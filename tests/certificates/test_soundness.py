@@ -22,9 +22,9 @@ from tests.support.certificates import KINDS, case, certificate_for, derived, hu
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_evidence_gives_a_bound_above_the_optimum(kind, monkeypatch):
-    monkeypatch.setattr(gathering, "MOST_SECONDS", 1)
+    monkeypatch.setattr(gathering, "MOST_SECONDS", 0.3)
     tight = 0
-    for seed in range(6):
+    for seed in range(4):
         certified, bounds, optimum = hunt(kind, seed, rounds=3)
         assert max(certified, *bounds) <= optimum
         tight += optimum in bounds

@@ -36,10 +36,7 @@ class Windows(Story):
             yield from self.time_prices(notes["time_prices"])
         elif "overload" in notes:
             if splits:
-                yield (
-                    f"There is too much work for the time in {seen['overload']:,}. Here is the "
-                    "first."
-                )
+                yield f"In {seen['overload']:,} of them there is too much work. Take the first."
             yield from self.overload(notes["overload"])
             if splits and seen["closed"] > seen["overload"]:
                 yield (
@@ -50,6 +47,9 @@ class Windows(Story):
             yield from self.floor(notes["floor"]["case"])
         elif splits:
             yield "In each, the orders that follow leave an operation no time, or cost too much."
+            if (notes["closed"]["variable"] or 0) in range(1, 2 * len(self.shop.operations)):
+                yield "Take the first."
+                yield from self.closed(**notes["closed"])
         else:
             yield from self.closed(**notes["closed"])
 
@@ -114,13 +114,17 @@ class Windows(Story):
             max(case.high[2 * o + 1] for o in chosen),
         )
         which = (
-            "all operations" if len(chosen) == len(case.options) else some(map(self.label, chosen))
+            "all operations"
+            if 4 < len(chosen) == len(case.options)
+            else some(map(self.label, chosen))
         )
         if last < math.inf:
             yield (
                 f"With what must come before and after, {which} would have to be done between "
                 f"{self.moment(first)} and {self.moment(last)}."
             )
+        if any(len(case.options[o]) < len(self.shop.operations[o].options) for o in chosen):
+            yield "Some have other machines, but those are ruled out already."
         needed, given = self.span(note["needed"]), self.span(note["given"])
         if {*prices.values()} == {1} and not note["work_price"]:
             yield f"They need {needed} of {some(prices)}, and at most {given} can be given to them."
@@ -206,8 +210,8 @@ class Windows(Story):
                 yield f"The other terms add at least {self.cost(note['rest'])}."
         elif paid > rent > 0:
             yield (
-                f"To end in time, the jobs would still pay {paid / rent - 1:.2g} times more than "
-                "all the machines' time is worth, so some moment would be used twice."
+                f"To end in time the jobs would still pay {100 * (paid - rent) / rent:.2g}% more "
+                "than all the machines' time is worth, so some moment would be used twice."
             )
         lanes = {
             pool: self._binned(pool, rows[pool], step)
