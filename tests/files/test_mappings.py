@@ -110,6 +110,16 @@ def test_with_a_mapping_nothing_is_guessed_and_the_rest_is_named(table):
     assert len(shop.jobs) == 2 and shop.origin.unused == ("column 'status'", "column 'customer'")
 
 
+def test_a_query_may_choose_among_the_orders(tmp_path):
+    tables = {"o": "a,b\nA,R\nB,X", "r": "a,c,d\nA,Saw,1\nB,Saw,2"}
+    queries = {
+        "orders": "select a as job from o where b = 'R'",
+        "routings": "select a as job, c as machine, d as time from r",
+    }
+    shop = shopsched.read(write(tmp_path, tables), mapping={"tables": queries})
+    assert len(shop.jobs) == 1 and shop.origin.unused == ("the routings of B, with no order",)
+
+
 def sources():
     for folder in ("tables", "exports"):
         for row in csv.DictReader((DATA / folder / "expected.csv").open()):

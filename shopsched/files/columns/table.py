@@ -161,7 +161,7 @@ class Table:
         return Way("column", f"{sheet}{self.headings[column]}={meaning}", effect)
 
     def at(self, line: int) -> str:
-        own = f"{'row' if self.grid.named else 'line'} {line}"
+        own = f"line {line}" if not self.grid.named else f"row {line}" if line else "the top row"
         return f"{self.grid.place}: {own}" if self.grid.place else own
 
     def place(self, row: Row, column: int) -> tuple["Table", int, str]:

@@ -13,7 +13,7 @@ from shopsched.files.flexible_job_shop.quantities import operations_for
 from shopsched.files.flexible_job_shop.resources import Materials
 from shopsched.files.tables.jobs import job_value
 from shopsched.files.tables.progress import share_in
-from shopsched.files.values.names import Names, key_of, list_of, loose_key, parts_of
+from shopsched.files.values.names import Names, key_of, list_of, loose_key, parts_of, some
 from shopsched.instances.errors import InputError
 from shopsched.instances.limits import MAX_OPERATIONS, check_count
 from shopsched.instances.numbers import Exact, Number, exact, plain
@@ -60,9 +60,11 @@ def ordered(main: Table, routes: dict[str, Job], *, sized: bool) -> list[Job]:
                 name, _chosen(table, row, route), values, table.at(row[0]), list(route.after)
             )
             taken.add(route.name)
-    for route in routes.values() if not by_product else ():
-        if route.name not in taken and not any("product" in table for table in tables):
-            Names("order", jobs, main.shared).need(route.name, route.place)
+    left = [route for route in routes.values() if route.name not in taken and not by_product]
+    if left and main.shared.mapped:  # its query has chosen the orders
+        main.shared.unused.append(f"the routings of {some(r.name for r in left)}, with no order")
+    elif left and not any("product" in table for table in tables):
+        Names("order", jobs, main.shared).need(left[0].name, left[0].place)
     if not jobs:
         raise InputError(f"{tables[0].grid.place} has no orders; add some")
     return list(jobs.values())

@@ -18,7 +18,7 @@ _STATES = {  # of several words in one cell, the first here counts
     "ongoing processing inproduction begun partial partlydone partiallycomplete "
     "partiallycompleted partiallyconfirmed pcnf inarbeit 进行中 加工中 生产中 已开工 开工",
     WAITING: "open new released planned firm firmed firmplanned scheduled unscheduled created "
-    "pending waiting queued inqueue ready notstarted todo approved confirmed active draft entered "
+    "pending waiting queued inqueue ready notstarted todo approved active draft entered "
     "submitted backlog rel crtd offen freigegeben 未开始 未开工 待加工 待生产 已下达 下达 计划 "
     "新建 未完成 未完工",
 }
