@@ -95,9 +95,10 @@ class _Guide:
             self._follow(hybrid.auto, restated, seconds, run.workers, is_first=True)
         else:
             seconds = min(max(_FIRST_GUIDE * self._planned, _SHORTEST_GUIDE), relay.remaining / 3)
+            seconds /= 2 if restated and not restated.says_all else 1  # the next will know more
             self._follow(hybrid.search, restated, seconds, run.workers, is_first=True)
         self._hand_over()
-        fruitless, patience = (0, 2) if is_own or demands.knows_objective else (2, 0)
+        fruitless, patience = (0, 2) if is_own or demands.knows_objective else (3, 0)
 
         # Further rounds have the more cores and the shorter rests, the better they have paid.
         for number in itertools.count():

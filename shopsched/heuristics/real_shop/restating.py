@@ -4,6 +4,7 @@ What a key can say, it says. A limit on a sum of ends gets a price in the object
 while the search's plans break the limit. A budget on machines is shared out among the operations.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -21,6 +22,7 @@ from shopsched.models.changes.demands import Demand, Demands
 # With these every job is a chain, and each operation has one row in a schedule.
 _KNOWN = {"calendars", "setups", "transport", "now", "deadline", "after", "lag", "max_lag", "needs"}
 _KNOWN |= {"fixed", "pauses", *Terms._fields}
+_FIRST_PRICE = 6.0
 _FINEST = 10_000  # the largest weight of a term in an imitated objective
 
 
@@ -38,7 +40,7 @@ class ShopRestating:
         known = ("start", "end", "runs_on", "makespan", "max_workload", "tardiness")
         terms = {label: cost for label, cost in demands.objective.items() if label[0] in known}
         self._goal, self._knows_goal = self._reader.sum_of(terms, 0), terms == demands.objective
-        self._prices: dict[int, tuple[float, float]] = {}  # one that is too low, and the next
+        self._prices: dict[int, tuple[float, float, float]] = {}
 
     def _keys(self) -> tuple[Keys, list[Sum], bool]:
         """And the demands that they leave out, and whether those are none."""
@@ -77,13 +79,16 @@ class ShopRestating:
         )
 
     def _price(self, number: int, demand: Sum, last: Plan) -> float:
-        """As a multiple of the objective's size. It is bisected between too low and high enough."""
-        low, price = self._prices.get(number, (0.0, 0.0))
+        """As a multiple of the objective's size. It starts high, so that a plan soon keeps the
+        limit, and is then bisected between what was too low and what was enough."""
+        low, price, high = self._prices.get(number, (0.0, 0.0, math.inf))
         if demand.excess(self._shop, last) > 0:
-            low, price = price, 3 * price or 1.0
-        else:
-            price = (low + price) / 2
-        self._prices[number] = low, price
+            low, high = price, high if high > 1.2 * price else 4 * price
+            price = math.sqrt(low * high) if 0 < high < math.inf else 4 * price or _FIRST_PRICE
+        elif price:
+            low, high = 0.8 * low, price
+            price = math.sqrt(max(low, high / 16) * high)
+        self._prices[number] = low, price, high
         return price
 
     def _per_tick(self, demand: Sum) -> float:

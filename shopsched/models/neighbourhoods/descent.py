@@ -19,10 +19,11 @@ from shopsched.models.neighbourhoods.kinds import (
     all_manners,
     choose,
 )
-from shopsched.models.neighbourhoods.subproblem import Subproblem, resources_of
+from shopsched.models.neighbourhoods.subproblem import Room, Subproblem, resources_of
 
 # A step's time goes mostly to presolve, of which little pays on so small a problem.
 _QUICK = {
+    "linearization_level": 0,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
     "max_presolve_iterations": 1,
@@ -30,9 +31,10 @@ _QUICK = {
     "transitive_precedences_work_limit": 0,
     "find_big_linear_overlap": False,
 }
-_STEP, _OVERHEADS = 0.05, 2  # a step has these seconds, and so many times what the quickest took
+_STEP, _OVERHEADS = 0.08, 2  # a step has these seconds, and so many times what the quickest took
 _PATIENCE = 40  # fruitless steps, after which a step has twice the time
-_PLAINLY = Manner(True, 0)  # for a step that is taken once, and so has more time
+_JACKPOT = 4.0  # the most that a gain counts, against the usual one
+_PLAINLY = Manner(True, {})  # for a step that is taken once, and so has more time
 _COMPLETED_A_SECOND = 50_000  # variables and constraints
 
 
@@ -48,6 +50,7 @@ class Descent:
 
     def __init__(self, model: cpsat.Model, decisions: Decisions, over: Callable[[], bool]) -> None:
         self.model, self.decisions, self.over = model, decisions, over
+        self.interrupted: Callable[[], bool] = bool  # which ends a step, but not a completion
         self.best: Incumbent | None = None
         self.fruitless = 0  # steps since the last gain
         self._priced = np.array(model.proto.objective.vars, int)
@@ -84,7 +87,10 @@ class Descent:
             seconds = 4 * _STEP + part.size / _COMPLETED_A_SECOND
             for patience in (1, 10):
                 if solution is None and not settled:
-                    solution, settled = self._solve(part, patience * seconds, 0)
+                    limit = {"max_time_in_seconds": patience * seconds}
+                    solution, settled = cpsat.best_solution(
+                        part.model, self.over, 0, _QUICK | limit
+                    )
         self._spare.append(part)
         return None if solution is None else self.take(solution)
 
@@ -94,29 +100,34 @@ class Descent:
             return
         kind, manner = choose(self._kinds, random), choose(self._manners, random)
         free = kind.free(Scene(best.layout, self.decisions.job, self.blame(best), random))
-        gain, exhausted = self.free(best, free, kind.local, random, manner)
+        gain, exhausted = self.free(best, free, kind.room, random, manner)
+        if self.interrupted():
+            return
         seconds = time.monotonic() - began
         self._quickest = min(self._quickest, seconds)
         self.fruitless += not gain
         # Gains shrink as the search goes on, so each counts against those just before it.
-        reward = min(1.0, math.sqrt(gain / (self._usual or gain or 1)))
+        reward = min(_JACKPOT, gain / (self._usual or gain or 1))
         self._usual = math.sqrt((self._usual or gain) * gain) if gain else self._usual
         kind.resize(exhausted, len(free))
         for choice in kind, manner:
             choice.credit(reward, seconds)
 
     def free(
-        self, best: Incumbent, free: Array, local: bool, random: Random, manner: Manner = _PLAINLY
+        self, best: Incumbent, free: Array, room: Room, random: Random, manner: Manner = _PLAINLY
     ) -> tuple[int, bool]:
         """Solve again for some tasks. Returns the gain, and whether no more can be had."""
         part = self._borrow()
-        part.around(best.solution, best.layout, free, local)
+        part.around(best.solution, best.layout, free, room)
         part.aim_below(best.value, best.solution if manner.hinted else None)
         overhead = self._quickest if self._quickest < np.inf else part.size / _COMPLETED_A_SECOND
         seconds = (_STEP + _OVERHEADS * overhead) * (1 + self.fruitless / _PATIENCE)
         seconds *= 4 if manner is _PLAINLY else 1
         seed = int(random.integers(2**31))
-        solution, exhausted = self._solve(part, seconds, seed, manner.linearization)
+        own = {"max_time_in_seconds": seconds, **manner.parameters}
+        solution, exhausted = cpsat.best_solution(
+            part.model, lambda: self.over() or self.interrupted(), seed, _QUICK | own
+        )
         self._spare.append(part)
         if solution is None:
             return 0, exhausted
@@ -139,9 +150,3 @@ class Descent:
             if self._spare:
                 return self._spare.pop()
         return Subproblem(self.model, self.decisions, self._resources)
-
-    def _solve(
-        self, part: Subproblem, seconds: float, seed: int, linearization: int = 0
-    ) -> tuple[Array | None, bool]:
-        parameters = _QUICK | {"max_time_in_seconds": seconds, "linearization_level": linearization}
-        return cpsat.best_solution(part.model, self.over, seed, parameters)

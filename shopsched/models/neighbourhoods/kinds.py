@@ -1,6 +1,6 @@
 """Which tasks to free, and how many. Both follow what has paid."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from shopsched.instances.scaled import Array
 from shopsched.models.neighbourhoods.decisions import Layout
+from shopsched.models.neighbourhoods.subproblem import Room
 
 C = TypeVar("C", bound="Choice")
 Random = np.random.Generator
-_GROWTH, _MEMORY, _CURIOSITY = 1.12, 0.8, 0.25
+_FIRST_GROWTH, _GROWTH, _MEMORY, _CURIOSITY = 1.5, 1.1, 0.8, 0.25
 
 
 class Scene(NamedTuple):
@@ -88,8 +89,9 @@ class Choice:
 @dataclass
 class Kind(Choice):
     rank: Callable[[Scene], Array]
-    local: bool  # whether tasks stay near where they are, which makes for quick steps
+    room: Room
     size: float
+    growth: float = _FIRST_GROWTH
 
     def free(self, scene: Scene) -> Array:
         order = np.lexsort((scene.middle, self.rank(scene)))
@@ -98,7 +100,8 @@ class Kind(Choice):
         return free
 
     def resize(self, exhausted: bool, most: int) -> None:
-        size = self.size * _GROWTH + 0.3 if exhausted else self.size / _GROWTH**1.5
+        size = self.size * self.growth + 0.3 if exhausted else self.size / self.growth**1.5
+        self.growth = max(_GROWTH, self.growth ** (0.95 if exhausted else 0.6))
         self.size = min(max(size, 2.0), most)
 
 
@@ -107,29 +110,38 @@ class Manner(Choice):
     """How the engine goes about a step."""
 
     hinted: bool  # without a hint it may end on another solution that is as good
-    linearization: int
+    parameters: Mapping[str, object]
 
 
 def all_manners() -> list[Manner]:
-    return [Manner(False, 0), Manner(True, 0), Manner(False, 1), Manner(True, 1)]
+    raw, linear, probing = "cp_model_presolve", "linearization_level", "cp_model_probing_level"
+    return [
+        *(Manner(hinted, own) for hinted in (False, True) for own in ({}, {raw: False})),
+        Manner(True, {linear: 1}),
+        Manner(False, {probing: 1}),
+    ]
 
 
 def all_kinds(tasks: int, job_count: int) -> list[Kind]:
     few, whole_jobs = min(tasks / 4, 30.0), 2.0 * tasks / job_count
     few = few if tasks > job_count else min(few, 8.0)
     kinds = [
-        Kind(window, True, few),
-        Kind(window, False, few),
-        Kind(patch, True, few),
-        Kind(neighbours, True, whole_jobs),
-        Kind(neighbours, False, whole_jobs),
-        Kind(blamed, False, whole_jobs),
-        Kind(jobs, True, whole_jobs),
-        Kind(machines, True, few),
-        Kind(scattered, True, few),
+        Kind(window, Room.NEAR, few),
+        Kind(window, Room.ANY, few),
+        Kind(patch, Room.NEAR, few),
+        Kind(neighbours, Room.NEAR, whole_jobs),
+        Kind(neighbours, Room.ANY, whole_jobs),
+        Kind(blamed, Room.ANY, whole_jobs),
+        Kind(jobs, Room.NEAR, whole_jobs),
+        Kind(machines, Room.NEAR, few),
+        Kind(scattered, Room.NEAR, few),
+        Kind(scattered, Room.ANY, 2),
+        Kind(window, Room.GAPS, 2 * few),
+        Kind(scattered, Room.GAPS, 4 * few),
+        Kind(blamed, Room.GAPS, 2 * whole_jobs),
     ]
     for kind in kinds:
-        kind.size = max(kind.size, 2.0)
+        kind.size = min(max(kind.size, 2.0), tasks)
     return kinds
 
 

@@ -17,6 +17,7 @@ from shopsched.models.neighbourhoods.decisions import Decisions
 from shopsched.models.neighbourhoods.descent import Descent, Incumbent
 from shopsched.models.neighbourhoods.kinds import Random
 from shopsched.models.neighbourhoods.repair import Repair, tiers
+from shopsched.models.neighbourhoods.subproblem import Room
 from shopsched.runtime.run import Job, altered
 from shopsched.runtime.sidecar import LOADED, catch_up
 
@@ -49,6 +50,7 @@ class Search:
         self._repair: Repair | None = None
         self._repairs: dict[int, Repair] = {}
         self._waiting: deque[Plan] = deque(maxlen=1)
+        self.descent.interrupted = lambda: bool(self._waiting)
         self._is_taking_up = False
         self._proof_time, self._proof_at, self._proof_cores = _FIRST_PROOF, 0.0, 0
         self._errors: list[BaseException] = []
@@ -121,6 +123,8 @@ class Search:
     def _take_up(self, plan: Plan, random: Random) -> None:
         gain = self.descent.complete(plan)
         if gain is None and self._soft and not self.over:
+            if self.descent.best is None:  # whoever waits for word may have another plan sooner
+                self.taken = Taken(False, False)
             self.taken = Taken(False, self._begin_repair(plan, random))
         else:
             self.taken = Taken(gain is not None, bool(gain))
@@ -130,7 +134,8 @@ class Search:
         for tier, rows in enumerate(self._tiers):
             if tier not in self._repairs:
                 self._repairs[tier] = Repair(self._model, decisions, rows, lambda: self.over)
-            (repair := self._repairs[tier]).best = None
+            repair = self._repairs[tier]
+            repair.best, repair.interrupted = None, self.descent.interrupted
             if repair.complete(plan) is not None:
                 break
         else:
@@ -140,7 +145,7 @@ class Search:
             if repair.best and repair.mended() is None:
                 free = (share * repair.blame(repair.best) > 0)[decisions.job]
                 if free.mean() <= 0.5:
-                    repair.free(repair.best, free, False, random)
+                    repair.free(repair.best, free, Room.ANY, random)
         self._repair = repair
         return self._promote(repair)
 

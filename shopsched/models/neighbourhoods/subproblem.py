@@ -2,6 +2,7 @@
 
 import bisect
 from collections.abc import Iterator, Mapping
+from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,14 @@ from shopsched.models.neighbourhoods.decisions import NONE, Decisions, Layout
 from shopsched.models.parts import Term
 
 _NO_LIMIT = 2**63 - 1
+
+
+class Room(Enum):
+    """How far tasks may move in time. Less makes for quicker steps."""
+
+    ANY = "all move freely"
+    NEAR = "all stay near where they are"
+    GAPS = "the kept ones stay, and the free ones go between them"
 
 
 class Affine(NamedTuple):
@@ -115,7 +124,7 @@ class Subproblem:
             self._restrict(lower, upper, [])
         return fits
 
-    def around(self, solution: Array, layout: Layout, free: Array, local: bool) -> None:
+    def around(self, solution: Array, layout: Layout, free: Array, room: Room) -> None:
         """Kept tasks keep their choices and their orders, and their times may shift."""
         decisions, count = self._decisions, len(self._decisions.owners)
         owners, lower, upper = decisions.owners, self._least.copy(), self._most.copy()
@@ -126,7 +135,9 @@ class Subproblem:
             first, second = layout.machine[owners[self._pairs]].T
             held[self._pairs] &= first == second
         held[self._arcs] &= ~self._may_follow(layout, free)
-        if local and free.any():
+        if room is Room.GAPS:
+            held |= is_kept & decisions.is_read
+        if room is Room.NEAR and free.any():
             begin, end = layout.start[free].min(), layout.end[free].max()
             reach = int(min(end - begin, 0.1 * layout.end.max())) + 1
             times = np.flatnonzero(is_owned & ~self._is_binary & decisions.is_read)
@@ -134,7 +145,8 @@ class Subproblem:
             upper[times] = np.minimum(upper[times], solution[times] + reach)
             held |= is_kept & decisions.is_read & (layout.end <= begin)[owners[:, 0]]
         lower[:count][held] = upper[:count][held] = solution[:count][held]
-        self._restrict(lower, upper, list(self._orders(solution.tolist(), free)))
+        orders = [] if room is Room.GAPS else list(self._orders(solution.tolist(), free))
+        self._restrict(lower, upper, orders)
 
     def aim_below(self, value: int, hint: Array | None) -> None:
         """Or at it."""
