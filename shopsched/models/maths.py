@@ -20,3 +20,6 @@ class Maths(str):
 
     def __getnewargs__(self) -> tuple[str, str, int | None]:  # type: ignore[override]
         return self.formula, str(self), self.number
+
+
+AUXILIARY = Maths("", "It serves a translation, and is never typeset")

@@ -7,7 +7,6 @@ import shopsched
 from shopsched.models.neighbourhoods import kinds, search
 from shopsched.models.neighbourhoods.decisions import Decisions
 from shopsched.models.neighbourhoods.descent import Descent
-from shopsched.models.neighbourhoods.subproblem import Room
 from shopsched.problems import PROBLEMS, problem_of
 from shopsched.problems.provers import neighbourhoods
 from shopsched.runtime.run import Run
@@ -33,7 +32,7 @@ def test_every_step_keeps_a_valid_plan_and_with_nothing_free_the_choices_stay(na
     descent, random = Descent(decisions.model, decisions, bool), np.random.default_rng(0)
     assert descent.complete(first := shop.compact(shop.greedy_plan())) is not None
     before = descent.best
-    descent.free(before, np.zeros(len(decisions.job), bool), Room.ANY, random)
+    descent.mend(before, np.zeros(len(decisions.job), bool), random)
     assert shop.value(descent.best.plan) == shop.value(first) or name == "hybrid-flow-shop"
     for _ in range(12):
         descent.step(random)

@@ -1,4 +1,4 @@
-"""Sums of variables that are indexed by time, in a model that has only each operation's start."""
+"""Sums of variables that are indexed by time or by position, in a model that has none of those."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,10 +8,13 @@ import numpy as np
 
 from shopsched.instances.scaled import Array
 from shopsched.models import cpsat
+from shopsched.models.maths import AUXILIARY
 from shopsched.models.parts import Index, Term
 
-# Each is indexed by an operation, perhaps a machine, and a time. It is 1 for these starts.
+# Each is indexed by an operation, perhaps a machine, and a time. It is 1 for these starts. A job's
+# position serves as its start.
 TIMED = {
+    "placed_at": lambda t, work: (t, t),
     "starts_at": lambda t, work: (t, t),
     "started": lambda t, work: (0, t),
     "running": lambda t, work: (t - work, t - 1),
@@ -23,26 +26,27 @@ Way = tuple[Index, ...]  # an operation, and its machine if that is a choice
 class Timed:
     def __init__(self, model: cpsat.Model, labels: Sequence[Label]) -> None:
         self._model, self._labels = model, labels
-        self._indicators: dict[tuple[Way, bytes], Term] = {}
+        self._positions: dict[str, Term] = model.declare("_position", AUXILIARY, {})
+        self._indicators: dict[tuple[Index, ...], Term] = model.declare("_indicator", AUXILIARY, {})
 
     @cached_property
     def _starts(self) -> dict[Index, dict[Way, list[int]]]:
         """Those that each operation may have, where the formulation lists them."""
         starts: dict[Index, dict[Way, list[int]]] = defaultdict(lambda: defaultdict(list))
         for name, index in self._labels:
-            if name == "starts_at":
-                starts[index[:2]][index[:-1]].append(index[-1])
+            if name in ("starts_at", "placed_at"):
+                starts[index[:-1][:2]][index[:-1]].append(index[-1])
         return starts
 
     def total(self, terms: Iterable[tuple[Label, int]]) -> Term:
         by_operation = defaultdict(list)
         for (name, index), factor in terms:
-            by_operation[index[:2]].append((name, index, factor))
+            by_operation[index[:-1][:2]].append((name, index, factor))
         return sum(self._of(*each) for each in by_operation.items())
 
     def _of(self, operation: Index, terms: list[tuple[str, Index, int]]) -> Term:
         """One operation's terms are a function of its start on each machine."""
-        model, start = self._model, self._model.start[operation]
+        model, start = self._model, self._start(operation)
         least, most = cpsat.range_of(model, start)
         ways = self._starts.get(operation) or {operation: list(range(least, most + 1))}
         steps = {way: np.zeros(max(most, starts[-1]) + 2, np.int64) for way, starts in ways.items()}
@@ -60,6 +64,16 @@ class Timed:
             return slope * start + sum(rests)
         return sum(term for way, table in tables.items() for term in self._by_value(way, *table))
 
+    def _start(self, operation: Index) -> Term:
+        if len(operation) == 2:
+            return self._model.start[operation]
+        if (job := operation[0]) not in self._positions:
+            model, pairs = self._model, self._model.before.items()
+            self._positions[job] = position = model.new_int_var(1, len(model.data.jobs), "")
+            ahead = (y if b == job else 1 - y for (a, b), y in pairs if job in (a, b))
+            model.add(position == 1 + sum(ahead))
+        return self._positions[job]
+
     def _takes(self, way: Way) -> Term:
         return self._model.runs_on[way] if len(way) > 2 else 1
 
@@ -68,11 +82,11 @@ class Timed:
             yield value * self._indicator(way, starts[values == value])
 
     def _indicator(self, way: Way, starts: Array) -> Term:
-        if (key := (way, starts.tobytes())) not in self._indicators:
+        if (key := (*way, starts.tobytes())) not in self._indicators:
             model, domain = self._model, cpsat.cp_model.Domain.from_values(starts.tolist())
             self._indicators[key] = chosen = model.new_bool_var("")
             there = [self._takes(way)] if len(way) > 2 else []
-            start = model.start[way[:2]]
+            start = self._start(way[:2])
             model.add_linear_expression_in_domain(start, domain).only_enforce_if(chosen)
             model.add_linear_expression_in_domain(start, domain.complement()).only_enforce_if(
                 [~chosen, *there]

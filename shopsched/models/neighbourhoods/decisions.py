@@ -4,7 +4,8 @@ A *task* is what a neighbourhood frees or keeps whole: an operation where the sh
 and otherwise a job. A variable belongs to the tasks that its index names.
 """
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from shopsched.models.formulation import Definition, extracted
 from shopsched.models.parts import Index, Term
 
 NONE = -1  # as an index it reaches the spare last entry of an array by task
+_MENTION = re.compile(r"(vars|literals|enforcement_literal|intervals): (-?\d+)")
 _ORDERS = ("before", "follows")  # decisions that `extract` has no need to read
 
 
@@ -24,6 +26,15 @@ class Layout(NamedTuple):
     start: Array
     end: Array
     machine: Array
+
+
+def columns_in(rows: Term, number: int) -> Iterator[int]:
+    """The variables of a constraint of any kind."""
+    for field, digits in _MENTION.findall(str(rows[number])):
+        if field == "intervals":
+            yield from columns_in(rows, int(digits))
+        else:
+            yield max(int(digits), ~int(digits))
 
 
 class Decisions:
@@ -51,6 +62,18 @@ class Decisions:
                 self.named_job[variable.index] = number.get(parts[0], NONE)
         self.is_read = np.zeros(count, bool)  # by `extract`, as far as it has been seen to
         self.is_order = np.isin(self.family, _ORDERS)
+
+    def adopt(self, rows: Iterable[int]) -> None:
+        """Give the user's variables a job, where their rows name just one."""
+        if (self.family != "").all():
+            return
+        mentioned = [list(columns_in(self.model.proto.constraints, number)) for number in rows]
+        named, is_users = self.named_job.tolist(), (self.family == "").tolist()
+        for columns in mentioned * 2:
+            if len(jobs := {named[column] for column in columns} - {NONE}) == 1:
+                for column in columns:
+                    named[column] = min(jobs) if is_users[column] else named[column]
+        self.named_job = np.array(named)
 
     def _declared(self) -> Iterator[tuple[str, Index, Term]]:
         for name, _ in self.model.variables:

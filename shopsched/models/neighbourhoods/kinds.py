@@ -111,14 +111,16 @@ class Manner(Choice):
 
     hinted: bool  # without a hint it may end on another solution that is as good
     parameters: Mapping[str, object]
+    levels: bool = False  # whether it also makes room below an objective that is a maximum
 
 
-def all_manners() -> list[Manner]:
+def all_manners(can_level: bool) -> list[Manner]:
     raw, linear, probing = "cp_model_presolve", "linearization_level", "cp_model_probing_level"
     return [
         *(Manner(hinted, own) for hinted in (False, True) for own in ({}, {raw: False})),
         Manner(True, {linear: 1}),
         Manner(False, {probing: 1}),
+        *[Manner(True, {}, True), Manner(True, {linear: 1}, True)] * can_level,
     ]
 
 

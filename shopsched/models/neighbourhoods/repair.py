@@ -4,28 +4,16 @@ Those constraints are made elastic: each may be missed, at a price far above the
 usual steps then descend, and free first the jobs that a missed constraint names.
 """
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from shopsched.instances.scaled import Array
 from shopsched.models import cpsat
-from shopsched.models.neighbourhoods.decisions import NONE, Decisions
+from shopsched.models.neighbourhoods.decisions import NONE, Decisions, columns_in
 from shopsched.models.neighbourhoods.descent import Descent, Incumbent
-from shopsched.models.parts import Term
 
 _LARGEST_SUM = 2**60
-_MENTION = re.compile(r"(vars|literals|enforcement_literal|intervals): (-?\d+)")
-
-
-def columns_in(rows: Term, number: int) -> Iterator[int]:
-    """The variables of a constraint of any kind."""
-    for field, digits in _MENTION.findall(str(rows[number])):
-        if field == "intervals":
-            yield from columns_in(rows, int(digits))
-        else:
-            yield max(int(digits), ~int(digits))
 
 
 def tiers(decisions: Decisions, soft: Sequence[int]) -> list[Sequence[int]]:

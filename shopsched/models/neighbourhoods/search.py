@@ -17,7 +17,6 @@ from shopsched.models.neighbourhoods.decisions import Decisions
 from shopsched.models.neighbourhoods.descent import Descent, Incumbent
 from shopsched.models.neighbourhoods.kinds import Random
 from shopsched.models.neighbourhoods.repair import Repair, tiers
-from shopsched.models.neighbourhoods.subproblem import Room
 from shopsched.runtime.run import Job, altered
 from shopsched.runtime.sidecar import LOADED, catch_up
 
@@ -42,6 +41,7 @@ class Search:
 
     def __init__(self, decisions: Decisions, soft: Sequence[int] = (), *, proves: bool) -> None:
         self._model, self._soft, self._proves = decisions.model, soft, proves
+        decisions.adopt(soft)
         goal = self._model.proto.objective
         goal.offset, goal.scaling_factor = 0, 1
         self.descent = Descent(self._model, decisions, lambda: self.over)
@@ -141,13 +141,14 @@ class Search:
         else:
             return False
         # First only the times may shift; then the jobs at fault are placed anew.
-        for share in (0, 1):
-            if repair.best and repair.mended() is None:
-                free = (share * repair.blame(repair.best) > 0)[decisions.job]
-                if free.mean() <= 0.5:
-                    repair.free(repair.best, free, Room.ANY, random)
+        broken, gain = repair.best, None
+        assert broken is not None
+        at_fault = (repair.blame(broken) > 0)[decisions.job]
+        for free in (np.zeros_like(at_fault), at_fault):
+            if gain is None and free.mean() <= 0.5:
+                gain = self.descent.mend(broken, free, random)
         self._repair = repair
-        return self._promote(repair)
+        return bool(gain) or self._promote(repair)
 
     def _promote(self, repair: Repair) -> bool:
         return (solution := repair.mended()) is not None and bool(self.descent.take(solution))

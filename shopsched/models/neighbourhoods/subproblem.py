@@ -97,6 +97,11 @@ def chains(resource: Resource, values: list[int], kept: list[bool]) -> Iterator[
             bisect.insort(shares, (end, number, demand))
 
 
+def _row(columns: list[int], coefficients: list[int], least: int, most: int) -> str:
+    """As text, which is the quickest way into a model."""
+    return f"constraints{{linear{{vars:{columns} coeffs:{coefficients} domain:[{least},{most}]}}}}"
+
+
 class Subproblem:
     """One thread's copy of a model, which it narrows and widens again."""
 
@@ -105,7 +110,6 @@ class Subproblem:
         self.model.proto.copy_from(whole.proto)
         self._rows.constraints.extend(whole.proto.constraints)
         self._decisions, self._resources = decisions, resources
-        self.size = len(whole.proto.variables) + len(whole.proto.constraints)
         self._domains = [variable.domain for variable in self.model.proto.variables]
         listed = [list(domain) for domain in self._domains]
         self._least, self._most = np.array([(d[0], d[-1]) for d in listed]).reshape(-1, 2).T
@@ -148,11 +152,15 @@ class Subproblem:
         orders = [] if room is Room.GAPS else list(self._orders(solution.tolist(), free))
         self._restrict(lower, upper, orders)
 
-    def aim_below(self, value: int, hint: Array | None) -> None:
-        """Or at it."""
-        self.model.proto.objective.domain.extend([-_NO_LIMIT, value])
-        if hint is not None:
-            cpsat.hint_all(self.model, hint.tolist())
+    def aim(self, goal: Affine, most: int | None = None) -> None:
+        self.model.proto.clear_objective()
+        objective = self.model.proto.objective
+        objective.vars.extend(goal.columns)
+        objective.coeffs.extend(goal.coefficients)
+        objective.domain.extend([] if most is None else [-_NO_LIMIT, most])
+
+    def limit(self, goal: Affine, most: int) -> None:
+        self.model.proto.merge_text_format(_row(goal.columns, goal.coefficients, -_NO_LIMIT, most))
 
     def _may_follow(self, layout: Layout, free: Array) -> Array:
         """For each arc, whether its tasks are neighbours once the free ones have gone."""
@@ -168,10 +176,9 @@ class Subproblem:
         for resource in self._resources:
             for first, then in chains(resource, values, kept):
                 start, end = then.start, first.end
-                yield (
-                    f"constraints{{linear{{vars:{start.columns + end.columns} "
-                    f"coeffs:{start.coefficients + [-each for each in end.coefficients]} "
-                    f"domain:[{end.offset - start.offset},{_NO_LIMIT}]}}}}"
+                factors = start.coefficients + [-each for each in end.coefficients]
+                yield _row(
+                    start.columns + end.columns, factors, end.offset - start.offset, _NO_LIMIT
                 )
 
     def _restrict(self, lower: Array, upper: Array, rows: list[str]) -> None:
@@ -183,11 +190,9 @@ class Subproblem:
             domain[0], domain[1] = least, most
         self._lower, self._upper = lower, upper
         for column in np.flatnonzero(~self._is_range & (lower == upper)).tolist():
-            value = lower[column]
-            rows.append(f"constraints{{linear{{vars:{column} coeffs:1 domain:[{value},{value}]}}}}")
+            rows.append(_row([column], [1], lower[column], upper[column]))
         proto = self.model.proto
         proto.clear_solution_hint()
-        proto.objective.domain.clear()
         proto.constraints.clear()
         proto.merge_from(self._rows)
         proto.merge_text_format("".join(rows))
