@@ -54,7 +54,9 @@ def record_of(value: object, required: Sequence[str], optional: Sequence[str]) -
         items = ((key, getattr(value, field.name)) for key, field in keys_of(value).items())
         value = {key: item for key, item in items if item is not None}
     if type(value) is not dict and not isinstance(value, Mapping):
-        raise InputError(f"expected an object with {', '.join(required)}, not {value!r:.60}")
+        raise InputError(
+            f"expected an object with {', '.join(required or optional)}, not {value!r:.60}"
+        )
     for key in value:
         if key not in required and key not in optional:
             raise unknown("key", key, dict.fromkeys([*required, *optional]))

@@ -9,6 +9,17 @@ from shopsched.timing.floor_data import FloorData
 
 
 @inline
+def leaves(data: ShopData, floor: FloorData | None, timing: Array, node: int) -> int:
+    """When an operation that blocks gives up its machine, in a list that is timed; else 0."""
+    moment = 0
+    if floor is not None and node < len(floor.operations) and floor.operations[node].blocks:
+        own = data.operations[node]
+        for heir in range(own.first_heir, own.stop_heir if not own.final else 0):
+            moment = max(moment, timing[data.heirs[heir]].start)
+    return moment
+
+
+@inline
 def vacated(
     data: ShopData,
     floor: FloorData | None,

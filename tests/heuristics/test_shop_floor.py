@@ -82,3 +82,22 @@ def test_a_plan_is_made_again_when_a_person_is_away():
     )
     assert (plan.objective, again.objective) == (4, 6)
     assert {row.person for row in again.schedule if row.start >= 2} == {"Early"}
+
+
+@pytest.mark.parametrize(
+    ("key", "more"),
+    [
+        ({"blocks": True}, {}),
+        ({"blocks": True}, {"setups": [{"time": 7}], "transport": [{"time": 3}]}),
+        ({"max_lag": 20}, {"setups": [{"time": 7}]}),
+        ({"max_lag": 2, "lag": 2}, {}),
+    ],
+)
+@pytest.mark.parametrize("flexibility", [1, 2])
+def test_search_reaches_what_cpsat_proves_where_jobs_cannot_be_put_down(key, more, flexibility):
+    plain = shopsched.generate(
+        "flexible-job-shop", jobs=5, machines=3, flexibility=flexibility, seed=1
+    )
+    jobs = [[{"times": each, **key} for each in job.operations] for job in plain.jobs]
+    exact = shopsched.solve(plain.replace(jobs=jobs, **more), "cpsat")
+    assert (exact.status, exact.objective) == ("optimal", search(exact.instance, 8000).objective)

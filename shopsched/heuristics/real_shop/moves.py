@@ -38,6 +38,7 @@ from shopsched.heuristics.real_shop.walk import (
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
 from shopsched.runtime.jit import inline, signed, step
 from shopsched.runtime.random import below, uniform
+from shopsched.timing.changeovers import setup_between
 from shopsched.timing.data import ShopData
 from shopsched.timing.floor_data import FloorData
 from shopsched.timing.placing import assign
@@ -138,7 +139,8 @@ def _reinsert(
 def fit_in_gaps(
     data: ShopData, goal: Goal, listing: Listing, walk: Walk, first: int, stop: int, moment: int
 ) -> bool:
-    """Put a job's operations into the first gaps, from a moment on, that keep its max lags."""
+    """Put a job's operations into the first gaps, from a moment on, that keep its max lags and
+    hold it while it blocks."""
     timing, size = listing.timing, len(listing.order)
     for node in range(first, stop):
         carry(data, goal, listing, walk, node, signed(timing[node].rank), False)
@@ -156,16 +158,30 @@ def fit_in_gaps(
         node += 1
         for link in data.links[step.first_link : step.stop_link]:
             source = timing[link.source]
-            if (
-                link.within
-                and first <= link.source < node
-                and own.start - source.end > step.max_lag
-            ):
+            if not (link.within and first <= link.source < node):
+                continue
+            if own.start - source.end > step.max_lag:
                 source.worked = source.start + own.start - step.max_lag - source.end
                 node = signed(link.source)
+            elif source.cause < size and _overstays(
+                data, data.floor, timing, link.source, own.start
+            ):
+                source.worked, node = timing[source.cause].start + 1, signed(link.source)
         if node == stop:
             carry_to_slots(data, goal, listing, walk, first, stop)
             return True
+    return False
+
+
+@inline
+def _overstays(
+    data: ShopData, floor: FloorData | None, timing: Array, node: int, until: int
+) -> bool:
+    """Whether an operation that blocks until then is in the way of its gap's end, its `cause`."""
+    if floor is not None and floor.operations[node].blocks:
+        own = timing[node]
+        onward = setup_between(data, timing, own.machine, node, own.cause)
+        return until + onward > timing[own.cause].start
     return False
 
 

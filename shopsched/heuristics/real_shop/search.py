@@ -11,7 +11,7 @@ import numpy as np
 
 from shopsched.heuristics.cooling import between
 from shopsched.heuristics.evolution import Evolution
-from shopsched.heuristics.real_shop import relinking, tabu
+from shopsched.heuristics.real_shop import iterated_greedy, relinking, tabu
 from shopsched.heuristics.real_shop.costing import SUMS
 from shopsched.heuristics.real_shop.priorities import KNOBS, Priorities
 from shopsched.heuristics.real_shop.walker import NO_RECORD, Walker, is_easy
@@ -160,5 +160,9 @@ class Explorer:
 def searchers(shop: RealShop, run: Run[RealShop]) -> Callable[[int], Searcher]:
     if tabu.suits(shop) and shop.size > _TINIEST:
         return relinking.searchers(shop, run)
+    if iterated_greedy.suits(shop) and shop.size > _TINIEST:
+        free = np.full((2, shop.size), -1)
+        if (start := shop.timed(shop.topological, free)) is not None:
+            return iterated_greedy.searchers(shop, run, start)
     shared = Shared(shop, run)
     return lambda lane: Explorer(shared, run, lane)

@@ -7,6 +7,7 @@ from shopsched.heuristics.real_shop.listing import Listing
 from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step, unsigned
 from shopsched.runtime.random import uniform
+from shopsched.timing.blocking import leaves
 from shopsched.timing.changeovers import setup_between
 from shopsched.timing.data import ShopData
 from shopsched.timing.placing import fit, work_of
@@ -142,7 +143,8 @@ def first_gap(
         if after < size and data.operations[after].job == job:
             continue
         setup = setup_between(data, kept, machine, before, node)
-        start, end, _ = fit(data, kept, node, option, before, setup, ready, signed(0), work)
+        free = max(ready, leaves(data, data.floor, kept, before) + setup)
+        start, end, _ = fit(data, kept, node, option, before, setup, free, signed(0), work)
         if (
             after >= size
             or end + setup_between(data, kept, machine, node, after) <= kept[after].start

@@ -56,9 +56,9 @@ class Walker:
             per_job * weight * _JOBS_DELAYED + peaks + alpha.total_workload + alpha.total_setup
         )
         self.rate = max(self.rate, 1e-3)
-        self._tied = float((shop.max_lag < NEVER).mean())
+        self._tied = float(((shop.max_lag < NEVER) | shop.blocks).mean())
         # A dispatch's times are then not yet true, so each has to be timed again by itself.
-        self.holds_back = bool(self._tied or shop.blocks.any())
+        self.holds_back = self._tied > 0
         prices = self.goal.prices
         prices[costing.VIOLATION] = 3 * self.rate
         prices[costing.WORK] = (
