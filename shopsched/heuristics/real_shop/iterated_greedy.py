@@ -111,7 +111,7 @@ def _take_out(data: ShopData, graph: Graph, walk: _Walk) -> int:
 
 @inline
 def _insert(data: ShopData, graph: Graph, walk: _Walk, job: int, length: int, limit: int) -> bool:
-    """Depth first, an operation at each level. False if no way is found that stays under `limit`."""
+    """Depth first, an operation at each level. False if nothing is found under `limit`."""
     first, levels = signed(data.jobs[job].first), walk.levels
     depth, count, best = 0, data.jobs[job].stop - first, limit
     graph.trail[0].node, levels[0].bound, levels[0].tried, share = 0, length, NONE, 0

@@ -36,6 +36,7 @@ from shopsched.heuristics.real_shop.walk import (
     chance,
 )
 from shopsched.instances.flexible_job_shop.scaled import NO_DUE_DATE
+from shopsched.instances.scaled import Array
 from shopsched.runtime.jit import inline, signed, step
 from shopsched.runtime.random import below, uniform
 from shopsched.timing.changeovers import setup_between
