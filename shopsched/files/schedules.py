@@ -35,6 +35,10 @@ def read_schedule(shop: I, layout: Layout[I], source: object) -> Given:
         details, source = source.get("details"), _operations(shop, source)
     else:
         details, source = getattr(source, "details", None), getattr(source, "schedule", source)
+    nearest = details.get("nearest") if isinstance(details, Mapping) else None
+    if isinstance(nearest, Mapping) and not source:
+        notice("The result has no schedule, so its nearest plan is taken.")
+        source = nearest.get("operations")
     if source is None:
         raise InputError("it holds no schedule")
     if not isinstance(source, Iterable) or isinstance(source, str):

@@ -13,6 +13,7 @@ from shopsched.instances.fields import name_of
 from shopsched.instances.limits import check_magnitude
 from shopsched.instances.numbers import Number, number, parse_number, scale_of
 from shopsched.instances.origin import Account
+from shopsched.instances.wording import counted
 
 Document = Mapping[str, Any]  # JSON, whose values have no type
 Objective = str | Mapping[str, object] | None
@@ -75,13 +76,15 @@ class Instance:
         return self
 
     def __repr__(self) -> str:
-        return (
-            f"<{type(self).__name__} {self.name!r}: {len(self.jobs)} jobs, "
-            f"{len(self.machine_names)} machines, {self.operation_count} operations>"
-        )
+        return f"<{type(self).__name__} {self.name!r}: {size_in_words(self)}>"
 
 
 I = TypeVar("I", bound=Instance)  # noqa: E741
+
+
+def size_in_words(shop: Instance) -> str:
+    counts = len(shop.jobs), len(shop.machine_names), shop.operation_count
+    return ", ".join(map(counted, counts, ("job", "machine", "operation")))
 
 
 def _weights(objective: Objective, terms: tuple[str, ...]) -> Mapping[str, Number]:

@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 from shopsched.instances.errors import InputError
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from shopsched.instances.base import Document, Instance
     from shopsched.instances.checking import Verdict
     from shopsched.instances.dice import Tiny
-    from shopsched.instances.numbers import Exact
+    from shopsched.instances.numbers import Exact, Number
     from shopsched.instances.scaled import Plan, Scaled
     from shopsched.instances.schedule import Schedule
     from shopsched.models.changes.demands import Demands
@@ -66,6 +66,25 @@ class Appraisal(NamedTuple):
     objective: Exact
     checked: Exact  # what the checker must find
     details: Document
+
+
+class Deadlines(Protocol):
+    """A shop's deadlines, as the search for the nearest plan needs them."""
+
+    @property
+    def by_job(self) -> Mapping[str, Number]: ...
+
+    def waived(self) -> Instance:
+        """The shop without them."""
+
+    def as_due_dates(self) -> Instance:
+        """The same, with the sum of the misses as its objective."""
+
+    def met_by(self, schedule: Schedule) -> Instance:
+        """The shop with each put off as far as a schedule needs."""
+
+    def missed(self, schedule: Schedule) -> dict[str, Number]:
+        """By how much each job misses its own, if it does; the worst first."""
 
 
 class Problem(ABC, Generic[I, S]):
@@ -136,6 +155,14 @@ class Problem(ABC, Generic[I, S]):
     def conflict(self, run: Run[S], interrupt: threading.Event) -> list[str]:
         """Once a run has proven that there is no plan: a few demands that cannot all hold."""
         return []
+
+    def deadlines(self, instance: I) -> Deadlines | None:
+        """Where a run with no schedule is to give a nearest plan."""
+        return None
+
+    def least_lateness(self, shop: S) -> Mapping[str, Number]:
+        """The jobs that are proven late in every plan, and by how much at least."""
+        return {}
 
     def restating(self, shop: S, demands: Demands, is_own: bool) -> Restating | None:
         """How its keys state what a user has added to a live model, if they can state any."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopsched.heuristics import flexible_job_shop as heuristics
 from shopsched.heuristics import real_shop, uncertain_shop
-from shopsched.problems.description import Entry, Prelude, Problem, S
+from shopsched.problems.description import Deadlines, Entry, Prelude, Problem, S
 from shopsched.problems.method import Method
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from shopsched.instances.dice import Tiny
     from shopsched.instances.flexible_job_shop.scaled import ScaledShop
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+    from shopsched.instances.numbers import Number
     from shopsched.instances.scaled import Plan
     from shopsched.instances.schedule import Schedule
     from shopsched.models.changes.demands import Demands
@@ -102,6 +103,18 @@ class FlexibleData(Problem["FlexibleJobShop", S]):
         from shopsched.problems.structure import line_preludes
 
         return line_preludes(shop, of_job_shop)
+
+    def deadlines(self, instance: FlexibleJobShop) -> Deadlines:
+        """Under a risk they hold at planned times."""
+        from shopsched.instances.flexible_job_shop.deadlines import ShopDeadlines
+
+        return ShopDeadlines(getattr(instance, "planned", instance))
+
+    def least_lateness(self, shop: ScaledShop) -> Mapping[str, Number]:  # type: ignore[override]
+        """Even with the shop to itself, a job ends no sooner than its earliest end."""
+        by, jobs = shop.earliest_end - shop.due, shop.instance.jobs
+        [late] = (by > 0).nonzero()
+        return dict(zip((jobs[j].name for j in late), shop.times(by[late]), strict=True))
 
     replans = True
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from shopsched.instances.dice import Tiny
     from shopsched.instances.flow_shop.scaled import ScaledShop
     from shopsched.instances.flow_shop.shop import FlowShop
+    from shopsched.instances.numbers import Number
     from shopsched.instances.schedule import Schedule
     from shopsched.models.formulation import Definition, Formulation
     from shopsched.problems.provers import Prover, Work
@@ -83,6 +84,17 @@ class FlowData(Problem["FlowShop", S]):
         from shopsched.views.flow_shop import FlowView
 
         return FlowView()
+
+    def least_lateness(self, shop: S) -> Mapping[str, Number]:
+        """Even with a line to itself, a job takes the sum of its times."""
+        from shopsched.instances.numbers import exact, plain
+
+        by = {
+            job.name: sum(map(exact, (job.release, *job.times))) - exact(job.due)
+            for job in shop.instance.jobs
+            if job.due is not None
+        }
+        return {job: plain(late) for job, late in by.items() if late > 0}
 
 
 class Flow(FlowData["ScaledShop"]):

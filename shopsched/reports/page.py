@@ -3,10 +3,12 @@
 import base64
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from shopsched.instances.clock import iso
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
+from shopsched.reports import nearest
 from shopsched.reports.plots import convergence, value_range
 from shopsched.reports.risk import measured, objective_text
 from shopsched.reports.summary import describe, figure, objective_name, percent, summary_rows
@@ -30,11 +32,12 @@ def notebook_view(facts: list[tuple[str, str]], png: bytes) -> str:
 
 
 def page_of(answer: Answer) -> str:
-    shop, schedule = answer.instance, answer.schedule or Schedule()
+    shop, schedule = answer.instance, nearest.shown(answer) or Schedule()
     view = problem_of(shop).view
     scene, by_job, notes = view.chart(shop, schedule), view.jobs(shop, schedule), {"": 0}
     kinds = {s.kind for each in (scene, by_job and by_job.scene) if each for s in each.shapes}
-    headings, *rows = _operations(answer)
+    headings, *rows = _operations(replace(answer, schedule=schedule))
+    mark = nearest.mark(answer)
     data = {
         "jobs": list(scene.jobs),
         "colours": [colour_of(job) for job in range(len(scene.jobs))],
@@ -47,17 +50,17 @@ def page_of(answer: Answer) -> str:
         "byJob": by_job
         and _drawing(by_job.scene, notes) | {"lines": by_job.lines, "waits": by_job.waits},
     }
+    elsewhere = ("instance", "objective", "bound", "gap", "", "missed", mark and "nearest")
     return render(
         "result.html",
         answer=answer,
         description=describe(shop),
         minimised=measured(answer, objective_name(shop.objective)),
         objective=objective_text(answer),
-        facts=[
-            row
-            for row in summary_rows(answer)
-            if row[0] not in ("instance", "objective", "bound", "gap", "")
-        ],
+        facts=[row for row in summary_rows(answer) if row[0] not in elsewhere],
+        mark=mark,
+        verdict=mark and nearest.verdict(answer),
+        misses=mark and nearest.misses_in_words(answer),
         legend={kind: words for kind, words in scene.legend.items() if words and kind in kinds},
         use=view.machine_use(shop, schedule),
         curves=_curves(answer),

@@ -15,6 +15,7 @@ from shopsched.problems.sources import Source, read
 from shopsched.reports import plots
 from shopsched.reports.document import answer_fields, result_document
 from shopsched.reports.figures import PICTURES, picture
+from shopsched.reports.nearest import check_nearest, shown
 from shopsched.reports.page import notebook_view, page_of
 from shopsched.reports.summary import aligned, figure, headline, percent, summary_rows
 from shopsched.solving.answer import Answer
@@ -79,7 +80,7 @@ class Result(Answer):
         return self._picture(ending)
 
     def _chart(self, by: str | None = None) -> Scene:
-        return problem_of(self.instance).view.picture(self.instance, self.schedule, by)
+        return problem_of(self.instance).view.picture(self.instance, shown(self), by)
 
     def _picture(self, ending: str) -> bytes:
         scene = self._chart()
@@ -100,7 +101,7 @@ class Result(Answer):
 
 
 def read_result(path: PathLike, instance: Source) -> Result:
-    """Read a result's JSON back. Its schedule is checked again; its bound is taken as written."""
+    """Read a result's JSON back. Its plan is checked again; its bound is taken as written."""
     shop = read(instance)
     with located(path):
         document = parse_json(decode(read_bytes(Path(path))), exact=False)
@@ -118,4 +119,5 @@ def read_result(path: PathLike, instance: Source) -> Result:
             and (violations := problem_of(shop).check(shop, result.schedule).violations)
         ):
             raise InputError(f"it is not a result for {shop.name}: {violations[0]}")
+        check_nearest(result)
     return result

@@ -2,6 +2,7 @@
 
 from shopsched.instances.intervals import with_interval
 from shopsched.instances.numbers import figure
+from shopsched.instances.wording import counted
 from shopsched.solving.answer import Answer
 
 
@@ -23,13 +24,13 @@ def risk_rows(answer: Answer) -> list[tuple[str, str]]:
     if "risk" not in details:
         return []
     if details["exact"]:
-        basis = f"exact, over all {details['outcomes']:,} outcomes"
+        basis = f"exact, over {counted(details['outcomes'], 'outcome')}"
     elif details["half_width"] is None:
-        basis = f"estimated on {details['draws']:,} fresh draws, too few for an interval"
+        basis = f"estimated on {counted(details['draws'], 'fresh draw')}, too few for an interval"
     else:
         basis = f"estimated with its 95% interval, on {details['draws']:,} fresh draws"
     planned = figure(details["planned_objective"])
     return [
         ("risk", f"{details['risk']}, {basis}"),
-        ("planned", f"{planned} at planned times, which the metrics and the schedule show"),
+        ("planned", f"{planned} at planned times, which the schedule and its figures show"),
     ]

@@ -5,6 +5,7 @@ import textwrap
 
 from shopsched.problems import problem_of
 from shopsched.reports.figures import shortened
+from shopsched.reports.nearest import mark, shown
 from shopsched.solving.answer import Answer
 from shopsched.views.scene import likely_span
 from shopsched.views.words import moment
@@ -18,7 +19,7 @@ def text_chart(answer: Answer, width: int) -> str | None:
     """A line for each machine and a letter for each job, or None where that does not fit."""
     from rich.cells import cell_len, set_cell_size
 
-    shop, schedule = answer.instance, answer.schedule
+    shop, schedule = answer.instance, shown(answer)
     if not schedule or len(shop.jobs) > len(_LETTERS) or len(shop.machine_names) > _MOST_MACHINES:
         return None
     scene, several = problem_of(shop).view.chart(shop, schedule), getattr(shop, "lines", 1) > 1
@@ -50,10 +51,11 @@ def text_chart(answer: Answer, width: int) -> str | None:
                     lines[name][column] = _SIGNS[shape.kind]
     zero = moment(shop.clock, 0)
     key_line = ", ".join(
-        f"{mark}\0{shortened(name)}".replace(" ", "\0") for name, mark in letter.items()
+        f"{sign}\0{shortened(name)}".replace(" ", "\0") for name, sign in letter.items()
     )
     return "\n".join(
         [
+            *filter(None, [mark(answer)]),
             *(f"{set_cell_size(name, margin)} |{''.join(cells)}|" for name, cells in lines.items()),
             f"{'':{margin}} {zero}{moment(shop.clock, horizon):>{columns + 2 - len(zero)}}",
             textwrap.fill(key_line, min(width, 110)).replace("\0", " "),

@@ -1,6 +1,7 @@
 """A result's sheets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -10,6 +11,7 @@ from shopsched.instances.numbers import exact
 from shopsched.instances.origin import harmless
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
+from shopsched.reports import nearest
 from shopsched.reports.risk import measured
 from shopsched.reports.summary import objective_name
 from shopsched.solving.answer import Answer
@@ -68,6 +70,7 @@ def sheets_of(answer: Answer) -> dict[str, Rows | Form]:
     shop, problem = answer.instance, problem_of(answer.instance)
     own = problem.view.sheets(answer.details)
     warnings = answer.details.get("warnings", ())
+    late = answer.details.get("late_in_every_plan", {})
     summary = [
         *(["warning", each] for each in warnings),
         ["instance", shop.name],
@@ -85,6 +88,38 @@ def sheets_of(answer: Answer) -> dict[str, Rows | Form]:
         *(["conflict", each] for each in answer.details.get("conflict", ())),
         *(["unused", each] for each in harmless(answer.details.get("unused", ()), warnings)),
     ]
-    plan = problem.view.plan_sheets(shop, answer.schedule or Schedule())
-    rows = dated_table(answer)
-    return {"Schedule": Form(rows, _NOTES if plan else {}), "Summary": summary, **plan, **own}
+    summary += [["late in every plan", *each] for each in late.items()]
+    summary += [list(row) for row in nearest.nearest_rows(answer)[:1]]
+    schedule = nearest.shown(answer)
+    plan = problem.view.plan_sheets(shop, schedule or Schedule())
+    table = Form(dated_table(replace(answer, schedule=schedule)), _NOTES if plan else {})
+    sheets: dict[str, Rows | Form] = {"Schedule": table, "Summary": summary, **plan, **own}
+    if (mark := nearest.mark(answer)) is None:
+        return sheets
+    marked = {title: _marked(sheet, mark) for title, sheet in sheets.items()}
+    return {nearest.TITLE: _misses(answer, mark), **marked}
+
+
+def _marked(sheet: Rows | Form, mark: str) -> Rows | Form:
+    """Among the headings, so that it stands on every printed page."""
+    if not isinstance(sheet, Form):
+        return sheet
+    headings, *rows = sheet.rows
+    return replace(sheet, rows=[[*headings, mark], *rows])
+
+
+def _misses(answer: Answer, mark: str) -> Rows:
+    clock, rows = answer.instance.clock, nearest.misses(answer)
+    when = clock.date if clock.start else lambda moment: moment
+    headings = [
+        "Job",
+        "Deadline",
+        "Ends",
+        "Missed by" + (f" ({clock.unit}s)" if clock.unit else ""),
+    ]
+    return [
+        [mark],
+        [f"The status is {answer.status}. This workbook shows {nearest.verdict(answer)}."],
+        *[[], headings] * bool(rows),
+        *([job, when(deadline), when(end), by] for job, deadline, end, by in rows),
+    ]

@@ -159,9 +159,9 @@ def _solved(
     if time_limit is None:
         count = max(100, iterations * 300 // (200 + instance.operation_count))
         once = replace(settings, time_limit=_SEARCH_SECONDS, iterations=count, workers=1)
-        answer = lifecycle.solve(instance, method_for(instance, "search"), once)
+        answer = lifecycle.solve(instance, method_for(instance, "search"), once, nearest=False)
     if answer is None or not (answer.schedule or answer.interrupted):
-        answer = lifecycle.solve(instance, method_for(instance, "auto"), settings)
+        answer = lifecycle.solve(instance, method_for(instance, "auto"), settings, nearest=False)
     if answer.schedule is None:
         raise NoSchedule(
             f"there is no plan to run (the status is {answer.status}); `solve` says more"

@@ -22,6 +22,8 @@ from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
 from shopsched.solving.certifying import certified_answer, certified_bound
+from shopsched.solving.nearest import Fallback
+from shopsched.solving.prospects import prospects
 from shopsched.solving.replan import staying_close
 from shopsched.solving.settings import Settings
 
@@ -36,25 +38,42 @@ def instant_bounds(shop: Scaled, run: Run) -> None:
     problem_of(shop.instance).instant_bounds(shop, run)
 
 
-def solve(instance: Instance, method: Method, settings: Settings) -> Answer:
+def solve(
+    instance: Instance, method: Method, settings: Settings, *, nearest: bool = True
+) -> Answer:
+    """Unless a `nearest` plan is wanted, the method has all the time to find a schedule."""
     started = clock.now()
     with catching_interrupts() as interrupt:
-        arguments = method.arguments(settings.params)
         run = open_run(scaled(instance), settings, started)
-        if method.name == "auto":
-            hybrid.load_engine_early(run)
-        problem_of(instance).settle_yardstick(run, method.name, interrupt)
-        start_warm(run, settings.warm_start)
-        if method.name in ("auto", "search"):
-            play_preludes(run, method.function, method.exact, settings, interrupt)
-        with staying_close(run, settings.replanning, interrupt):
-            conduct(run, partial(method.function, **arguments), settings, interrupt)
-        explain(run, interrupt)
-        promised = run.plan is None and not run.infeasible and method.name in ("auto", "search")
-        if promised and (plan := run.shop.greedy_plan()) is not None:
-            run.offer(plan, "greedy rule")
-        answer = replace(conclude(run, method.name, interrupt.is_set()), instance=instance)
+        fallback = Fallback(run, method, settings, interrupt, apply) if nearest else None
+        try:
+            apply(run, method, settings, interrupt)
+        finally:
+            run.halt()
+        if fallback:
+            fallback.settle()
+        else:
+            explain(run, interrupt)
+        answer = conclude(run, method.name, interrupt.is_set())
+        details = {**answer.details, **prospects(run, answer, settings.time_limit)}
+        answer = replace(answer, instance=instance, details=details)
         return certified_answer(answer, run, interrupt) if settings.certify else answer
+
+
+def apply(run: Run, method: Method, settings: Settings, interrupt: threading.Event) -> None:
+    """Let a method work on a run."""
+    arguments, is_general = method.arguments(settings.params), method.name in ("auto", "search")
+    if method.name == "auto":
+        hybrid.load_engine_early(run)
+    problem_of(run.shop.instance).settle_yardstick(run, method.name, interrupt)
+    start_warm(run, settings.warm_start)
+    if is_general:
+        play_preludes(run, method.function, method.exact, settings, interrupt)
+    with staying_close(run, settings.replanning, interrupt):
+        conduct(run, partial(method.function, **arguments), settings, interrupt)
+    promised = is_general and run.plan is None and not run.infeasible
+    if promised and (plan := run.shop.greedy_plan()) is not None:
+        run.offer(plan, "greedy rule")
 
 
 def lower_bound(instance: Instance, settings: Settings) -> LowerBound:

@@ -114,7 +114,7 @@ def test_two_deadlines_that_clash_are_named_in_a_large_shop(works, method):
         for name in ("Rush", "Hurry")
     ]
     calm = {"name": "Calm", "deadline": "2027-03-01", "operations": [on("M1", time=100)]}
-    result = shopsched.solve(works.replace(jobs=[calm, *works.jobs, *rush]), method)
+    result = shopsched.solve(works.replace(jobs=[calm, *works.jobs, *rush]), method, time_limit=2)
     assert (result.status, result.schedule) == ("infeasible", None)
     assert result.details["conflict"] == [
         f"job {name} must end by its deadline, 2027-01-04T09:00, and needs M1"

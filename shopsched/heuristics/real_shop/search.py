@@ -17,6 +17,7 @@ from shopsched.heuristics.real_shop.priorities import KNOBS, Priorities
 from shopsched.heuristics.real_shop.walker import NO_RECORD, Walker, is_easy
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array, Plan
+from shopsched.runtime.notes import NEAREST
 from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
@@ -121,6 +122,8 @@ class Explorer:
             shared.best = Member(walker.record, walker.best_plan())
             if walker.offer_to(run):
                 shared.known_value = run.value
+            elif run.plan is None:
+                run.note(NEAREST, shared.best.plan)
         if self._genes is not None and self._costs is not None:
             shared.evolution.tell(self._genes, self._costs)
         self._costs = None

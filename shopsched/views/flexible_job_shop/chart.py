@@ -157,6 +157,11 @@ def draw_jobs(scene: Scene, timeline: Timeline, endings: Sequence[Ending]) -> No
             note = f"{ending.job.name} is {length(timeline.shop.clock, ending.late)} late"
             box = max(0, ending.job.due), ending.last.end, lane.top + 0.6, lane.top + 0.68
             scene.shapes.append(Shape("late", *box, scene.jobs[ending.job.name], note))
+        if ending.missed and ending.job.deadline is not None:
+            by = length(timeline.shop.clock, ending.missed)
+            box = max(0, ending.job.deadline), ending.last.end, lane.top + 0.6, lane.top + 0.74
+            note = f"{ending.job.name} misses its deadline by {by}"
+            scene.shapes.append(Shape("late", *box, scene.jobs[ending.job.name], note))
         _draw_marks(scene, timeline, ending.job, lane)
 
 

@@ -14,9 +14,15 @@ class Ending(NamedTuple):
     last: Operation
     late: Number | None  # below 0 if it is early, and None with no due date
 
+    @property
+    def missed(self) -> Number:
+        """By how much it misses its deadline, as only a nearest plan can."""
+        deadline = self.job.deadline
+        return 0 if deadline is None else max(0, plain(exact(self.last.end) - exact(deadline)))
+
 
 def endings_of(shop: FlexibleJobShop, schedule: Schedule) -> list[Ending]:
-    """The late jobs first, and of those the latest."""
+    """Those that miss a deadline first and then the late, each from the worst down."""
     starts: dict[str, Number] = {}
     lasts: dict[str, Operation] = {}
     for row in schedule:
@@ -27,7 +33,7 @@ def endings_of(shop: FlexibleJobShop, schedule: Schedule) -> list[Ending]:
     for job in shop.jobs if lasts else ():
         late = None if job.due is None else plain(exact(lasts[job.name].end) - exact(job.due))
         endings.append(Ending(job, starts[job.name], lasts[job.name], late))
-    return sorted(endings, key=lambda ending: -max(0, ending.late or 0))
+    return sorted(endings, key=lambda ending: (-ending.missed, -max(0, ending.late or 0)))
 
 
 def work_of(job: FlexibleJob, row: Operation) -> Number:

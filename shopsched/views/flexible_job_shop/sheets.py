@@ -13,7 +13,7 @@ from shopsched.views.flexible_job_shop.timeline import Timeline, key_of
 from shopsched.views.words import moment
 
 _MOST_SHEETS = 40  # more machines or people share one sheet, with a page for each
-_TAKEN = ("schedule", "summary", "jobs", "history")  # the last is Excel's own
+_TAKEN = ("schedule", "summary", "jobs", "nearest plan", "history")  # the last is Excel's own
 Lists = dict[str, list[list[object]]]
 _READ_ONLY = "For reading only. To change the plan, edit the sheet Schedule."
 

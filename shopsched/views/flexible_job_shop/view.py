@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from shopsched.instances.base import Document
 from shopsched.instances.flexible_job_shop.real_checker import setups_in
 from shopsched.instances.flexible_job_shop.shop import DUE_TERMS, FlexibleJobShop
-from shopsched.instances.numbers import Exact, exact
+from shopsched.instances.numbers import Exact, exact, figure, plain
 from shopsched.instances.packed import PackedSchedule
 from shopsched.instances.schedule import Schedule
+from shopsched.instances.wording import counted
 from shopsched.views.flexible_job_shop import chart
 from shopsched.views.flexible_job_shop.causes import Causes
 from shopsched.views.flexible_job_shop.ends import Ending, endings_of, work_of
@@ -36,7 +37,7 @@ class FlexibleView(View[FlexibleJobShop]):
         chart.draw_resources(scene, timeline)
         chart.draw_stocks(scene, timeline)
         last = max(schedule, key=lambda row: row.end, default=None)
-        if late := _late(endings):
+        if late := _behind(endings):
             last, scene.legend["critical"] = late[0].last, f"held up {late[0].job.name[:20]}"
         for row in Causes(timeline).chain(last):
             band, parts = (
@@ -53,7 +54,7 @@ class FlexibleView(View[FlexibleJobShop]):
         if schedule and (by == "job" or (dated and by is None)):
             endings = endings_of(shop, schedule)
             if by is None and len(endings) > _MOST_LANES:
-                endings = _late(endings)[:_MOST_LANES]
+                endings = _behind(endings)[:_MOST_LANES]
             if by is None and endings:
                 scene.add_lane("", 0.4)
             chart.draw_jobs(scene, Timeline(shop, schedule), endings)
@@ -105,7 +106,7 @@ class FlexibleView(View[FlexibleJobShop]):
     def facts(self, details: Document) -> list[tuple[str, str]]:
         if (moved := details.get("moved")) is None:
             return []
-        return [("moved", f"{moved:,} operation{'s' * (moved != 1)}, against the old plan")]
+        return [("moved", f"{counted(moved, 'operation')}, against the old plan")]
 
     def sheets(self, details: Document) -> dict[str, Sheet]:
         return {"Summary": [["moved", details["moved"]]]} if "moved" in details else {}
@@ -152,12 +153,21 @@ def _is_bare(shop: FlexibleJobShop) -> bool:
     return undated and not (shop.features or shop.start or shop.has_long_operations)
 
 
+def _behind(endings: list[Ending]) -> list[Ending]:
+    """Those that are late, or miss a deadline."""
+    return [ending for ending in endings if ending.missed or (ending.late or 0) > 0]
+
+
 def _late(endings: list[Ending]) -> list[Ending]:
-    return [ending for ending in endings if ending.late and ending.late > 0]
+    late = (ending for ending in endings if (ending.late or 0) > 0)
+    return sorted(late, key=lambda ending: -(ending.late or 0))
 
 
 def _lateness(shop: FlexibleJobShop, late: list[Ending]) -> list[tuple[str, str]]:
-    count, clock = f"{len(late):,} of {len(shop.jobs):,} jobs" if late else "no job", shop.clock
+    clock, weights = shop.clock, plain(sum(exact(ending.job.weight) for ending in late))
+    count = f"{len(late):,} of {counted(len(shop.jobs), 'job')}" if late else "no job"
+    if weights != len(late):
+        count += f", or {figure(weights)} by weight, as tardy_jobs counts"
     if late and not any(term in shop.objective for term in DUE_TERMS):
         count += "; the objective leaves that out, and --objective weighted_tardiness counts it"
     facts = [("late", count)]

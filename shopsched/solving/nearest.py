@@ -1,0 +1,222 @@
+"""The nearest plan: what a planner gets where a run ends with no schedule.
+
+It keeps every rule but the deadlines. One further run makes the sum of the misses least. A second
+improves the shop's own objective, and lets no job miss by more.
+"""
+
+import math
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from shopsched.instances.base import Instance
+from shopsched.instances.errors import InputError
+from shopsched.instances.numbers import Exact, exact, plain
+from shopsched.instances.scaled import INFEASIBLE, Scaled
+from shopsched.instances.schedule import Schedule
+from shopsched.problems import problem_of
+from shopsched.problems.description import Deadlines
+from shopsched.problems.method import Method
+from shopsched.runtime import clock
+from shopsched.runtime.notes import NEAREST
+from shopsched.runtime.run import Run
+from shopsched.runtime.supervisor import Task
+from shopsched.solving.answer import Progress
+from shopsched.solving.methods import find_method
+from shopsched.solving.settings import DEFAULT_TIME_LIMIT, Settings
+
+Apply = Callable[[Run, Method, Settings, threading.Event], None]
+
+_SHARE, _SHARE_IF_PROVEN = 0.2, 0.5  # of the time limit; the latter where no plan can be found
+_FOR_MISSES = 0.65  # of that, before the objective has its turn
+_SETTING_UP = 4  # what a further run costs before and after its work, in checks of a schedule
+_BRIEFEST = 0.03  # seconds, below which no run is begun
+_MOST_GREEDY = 100_000  # operations, in a shop that has no deadlines to leave time for
+_EASED = "with deadlines as due dates"
+
+
+class Fallback:
+    """Made before a run's work begins, so that the run leaves it time if it finds no plan."""
+
+    def __init__(
+        self, run: Run, method: Method, settings: Settings, interrupt: threading.Event, apply: Apply
+    ) -> None:
+        self._run, self._method, self._interrupt, self._apply = run, method, interrupt, apply
+        self._settings = replace(settings, warm_start=None, progress=self._progress(settings))
+        self._deadlines = problem_of(run.shop.instance).deadlines(run.shop.instance)
+        self._limit = self._end = self._gives_up = run.time_limit
+        self._overhead = _SETTING_UP * run.shop.checking_time
+        self._counts = settings.iterations is not None and not method.exact
+        # The answer of any other method is its own, even where a search would have done better.
+        self._is_general = method.name in ("auto", "search")
+        self._least: Exact = 0  # proven, of the sum of the misses
+        self._moved: int | None = None
+        self._has_none = False  # proven, even without the deadlines
+        if self._deadlines and self._deadlines.by_job and math.isfinite(self._limit):
+            self._gives_up -= min(_SHARE * self._limit + self._overhead, self._limit / 2)
+            Task(run, self._watch)
+
+    def _watch(self) -> None:
+        self._run.sleep(self._gives_up - self._run.elapsed)
+        if self._run.plan is None:
+            self._run.halt()
+
+    def settle(self) -> None:
+        """After the work: say why there is no plan, and find the nearest or after all a plan."""
+        run, deadlines = self._run, self._deadlines
+        if run.plan is not None:
+            return
+        self._explain(until=self._gives_up)
+        if deadlines is None:
+            return
+        if math.isfinite(self._limit) or not self._counts:
+            limit = self._limit if math.isfinite(self._limit) else run.elapsed + DEFAULT_TIME_LIMIT
+            share = _SHARE_IF_PROVEN if run.infeasible else _SHARE
+            self._end = min(limit, run.elapsed + share * limit + self._overhead)
+        waived = deadlines.waived()
+        schedule = self._nearest(deadlines, waived)
+        if run.plan is not None:
+            return
+        run.seal()
+        if schedule is None:
+            run.details["no_nearest"] = "infeasible" if self._has_none else "unknown"
+        else:
+            run.details["nearest"] = self._checked(deadlines, waived, schedule)
+
+    def _nearest(self, deadlines: Deadlines, waived: Instance) -> Schedule | None:
+        run = self._run
+        if not deadlines.by_job:
+            self._has_none = run.infeasible
+            is_wanted = not run.infeasible and waived.operation_count <= _MOST_GREEDY
+            return _greedy(run.shop) if is_wanted else None
+        eased = None
+        with suppress(InputError):  # the sum of the misses may be too large a number
+            eased = _scaled(deadlines.as_due_dates())
+        if eased is None:
+            return _greedy(_scaled(waived))
+        noted = run.notes.get(NEAREST)
+        start = None if noted is None else run.shop.to_schedule(noted)
+        first = self._further(eased, self._finder, _FOR_MISSES, start, "search")
+        self._take_proof(first)
+        if first.plan is None:
+            return None
+        schedule = eased.to_schedule(first.plan)
+        if self._is_general and not first.value:
+            self._resume(schedule, f"{first.found_by}, {_EASED}")
+        elif self._has_time(self._overhead):
+            shop = _scaled(deadlines.met_by(schedule))
+            second = self._further(shop, self._finder, 1, schedule, "search")
+            schedule = schedule if second.plan is None else shop.to_schedule(second.plan)
+            if self._is_general and not deadlines.missed(schedule):
+                self._resume(schedule, f"{second.found_by}, {_EASED}")
+        return schedule
+
+    @property
+    def _finder(self) -> Method:
+        """With a count of iterations, the same run gives the same plan."""
+        return find_method(self._run.shop.instance.problem, "search" if self._counts else "auto")
+
+    def _has_time(self, overhead: float = 0.0) -> bool:
+        left = self._end - self._run.elapsed - overhead
+        return left > _BRIEFEST and not self._interrupt.is_set()
+
+    def _further(
+        self, shop: Scaled, method: Method, share: float, start: Schedule | None, source: str
+    ) -> Run:
+        """A run for a share of the time that is left. With none left it has only its start."""
+        run, settings, started = self._run, self._settings, clock.now()
+        seconds = share * (self._end - run.elapsed) - 2 * shop.checking_time
+        if method is not self._method:
+            settings = replace(settings, params={})
+        part = Run(
+            shop,
+            time_limit=max(seconds, 1e-6),
+            seed=run.seed,
+            workers=run.workers,
+            iterations=run.iterations if self._counts else None,
+            started=started,
+        )
+        if start is not None and shop.is_feasible(plan := shop.from_schedule(start)):
+            part.offer(plan, source)
+        replanning = settings.replanning
+        if part.remaining > _BRIEFEST and self._has_time():
+            self._apply(part, method, settings, self._interrupt)
+        else:
+            if replanning:
+                replanning.begin(part)
+            if part.plan is None and (greedy := shop.greedy_plan()) is not None:
+                part.offer(greedy, "greedy rule")
+        part.seal()
+        if replanning and part.plan is not None:
+            self._moved = replanning.moved(part.plan)
+        return part
+
+    def _take_proof(self, eased: Run) -> None:
+        """If every plan misses a deadline, there is no schedule."""
+        run, self._has_none = self._run, eased.infeasible
+        self._least = eased.bound * eased.shop.unit
+        if eased.bound and self._is_general and not run.infeasible:
+            run.prove(INFEASIBLE, f"{eased.proved_by}, {_EASED}")
+            self._explain(until=(run.elapsed + self._end) / 2)
+
+    def _explain(self, until: float) -> None:
+        run = self._run
+        if run.infeasible:
+            run.time_limit = until
+            run.details["conflict"] = problem_of(run.shop.instance).conflict(run, self._interrupt)
+            run.time_limit = self._limit
+
+    def _resume(self, schedule: Schedule, source: str) -> None:
+        """It misses nothing, so the method goes on from it."""
+        run = self._run
+        if math.isfinite(self._limit):
+            self._end = self._limit
+        rest = self._further(run.shop, self._method, 1, schedule, source)
+        if rest.plan is not None:
+            run.offer(rest.plan, rest.found_by or source)
+            run.iterations_done += rest.iterations_done
+            run.details |= {} if self._moved is None else {"moved": self._moved}
+            for argument, bound in rest.bounds.items():
+                run.prove(bound, argument)
+
+    def _checked(
+        self, deadlines: Deadlines, waived: Instance, schedule: Schedule
+    ) -> dict[str, Any]:
+        verdict = problem_of(waived).check(waived, schedule)
+        if verdict.violations:
+            raise RuntimeError(f"a bug in shopsched: in the nearest plan, {verdict.violations[0]}")
+        missed = deadlines.missed(schedule)
+        total = sum(map(exact, missed.values()))
+        if total < self._least:
+            raise RuntimeError("a bug in shopsched: the nearest plan misses by less than its bound")
+        return {
+            "missed": missed,
+            "total": plain(total),
+            "bound": plain(self._least),
+            "metrics": {name: plain(value) for name, value in verdict.metrics.items()},
+            **({} if self._moved is None else {"moved": self._moved}),
+            "operations": schedule.to_rows(),
+        }
+
+    def _progress(self, settings: Settings) -> Callable[[Progress], None] | None:
+        """The further runs' values are not the shop's."""
+        run, report = self._run, settings.progress
+
+        def show(_: Progress) -> None:
+            finite = (past.bound for past in run.history if past.bound < INFEASIBLE)
+            bound = plain(max(finite, default=0) * run.shop.unit)
+            if report:
+                report(Progress(round(run.elapsed, 4), None, bound, "seeking the nearest plan"))
+
+        return show
+
+
+def _scaled(instance: Instance) -> Scaled:
+    return problem_of(instance).scale(instance)
+
+
+def _greedy(shop: Scaled) -> Schedule | None:
+    plan = shop.greedy_plan()
+    return None if plan is None else shop.to_schedule(plan)
