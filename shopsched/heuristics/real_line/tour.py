@@ -86,18 +86,23 @@ def _completed(cost: Array, relaxed: Assignment) -> Array:
 
 
 def _patched(cost: Array, following: Array) -> Array:
-    """Karp's patching: join the other rings to that of the last node, where that costs least."""
-    while True:
-        ring = [len(cost) - 1]
-        while following[ring[-1]] != ring[0]:
+    """Karp's patching: join each other ring to that of the last node, where that costs least."""
+
+    def ring_of(node: int) -> Array:
+        ring = [node]
+        while following[ring[-1]] != node:
             ring.append(following[ring[-1]])
-        if not len(others := np.setdiff1d(np.arange(len(cost)), ring)):
-            return np.array(ring)
-        added = cost[ring][:, following[others]] + cost[others][:, following[ring]].T
-        added -= cost[ring, following[ring]][:, None] + cost[others, following[others]]
-        inside, outside = divmod(int(added.argmin()), len(others))
-        pair = [ring[inside], others[outside]]
-        following[pair] = following[pair[::-1]]
+        return np.array(ring)
+
+    joined = ring_of(len(cost) - 1)
+    while len(others := np.setdiff1d(np.arange(len(cost)), joined)):
+        ring = ring_of(others[0])
+        added = cost[np.ix_(joined, following[ring])] + cost[np.ix_(ring, following[joined])].T
+        added -= cost[joined, following[joined]][:, None] + cost[ring, following[ring]]
+        inside, outside = divmod(int(added.argmin()), len(ring))
+        pair = [joined[inside], ring[outside]]
+        following[pair], joined = following[pair[::-1]], np.r_[joined, ring]
+    return ring_of(len(cost) - 1)
 
 
 @inline

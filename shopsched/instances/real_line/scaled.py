@@ -96,30 +96,29 @@ class RealLine(Scaled):
             return ready.max(axis=1, keepdims=True) + self.head
         return np.maximum.accumulate(ready, axis=1) + self.head
 
-    def delay(self, before: Array | int, after: Array | slice) -> Array:
-        """The least time between the starts of neighbours that never wait."""
-        clear = self.head[before] + self.time[before]
-        if self.has_setups:
-            clear = clear + self.setup[self.kind[before], self.kind[after]]
-        return (clear - self.head[after]).max(axis=-1)
-
     @cached_property
     def delays(self) -> Array:
-        """The same from each job to each."""
-        return np.array([self.delay(job, slice(None)) for job in range(self.job_count)])
+        """The least time between the starts of neighbours that never wait, from each to each."""
+        heads, clear = self.head.T.copy(), (self.head + self.time)[:, :, None]
+        delays = np.empty((self.job_count, self.job_count), np.int64)
+        for job, kind in enumerate(self.kind):
+            setups = self.setup[kind, self.kind].T if self.has_setups else 0
+            delays[job] = (clear[job] + setups - heads).max(axis=0)
+        return delays
 
     def starts(self, queue: Array) -> Array:
         """The earliest of a queue's jobs on each machine."""
         time, head = self.time[queue], self.head[queue]
         ready = self.release[queue, None] + head
         ready[0] = self.first_start[queue[0]]
-        if self.no_wait:
-            return in_turn(ready[:, 0], np.r_[0, self.delay(queue[:-1], queue[1:])])[:, None] + head
         setups = self.setup[self.kind[queue[:-1]], self.kind[queue[1:]]]
+        if self.no_wait or self.blocking:
+            gaps = head[:-1] + time[:-1] + setups - head[1:]
+        if self.no_wait:
+            return in_turn(ready[:, 0], np.r_[0, gaps.max(axis=1)])[:, None] + head
         if self.blocking:
             # In time less each job's head, its starts are a running maximum along the machines.
             ready -= head
-            gaps = head[:-1] + time[:-1] + setups - head[1:]
             following = np.minimum(np.arange(self.machine_count) + 1, self.machine_count - 1)
             for before, row, gap in zip(ready, ready[1:], gaps, strict=False):
                 np.maximum(row, np.maximum.accumulate(before[following] + gap), out=row)
