@@ -1,6 +1,6 @@
 """The Lagrangian dual of a real shop that has no sublots.
 
-The pools are the machines, once for each calendar on which they work, then the people, the
+The pools are the machines, once for each calendar on which they work, then the crews, the
 resources and the jobs whose operations run in any order. Of a node's links, the one on its longest
 path is kept. A job with several last nodes gets one more, of no time, that follows them all. An
 operation holds its share of an oven for its own time, and one that sends ahead ends with its first
@@ -12,15 +12,17 @@ import numpy as np
 from shopsched.bounds.flexible_job_shop.dual import job_endings, other_terms
 from shopsched.bounds.lagrangian.dual import Dual
 from shopsched.bounds.lagrangian.network import NEVER, Network, free_endings
+from shopsched.bounds.real_shop.crews import Crews, with_crews
 from shopsched.bounds.real_shop.nodes import NONE, Nodes, nodes_of
-from shopsched.instances.real_shop.scaled import NOBODY, RealShop
+from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array, Plan
 from shopsched.runtime.run import Job
 
 
 class WorksDual(Dual[RealShop]):
     def network_of(self, shop: RealShop, job: Job) -> Network:
-        self._nodes_of = nodes = nodes_of(shop)
+        nodes, crews = with_crews(shop, nodes_of(shop))
+        self._nodes_of = nodes
         branched, closer = _closers(shop, nodes)
         count = len(nodes.job) + len(branched)
         ending = free_endings(count)
@@ -33,7 +35,7 @@ class WorksDual(Dual[RealShop]):
         options = np.append(nodes.option, np.full(len(branched), NONE))
         followed = np.bincount(shop.link_source, minlength=shop.size)[shop.option_operation] > 0
         time = np.append(np.where(followed, shop.option_first, shop.option_time), 0)[options]
-        option, pool, amount, capacity = _demands(shop, options, time)
+        option, pool, amount, capacity = _demands(shop, options, time, crews)
         option_node = np.append(nodes.option_node, np.arange(len(nodes.job), count))
         return Network(
             head=np.append(nodes.head, shop.earliest_end[branched]),
@@ -103,7 +105,9 @@ def _links(shop: RealShop, nodes: Nodes, closer: Array, count: int) -> tuple[Arr
     return successor, lag, max_lag
 
 
-def _demands(shop: RealShop, options: Array, time: Array) -> tuple[Array, Array, Array, Array]:
+def _demands(
+    shop: RealShop, options: Array, time: Array, crews: Crews
+) -> tuple[Array, Array, Array, Array]:
     """Each demand's option, pool and amount, by option and the machine first; and the capacities.
     A resource is counted in its mean amounts, so that one step suits all prices."""
     holding = np.flatnonzero(time)
@@ -120,8 +124,8 @@ def _demands(shop: RealShop, options: Array, time: Array) -> tuple[Array, Array,
         kinds.append(
             (holding[at], np.searchsorted(shared, machine[at]), share[at], np.ones(len(shared)))
         )
-    at = shop.option_person[own] != NOBODY
-    kinds.append((holding[at], shop.option_person[own[at]], share[at], np.ones(len(shop.people))))
+    at = time[crews.option] > 0
+    kinds.append((crews.option[at], crews.pool[at], np.ones(at.sum()), crews.capacity * 1.0))
 
     counts = np.diff(shop.first_need)[operation]
     needs = np.arange(counts.sum()) + np.repeat(
