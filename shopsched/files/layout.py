@@ -18,6 +18,7 @@ from shopsched.instances.schedule import Operation, Schedule
 if TYPE_CHECKING:
     from shopsched.files.cells.grid import Rows
     from shopsched.files.cells.xlsx import Form
+    from shopsched.files.columns.draft import Draft
     from shopsched.files.columns.table import Table
 
 _ATTRIBUTES: tuple[str, ...] = ("name", "start_at", "end_at", "sublot", "quantity", "line")
@@ -53,6 +54,9 @@ class Layout(ABC, Generic[I]):
 
     @abstractmethod
     def claim(self, table: Table, flags: Flags) -> Claim: ...
+
+    def guess(self, draft: Draft, settings: Document) -> None:
+        """Give the meanings that columns have only in this problem. `from_table` can give none."""
 
     @abstractmethod
     def from_table(self, table: Table, settings: Document) -> Document:

@@ -170,9 +170,9 @@ def _read_plain(text: str, name: str, ending: str, hints: Hints, problems: Probl
             raise
     grid = grid_in(text, "", hints, any_table=True)
     if grid:
-        from shopsched.files.columns.guesses import note_guesses
+        from shopsched.files.tables.noting import note_unread
 
-        note_guesses([grid], None, None, hints)
+        note_unread([grid], hints)
     firsts = [cells[0] for _, cells in grid.rows[:3] if len(cells) > 1] if grid else []
     raise Doubt(
         "no row of headings has a column 'job'",

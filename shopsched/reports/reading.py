@@ -20,7 +20,7 @@ from shopsched.problems.sources import Source, read
 from shopsched.reports.summary import aligned, objective_name
 
 if TYPE_CHECKING:
-    from shopsched.files.columns.schema import Schema
+    from shopsched.files.tables.noting import Noted
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +30,7 @@ class Reading:
     instance: Instance
     notes: tuple[str, ...]
     _source: Source | None = field(default=None, compare=False)
-    _schema: "Schema | None" = field(default=None, compare=False)
+    _noted: "Noted | None" = field(default=None, compare=False)
 
     @property
     def _account(self) -> Account:
@@ -83,10 +83,10 @@ class Reading:
         from shopsched.files.mapping.writing import mapping_text
 
         check_output(path, [".toml"])
-        if self._schema is None or self._source is None:
+        if self._noted is None or self._source is None:
             raise InputError(f"{path}: nothing was guessed about tables, so there is no mapping")
         for headings in (False, True):
-            text, fault = mapping_text(self._schema, headings=headings), "it gives another shop"
+            text, fault = mapping_text(*self._noted, headings=headings), "it gives another shop"
             try:
                 with quietly():
                     copy = read(self._source, mapping=tomllib.loads(text))
@@ -97,7 +97,7 @@ class Reading:
                     write_atomically(path, text)
                     return
         _write_draft(
-            path, mapping_text(self._schema), f"{path}: no mapping says the same ({fault})"
+            path, mapping_text(*self._noted), f"{path}: no mapping says the same ({fault})"
         )
 
     def __repr__(self) -> str:
@@ -123,8 +123,8 @@ def show(source: Source, *, out: PathLike | None = None, **flags: Any) -> Readin
 
     `out` is a TOML file for the guesses, as a mapping. If the tables are refused, it gets a draft.
     """
-    from shopsched.files.columns.guesses import schemas_noted
     from shopsched.files.mapping.writing import mapping_text
+    from shopsched.files.tables.noting import schemas_noted
 
     if out is not None:
         inputs = [each for each in (source, flags.get("mapping")) if isinstance(each, str | Path)]
@@ -135,7 +135,7 @@ def show(source: Source, *, out: PathLike | None = None, **flags: Any) -> Readin
     except InputError as error:
         if out is None or not schemas:
             raise
-        _write_draft(out, mapping_text(schemas[0]), str(error))
+        _write_draft(out, mapping_text(*schemas[0]), str(error))
     told = set(in_short(instance.origin, instance) if instance.origin else ())
     kept = tuple(note for note in notes if note not in told)
     reading = Reading(instance, kept, source, schemas[0] if schemas else None)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from shopsched.files.cells.grid import Row
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.headings import meaning_of, squashed
 from shopsched.files.columns.meanings import has_unit
-from shopsched.files.columns.table import MOMENTS, SPANS, Table, is_blank
+from shopsched.files.columns.table import MOMENTS, SPANS, is_blank
 from shopsched.files.values.dates import is_date
 from shopsched.files.values.durations import SYMBOLS, folded, unit_of
 from shopsched.instances.errors import InputError
@@ -31,7 +32,7 @@ _OTHER_UNITS = re.compile(
 )
 
 
-def tidy(table: Table) -> None:
+def tidy(table: Draft) -> None:
     check_widths(table)
     read_titles(table)
     _drop_mere_titles(table)
@@ -41,7 +42,7 @@ def tidy(table: Table) -> None:
     _drop(table, list(_footers(table)), "a footer")
 
 
-def check_widths(table: Table) -> None:
+def check_widths(table: Draft) -> None:
     for line, cells in table.rows:
         if len(cells) > len(table.headings) and table.grid.separator:
             raise InputError(
@@ -50,7 +51,7 @@ def check_widths(table: Table) -> None:
             )
 
 
-def read_titles(table: Table) -> None:
+def read_titles(table: Draft) -> None:
     for _, (first, *others) in table.grid.rows[: table.header]:
         word, key = str(first).removeprefix("# "), SETTINGS.get(squashed(first))
         if word != first and (key or word in _MARKED):
@@ -65,7 +66,7 @@ def read_titles(table: Table) -> None:
                 table.settings.setdefault("unit", [said[1] or said[2]])
 
 
-def _drop_mere_titles(table: Table) -> None:
+def _drop_mere_titles(table: Draft) -> None:
     """Such as Start, Monday; or a date above times that have no unit."""
     start, unit = (table.settings.get(key, [None])[:1] or [None] for key in ("start", "unit"))
     dated = is_date(start[0]) or re.fullmatch(r"today|now|今天|\d{5}.*", folded(start[0]))
@@ -79,7 +80,7 @@ def _drop_mere_titles(table: Table) -> None:
             table.shared.warn(f"The {key} above the headings ({value}) is not used.")
 
 
-def _take_row_of_units(table: Table) -> None:
+def _take_row_of_units(table: Draft) -> None:
     cells = table.rows[0][1] if table.rows else []
     units = {c: unit for c, cell in enumerate(cells) if (unit := _stated_unit(cell))}
     rest = (folded(cell) for c, cell in enumerate(cells) if c not in units and not is_blank(cell))
@@ -96,7 +97,7 @@ def _stated_unit(cell: Any) -> str | None:
     return unit_of(re.sub(r"/ ?(pcs?|piece|unit|ea|件)", "", str(cell)))
 
 
-def _apply_columns_of_units(table: Table) -> None:
+def _apply_columns_of_units(table: Draft) -> None:
     """A column of units holds for the time that its heading names, else for those on its left, or
     if it is the only one, for all."""
     columns = [c for c in table.having("unit") if _holds_units(table, c)]
@@ -124,14 +125,14 @@ def _apply_columns_of_units(table: Table) -> None:
                 cells[column] = f"{cells[column]} {cells[table.use(source)]}"
 
 
-def _holds_units(table: Table, column: int) -> bool:
+def _holds_units(table: Draft, column: int) -> bool:
     """An m after a quantity is a metre."""
     cells = set(map(folded, set(table.cells(column))))
     metres = cells == {"m"} and column - 1 in table.having("quantity")
     return all(map(unit_of, cells)) and not metres
 
 
-def _totals(table: Table) -> Iterator[Row]:
+def _totals(table: Draft) -> Iterator[Row]:
     """A total lacks a machine, operation or product. Where other rows do too, it holds sums."""
     keys = table.having("machine", "centre", "operation", "product")
     places = table.having("machine", "centre")
@@ -154,7 +155,7 @@ def _apart(found: re.Match[str], text: str) -> bool:
     return bool(re.search(rf"(?<![a-z]){re.escape(found[0])}(?![a-z])", text))
 
 
-def _sums(table: Table) -> bool:
+def _sums(table: Draft) -> bool:
     def amount(cell: Any) -> float:
         text = str(cell).replace(",", ".")
         return float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else 0
@@ -166,7 +167,7 @@ def _sums(table: Table) -> bool:
     )
 
 
-def _footers(table: Table) -> Iterator[Row]:
+def _footers(table: Draft) -> Iterator[Row]:
     """Sentences below the last row, such as who printed it."""
     for row in reversed(table.rows[1:] if len(table.headings) > 2 else []):
         first, *others = (cell for cell in row[1] if cell != "")
@@ -175,7 +176,7 @@ def _footers(table: Table) -> Iterator[Row]:
         yield row
 
 
-def _drop(table: Table, rows: list[Row], what: str) -> None:
+def _drop(table: Draft, rows: list[Row], what: str) -> None:
     if lines := sorted(line for line, _ in rows):
         gone = set(lines)
         table.with_rows([row for row in table.rows if row[0] not in gone])

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from shopsched.files.columns.meanings import JOBS, PLACES, TIMES
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.phrases import phrases_of, words_of
-from shopsched.files.columns.table import Table, truth_of
+from shopsched.files.columns.schema import JOBS, PLACES, TIMES
+from shopsched.files.columns.table import truth_of
 from shopsched.files.values.dates import is_date
 from shopsched.files.values.durations import own_unit, unit_of
 from shopsched.files.values.names import loose_key, parts_of
@@ -46,7 +47,7 @@ _CELLS: dict[str | None, Callable[[Any], bool]] = {
 }
 
 
-def read_phrases(table: Table, *, alone: bool) -> None:
+def read_phrases(table: Draft, *, alone: bool) -> None:
     """Where there is a column for each machine, numbers under any unknown heading stay times."""
     for column in table.having("days") if not alone else ():
         if any(map(is_date, table.cells(column)[:5])) and not table.is_forced(column):
@@ -79,7 +80,7 @@ def read_phrases(table: Table, *, alone: bool) -> None:
             _read(table, column, table.sample(column))
 
 
-def _read(table: Table, column: int, cells: set[Any]) -> None:
+def _read(table: Draft, column: int, cells: set[Any]) -> None:
     for phrase in phrases_of(str(table.headings[column])):
         fits = _CELLS.get(phrase.meaning, lambda _: True)
         if 2 * sum(map(fits, cells)) < len(cells) or not _is_wanted(table, column, phrase.meaning):
@@ -100,7 +101,7 @@ def _read(table: Table, column: int, cells: set[Any]) -> None:
         table.mean(column, "type")
 
 
-def _is_wanted(table: Table, column: int, meaning: str | None) -> bool:
+def _is_wanted(table: Draft, column: int, meaning: str | None) -> bool:
     """A pattern only fills a gap, and never with a date that nothing could place."""
     if meaning in ("time", "setup") and table.having("total_time", *TIMES * (meaning == "time")):
         return False
@@ -111,7 +112,7 @@ def _is_wanted(table: Table, column: int, meaning: str | None) -> bool:
     return meaning not in _ONCE or meaning not in table
 
 
-def _says_outside(table: Table, column: int, cells: set[Any]) -> bool:
+def _says_outside(table: Draft, column: int, cells: set[Any]) -> bool:
     """Of the work or the machine, and not of a customer or an order."""
     heading = words_of(table.headings[column])
     about = _OF_WORK.fullmatch(heading) and not re.search(
@@ -121,7 +122,7 @@ def _says_outside(table: Table, column: int, cells: set[Any]) -> bool:
     return bool(about and placed) and len(cells) < 8 and any(map(is_outside, cells))
 
 
-def _names_earlier_rows(table: Table, column: int) -> bool:
+def _names_earlier_rows(table: Draft, column: int) -> bool:
     """Whether its cells list the machines of rows above them."""
     place, seen = table.having(*PLACES)[0], set[str]()
     for _, cells in table.rows:
@@ -132,7 +133,7 @@ def _names_earlier_rows(table: Table, column: int) -> bool:
     return not all(map(is_number, table.sample(column)))
 
 
-def _holds_statuses(table: Table, column: int, cells: set[Any]) -> bool:
+def _holds_statuses(table: Draft, column: int, cells: set[Any]) -> bool:
     """Under a heading that names no other thing, as Payment status does."""
     states = set(map(state_of, cells)) if len(cells) < 12 else {None}
     other = re.search(r"(?i)[a-z].*(stat|状态)|.状态", str(table.headings[column]))

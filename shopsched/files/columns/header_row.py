@@ -6,9 +6,10 @@ from itertools import islice, pairwise
 from typing import Any
 
 from shopsched.files.cells.grid import SEPARATORS, Grid, Row, csv_rows
+from shopsched.files.columns.draft import said_by
 from shopsched.files.columns.headings import heading_of
-from shopsched.files.columns.meanings import JOBS, PLACES, TIMES
-from shopsched.files.columns.table import is_blank, said_by
+from shopsched.files.columns.schema import JOBS, PLACES, TIMES
+from shopsched.files.columns.table import is_blank
 from shopsched.files.doubts import Hints
 from shopsched.files.values.durations import unit_of
 

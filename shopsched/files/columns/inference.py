@@ -5,13 +5,14 @@ from pathlib import PurePath
 from shopsched.files.cells.grid import Grid, Row, fault_of
 from shopsched.files.columns import joins, references, sheet_kinds
 from shopsched.files.columns.cleaning import SETTINGS, tidy
+from shopsched.files.columns.draft import Draft, forced_by
 from shopsched.files.columns.evidence import read_phrases
 from shopsched.files.columns.header_row import any_header, headed, header_of, trimmed
 from shopsched.files.columns.headings import meaning_of, squashed
-from shopsched.files.columns.meanings import PLACES, TIMES, settle_roles
+from shopsched.files.columns.meanings import settle_roles
 from shopsched.files.columns.relevance import table_matters
 from shopsched.files.columns.reshaping import paired, reshaped
-from shopsched.files.columns.table import Table, forced_by
+from shopsched.files.columns.schema import PLACES, TIMES
 from shopsched.files.doubts import Doubt, Hints, Way, choose
 from shopsched.files.values.context import Shared
 from shopsched.instances.errors import InputError, unknown
@@ -26,7 +27,7 @@ _BESIDE = (
 )  # titles that tell nothing about the headings
 
 
-def gather(grids: list[Grid], shared: Shared) -> Table:
+def gather(grids: list[Grid], shared: Shared) -> Draft:
     grids = _not_ignored(list(map(trimmed, grids)), shared)
     pages = [grid for grid in grids if len(grids) > 1 and _holds_settings(grid, shared.hints)]
     tables = [table_of(grid, shared) for grid in grids if grid not in pages]
@@ -38,7 +39,7 @@ def gather(grids: list[Grid], shared: Shared) -> Table:
     return settled_tables(main, pages)
 
 
-def settled_tables(main: Table, pages: list[Grid]) -> Table:
+def settled_tables(main: Draft, pages: list[Grid]) -> Draft:
     """Once each table has its kind. `pages` hold settings."""
     main.shared.staffed = bool(main.of_kind("people"))
     for table in (*main.beside, main):
@@ -55,13 +56,13 @@ def settled_tables(main: Table, pages: list[Grid]) -> Table:
     return main
 
 
-def table_of(grid: Grid, shared: Shared) -> Table:
+def table_of(grid: Grid, shared: Shared) -> Draft:
     usual = not grid.place or sheet_kinds.titled(grid.title) in _BESIDE
     if grid.named:
-        return Table(grid, 0, shared)
+        return Draft(grid, 0, shared)
     header = header_of(grid, shared.hints) if usual else None
     header = any_header(grid, shared.hints) if header is None else header
-    return Table(headed(grid, header), header, shared)
+    return Draft(headed(grid, header), header, shared)
 
 
 def _not_ignored(grids: list[Grid], shared: Shared) -> list[Grid]:
@@ -101,7 +102,7 @@ def setting_rows(grid: Grid) -> list[Row]:
     return rows
 
 
-def _read_settings(grid: Grid, main: Table) -> None:
+def _read_settings(grid: Grid, main: Draft) -> None:
     for line, (word, *values) in setting_rows(grid):
         if not values or values[0] == "" or meaning_of(values[0]) == "value":
             continue
@@ -113,7 +114,7 @@ def _read_settings(grid: Grid, main: Table) -> None:
             main.settings[key] = values[:1]
 
 
-def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[Table]]:
+def _sorted_out(tables: list[Draft], shared: Shared) -> tuple[list[Draft], list[Draft]]:
     """The tables of operations, and those that stand beside them."""
     hints = shared.hints
     if len(tables) == 1 and not sheet_kinds.is_plan(tables[0]):
@@ -162,11 +163,11 @@ def _sorted_out(tables: list[Table], shared: Shared) -> tuple[list[Table], list[
     return mains, beside
 
 
-def _has_times(table: Table) -> bool:
+def _has_times(table: Draft) -> bool:
     return any(str(cell)[:1].isdigit() for c in table.having(None) for cell in table.cells(c)[:1])
 
 
-def _chosen(mains: list[Table], tables: list[Table], hints: Hints, together: bool) -> list[Table]:
+def _chosen(mains: list[Draft], tables: list[Draft], hints: Hints, together: bool) -> list[Draft]:
     """Several tables of operations are one shop only under a table of orders."""
     titles = [table.grid.title for table in mains]
     if hints.pick is not None:
@@ -183,7 +184,7 @@ def _chosen(mains: list[Table], tables: list[Table], hints: Hints, together: boo
     return mains
 
 
-def _take_resources_for_machines(main: Table) -> None:
+def _take_resources_for_machines(main: Draft) -> None:
     """Some systems call their machines resources."""
     if not main.of_kind("machines") and "machine" in main:
         machines = set(main.cells(main.having("machine")[0])) if main.beside else set()

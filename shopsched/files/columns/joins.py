@@ -8,16 +8,16 @@ from collections import defaultdict
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.columns import sheet_kinds
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.evidence import is_number
 from shopsched.files.columns.keys import STEPS, Pairs, is_unique, join, keys_between
-from shopsched.files.columns.meanings import JOBS, PLACES, TIMES
 from shopsched.files.columns.phrases import words_of
-from shopsched.files.columns.table import Table
+from shopsched.files.columns.schema import JOBS, PLACES, TIMES
 from shopsched.files.values.names import loose_key, some
 from shopsched.files.values.statuses import CANCELLED, FINISHED, state_of
 from shopsched.instances.errors import InputError, unknown
 
-Kinds = dict[Table, str | None]
+Kinds = dict[Draft, str | None]
 OWNERS = ("job", "order", "lot", "product")
 _COUNTS = ((0, 1), (1, 1), (10, 10))  # the first step's number, and the stride
 _PARTS = {"job": OWNERS, "machine": PLACES, "time": TIMES}  # what routings must have
@@ -66,7 +66,7 @@ def join_routings(kinds: Kinds) -> None:
         kinds[base] = "routings"
 
 
-def _find_position(base: Table) -> None:
+def _find_position(base: Draft) -> None:
     """Beside a step's key, a column that counts 1, 2, 3 within each job gives the order."""
     for column in base.having(None, "rank") if len(base.having(*STEPS)) == 1 else ():
         places = defaultdict(list)
@@ -84,7 +84,7 @@ def _find_position(base: Table) -> None:
             return
 
 
-def _find_options(base: Table, table: Table) -> None:
+def _find_options(base: Draft, table: Draft) -> None:
     """Where a step has several rows of times, the words that tell them apart are machines."""
     if "machine" in _lacks(base) & _lacks(table) and "time" in _lacks(base) - _lacks(table):
         keys = [b for _, b in keys_between(base, table)]
@@ -100,25 +100,25 @@ def _find_options(base: Table, table: Table) -> None:
             table.mean(words[0], "machine")
 
 
-def _lacks(table: Table) -> set[str]:
+def _lacks(table: Draft) -> set[str]:
     return {part for part, roles in _PARTS.items() if not table.having(*roles)}
 
 
-def _as_steps(table: Table) -> tuple[bool, bool, int, bool, int]:
+def _as_steps(table: Draft) -> tuple[bool, bool, int, bool, int]:
     linked = bool(table.having("predecessors", "successors")) and len(table.headings) < 4
     ordered = bool(table.having("position")) or len(table.having(*STEPS)) > 1
     lacks = _lacks(table)
     return not linked or not lacks, "job" not in lacks, -len(lacks), ordered, len(table.rows)
 
 
-def _may_describe_steps(table: Table, kind: str | None) -> bool:
+def _may_describe_steps(table: Draft, kind: str | None) -> bool:
     if kind in ("plan", "parts", "people", "materials", "shifts", "closed", "open", "uncertainty"):
         return False
     linking = re.search("preced|depend|link|arc", words_of(table.grid.title))
     return bool(table.rows) and (kind in LOOSE or bool(table.having(*STEPS) or linking))
 
 
-def _is_orders(table: Table, kinds: Kinds) -> bool:
+def _is_orders(table: Draft, kinds: Kinds) -> bool:
     named = sheet_kinds.titled(table.grid.title) == "orders"
     return (
         kinds[table] == "jobs"
@@ -127,13 +127,13 @@ def _is_orders(table: Table, kinds: Kinds) -> bool:
     )
 
 
-def _ordered(table: Table, kinds: Kinds) -> set[str]:
+def _ordered(table: Draft, kinds: Kinds) -> set[str]:
     """Orders are not joined to their steps. They stay a sheet, which names its routes."""
     listed = any(_is_orders(each, kinds) for each in kinds)
     return {"job"} if listed and not table.having(*STEPS) else set()
 
 
-def _join_part(base: Table, table: Table, parts: set[str], kinds: Kinds) -> None:
+def _join_part(base: Draft, table: Draft, parts: set[str], kinds: Kinds) -> None:
     if not (pairs := keys_between(base, table)):
         return
     _find_position(base)
@@ -153,7 +153,7 @@ def _join_part(base: Table, table: Table, parts: set[str], kinds: Kinds) -> None
     del kinds[table]
 
 
-def _name_steps(base: Table, column: int, role: str) -> None:
+def _name_steps(base: Draft, column: int, role: str) -> None:
     """A step's key gives its order only if nothing else does."""
     if base.roles[column] in (*STEPS, None, "remark"):
         others = [c for c in base.having("operation", "position") if c != column]
@@ -161,7 +161,7 @@ def _name_steps(base: Table, column: int, role: str) -> None:
         base.mean(column, role if numbered else "operation")
 
 
-def _mention_orphans(base: Table, table: Table, pairs: Pairs) -> None:
+def _mention_orphans(base: Draft, table: Draft, pairs: Pairs) -> None:
     """A key that is unique to a step, and that no step has, may be a slip."""
     (a, b), *more = pairs
     if not more and is_unique(base, [a]) and not is_unique(table, [b]):
@@ -173,7 +173,7 @@ def _mention_orphans(base: Table, table: Table, pairs: Pairs) -> None:
             base.shared.doubtful.append(f"the rows of {where}, which {base.grid.place} lacks")
 
 
-def _refuse_unmatched(base: Table, row: Row, table: Table, pairs: Pairs, parts: set[str]) -> None:
+def _refuse_unmatched(base: Draft, row: Row, table: Draft, pairs: Pairs, parts: set[str]) -> None:
     if any(state_of(row[1][column]) in (FINISHED, CANCELLED) for column in base.having("status")):
         return
     (a, b), lacking = pairs[0], " and ".join(sorted(parts))
@@ -184,7 +184,7 @@ def _refuse_unmatched(base: Table, row: Row, table: Table, pairs: Pairs, parts: 
     raise InputError(f"{base.what(row, a, 'the key')}: {cause} ({key})")
 
 
-def _join_details(base: Table, table: Table, kinds: Kinds) -> None:
+def _join_details(base: Draft, table: Draft, kinds: Kinds) -> None:
     """A table that says more of each step: its progress, its setup, or what it waits for."""
     links = _links_in(table)
     offered = [role for role in (*_OF_STEPS, *links) if role in table and role not in base]
@@ -207,7 +207,7 @@ def _join_details(base: Table, table: Table, kinds: Kinds) -> None:
     del kinds[table]
 
 
-def _links_in(table: Table) -> list[str]:
+def _links_in(table: Draft) -> list[str]:
     """In a table of pairs, the later step is the key."""
     if re.search("preced|depend|link|arc", words_of(table.grid.title)) and "from" in table:
         for column in table.having("from", "to"):
@@ -218,7 +218,7 @@ def _links_in(table: Table) -> list[str]:
     return [role for role in ("predecessors", "successors", "after_jobs") if role in table]
 
 
-def _spell_out(base: Table, table: Table, kinds: Kinds) -> None:
+def _spell_out(base: Draft, table: Draft, kinds: Kinds) -> None:
     """Statuses may be codes, with their words in a table."""
     code = base.having("status")[0]
     columns = range(len(table.headings))
@@ -259,7 +259,7 @@ def join_orders(kinds: Kinds) -> None:
         _key_routes(base, routings[0])
 
 
-def _names_routes(orders: Table, routings: Table) -> bool:
+def _names_routes(orders: Draft, routings: Draft) -> bool:
     return any(
         orders.keys(a) & routings.keys(b)
         for a in orders.having(*JOBS)
@@ -267,7 +267,7 @@ def _names_routes(orders: Table, routings: Table) -> bool:
     )
 
 
-def _key_routes(orders: Table, routings: Table) -> None:
+def _key_routes(orders: Draft, routings: Draft) -> None:
     """The column that they share stands for the product, whatever its heading."""
     columns = routings.having(None, "remark", "type", "route", "join", *OWNERS)
     for own, other in keys_between(routings, orders, columns)[:1]:

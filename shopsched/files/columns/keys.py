@@ -6,11 +6,11 @@ from typing import Any
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.columns.cleaning import tidy
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.headings import heading_of
-from shopsched.files.columns.meanings import JOBS, PLACES
 from shopsched.files.columns.phrases import subject_of, words_of
-from shopsched.files.columns.schema import Column, Join
-from shopsched.files.columns.table import Line, Table, is_blank
+from shopsched.files.columns.schema import JOBS, PLACES, Column, Join
+from shopsched.files.columns.table import Line, is_blank
 from shopsched.files.values.names import list_of, loose_key
 from shopsched.instances.limits import MAX_OPTIONS, check_count
 
@@ -21,7 +21,7 @@ _ALIKE = {"order": "job", "lot": "job", "task": "operation", "centre": "machine"
 _ALIKE |= {"resource": "machine"}
 
 
-def _subject(table: Table, column: int) -> str:
+def _subject(table: Draft, column: int) -> str:
     """A bare id or name is about what its table's title says."""
     _, part, own = table.part_of(column)
     words = subject_of(part.headings[own]) or words_of(part.grid.title)
@@ -39,14 +39,14 @@ def _likeness(one: str, other: str) -> int:
     return int(alike or one.endswith(f" {other}") or other.endswith(f" {one}"))
 
 
-def is_unique(table: Table, columns: list[int]) -> bool:
+def is_unique(table: Draft, columns: list[int]) -> bool:
     if len(columns) == 1:
         count = len(table.keys(columns[0]))
         return count == len(table.rows) or count == sum(c[columns[0]] != "" for _, c in table.rows)
     return len({tuple(cells[c] for c in columns) for _, cells in table.rows}) == len(table.rows)
 
 
-def strength(left: Table, a: int, right: Table, b: int) -> tuple[int, bool, float] | None:
+def strength(left: Draft, a: int, right: Draft, b: int) -> tuple[int, bool, float] | None:
     """How well two columns match, if they do. Small numbers match by chance, so only under like
     headings."""
     ours, theirs = left.keys(a), right.keys(b)
@@ -62,7 +62,7 @@ def strength(left: Table, a: int, right: Table, b: int) -> tuple[int, bool, floa
     return (likeness, unique, overlap) if likeness or unique else None
 
 
-def keys_between(left: Table, right: Table, among: list[int] | None = None) -> Pairs:
+def keys_between(left: Draft, right: Draft, among: list[int] | None = None) -> Pairs:
     """The best pair, with more where one does not tell the rows apart or the headings agree."""
     found = sorted(
         (
@@ -85,14 +85,14 @@ def keys_between(left: Table, right: Table, among: list[int] | None = None) -> P
     return pairs
 
 
-def _may_join(table: Table, column: int) -> bool:
+def _may_join(table: Draft, column: int) -> bool:
     heading = words_of(table.headings[column])
     if table.roles[column] == "status":
         return subject_of(heading) != heading  # a code, which another table spells out
     return not re.search("note|comment|remark|cost|price", heading)
 
 
-def join(left: Table, right: Table, pairs: Pairs, *, listed: bool = False) -> list[Row]:
+def join(left: Draft, right: Draft, pairs: Pairs, *, listed: bool = False) -> list[Row]:
     """Give the left table the right one's columns, and a row for each match. Returns its rows that
     have none."""
     for table in left, right:
@@ -123,7 +123,7 @@ def join(left: Table, right: Table, pairs: Pairs, *, listed: bool = False) -> li
     return unmatched
 
 
-def _keys(table: Table, columns: list[int]) -> list[tuple[str, ...]]:
+def _keys(table: Draft, columns: list[int]) -> list[tuple[str, ...]]:
     own = [[cells[column] for _, cells in table.rows] for column in columns]
     known = {cell: "" if is_blank(cell) else loose_key(cell) for each in own for cell in set(each)}
     return list(zip(*(map(known.__getitem__, each) for each in own), strict=True))
@@ -138,12 +138,12 @@ def _listed(rows: list[Row], keys: list[int]) -> Row:
     return rows[0][0], cells
 
 
-def _column(table: Table, column: int) -> Column:
+def _column(table: Draft, column: int) -> Column:
     _, part, own = table.part_of(column)
     return Column(part.title, part.names[own])
 
 
-def _add_columns(left: Table, right: Table, pairs: Pairs, how: Join) -> None:
+def _add_columns(left: Draft, right: Draft, pairs: Pairs, how: Join) -> None:
     """What both tables have counts from the left one. Either may say that a row is finished."""
     width, theirs = len(left.headings), [b for _, b in pairs]
     taken = set(left.roles) - {"status", "finished", "name", "description"}

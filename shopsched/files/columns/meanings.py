@@ -5,15 +5,14 @@ from collections import Counter, defaultdict
 from datetime import datetime, timedelta
 from typing import Any
 
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.phrases import is_phrase, words_of
-from shopsched.files.columns.table import Table, truth_of
+from shopsched.files.columns.schema import JOBS, PLACES, TIMES
+from shopsched.files.columns.table import truth_of
 from shopsched.files.doubts import Doubt
 from shopsched.files.values import dates
 from shopsched.files.values.durations import elapsed, folded, own_unit, unit_of
 
-JOBS = ("job", "order", "lot", "task", "name", "product")
-PLACES = ("machine", "machine_list", "centre", "resource")
-TIMES = ("time", "time_per_piece", "total_time", "cycle", "labour", "rate")
 _SEVERAL = ("helper", "machine_time", "status", "finished", "join", "amount", "ignore")
 _COUNTED: tuple[str, ...] = (
     "release",
@@ -29,7 +28,7 @@ _COUNTED += ("max_lag", "move", "wait", "queue", "sublots", "fixed_start", "star
 _COUNTED += ("end_date", "alternative_time")
 
 
-def settle_roles(table: Table) -> None:
+def settle_roles(table: Draft) -> None:
     for column in table.having("days"):
         table.roles[column], table.said[column] = "time", table.said[column]._replace(unit="day")
     _free_machine_names(table)
@@ -49,17 +48,17 @@ def settle_roles(table: Table) -> None:
     _doubt_product_as_job(table)
 
 
-def _recast(table: Table, columns: list[int], role: str | None) -> None:
+def _recast(table: Draft, columns: list[int], role: str | None) -> None:
     for column in columns:
         table.roles[column] = role
 
 
-def _is_numeric(table: Table, column: int) -> bool:
+def _is_numeric(table: Draft, column: int) -> bool:
     cells = table.sample(column, 200)
     return all(str(cell).lstrip("-")[:1].isdigit() for cell in cells) and bool(cells)
 
 
-def _free_machine_names(table: Table) -> None:
+def _free_machine_names(table: Draft) -> None:
     """Among columns of machines' times, Line or Mould is one more."""
     if not any(not table.said[column].loose for column in table.having(*TIMES)):
         sure = [column for column in table.having(*PLACES) if not table.said[column].loose]
@@ -72,7 +71,7 @@ def _free_machine_names(table: Table) -> None:
             _recast(table, [c for c in places if c in loose or not table.cells(c)], "remark")
 
 
-def _drop_namesakes(table: Table) -> None:
+def _drop_namesakes(table: Draft) -> None:
     """Columns whose headings are known, and whose cells or company show them to be about
     something else: an order's Line, a Released that holds yes or no, a Rate in money."""
     places = [
@@ -101,7 +100,7 @@ def _drop_namesakes(table: Table) -> None:
             table.roles[column] = "remark"
 
 
-def _doubt_product_as_job(table: Table) -> None:
+def _doubt_product_as_job(table: Draft) -> None:
     """Two orders for a product, under a heading that is not known, would pass for one job."""
     keys = table.having("job") + table.having("operation")
     if "job" not in table or table.said[keys[0]].meaning != "product" or table.kind == "orders":
@@ -123,7 +122,7 @@ def _doubt_product_as_job(table: Table) -> None:
             )
 
 
-def _choose_job(table: Table) -> None:
+def _choose_job(table: Draft) -> None:
     for column in table.having("order"):
         if set(map(folded, table.cells(column))) <= {"any", "given"} and table.having("job"):
             table.roles[column] = "any_order"
@@ -154,7 +153,7 @@ def _choose_job(table: Table) -> None:
     _keep_one(table, "product")
 
 
-def _names_steps(table: Table, column: int) -> bool:
+def _names_steps(table: Draft, column: int) -> bool:
     """Some systems call an operation a work order, and name it by a word."""
 
     def numbered(column: int) -> bool:
@@ -164,7 +163,7 @@ def _names_steps(table: Table, column: int) -> bool:
     return owned and "work" in folded(table.headings[column]) and not numbered(column)
 
 
-def _counts_within_jobs(table: Table, column: int) -> bool:
+def _counts_within_jobs(table: Draft, column: int) -> bool:
     """Order can also mean the place in a sequence."""
     owners = [other for other in table.having(*JOBS) if other != column]
     if not owners or not table.having(*PLACES) or not _is_numeric(table, column):
@@ -176,14 +175,14 @@ def _counts_within_jobs(table: Table, column: int) -> bool:
     return firsts in ({"0"}, {"1"}, {"10"}) and any(len(each) > 1 for each in places.values())
 
 
-def _keep_one(table: Table, role: str) -> None:
+def _keep_one(table: Draft, role: str) -> None:
     """A thing's number counts before its name."""
     twins = table.having(role)
     if plain := [column for column in twins if not table.said[column].spelt][:1] or twins[:1]:
         _recast(table, [column for column in twins if column not in plain], "remark")
 
 
-def _choose_operation(table: Table) -> None:
+def _choose_operation(table: Draft) -> None:
     def is_id(column: int) -> bool:
         return words_of(table.headings[column]).split()[-1:] in (["id"], ["key"])
 
@@ -210,7 +209,7 @@ def _choose_operation(table: Table) -> None:
     _recast(table, table.having("label") + table.having("description")[1:], "remark")
 
 
-def _counts_steps(table: Table, column: int) -> bool:
+def _counts_steps(table: Draft, column: int) -> bool:
     """A position may also be that of an order's line, which has several steps or just one."""
     if table.is_forced(column) or table.joins:
         return True
@@ -224,7 +223,7 @@ def _counts_steps(table: Table, column: int) -> bool:
     )
 
 
-def _choose_route(table: Table) -> None:
+def _choose_route(table: Draft) -> None:
     """A column names alternative routes if some job has a step of one number on two of them."""
     keys = table.having("job")[:1] + table.having("operation")[:1]
     for column in table.having("route") if keys and table.kind == "routings" else ():
@@ -244,7 +243,7 @@ def _choose_route(table: Table) -> None:
             table.roles[column] = "ignore" if alone else "remark"
 
 
-def _choose_person(table: Table) -> None:
+def _choose_person(table: Draft) -> None:
     """With no table of people, a column of them may only say who did it last time. It counts
     where it alone tells rows apart."""
     keys = table.having("job", "route", "operation", "machine")
@@ -256,7 +255,7 @@ def _choose_person(table: Table) -> None:
             table.roles[column] = "person" if keyed and len(own) > len(steps) else "helper"
 
 
-def _choose_machine(table: Table) -> None:
+def _choose_machine(table: Draft) -> None:
     for role in ("machine", "centre", "resource"):
         if any(table.said[column].spelt for column in table.having(role)):
             _keep_one(table, role)
@@ -271,7 +270,7 @@ def _choose_machine(table: Table) -> None:
             table.roles[column] = "time"
 
 
-def _choose_times(table: Table) -> None:
+def _choose_times(table: Draft) -> None:
     if not table.having("time_high", "window_start", "window_end"):
         for column in table.having("time_low"):
             if "min" in folded(table.headings[column]):  # a minute, with no maximum beside it
@@ -294,7 +293,7 @@ def _choose_times(table: Table) -> None:
             _recast(table, table.having("total_time"), "time")
 
 
-def _choose_moments(table: Table) -> None:
+def _choose_moments(table: Draft) -> None:
     for role in ("release", "due", "deadline"):
         _join_day_and_hour(table, role)
     for column in table.having("fixed"):
@@ -315,7 +314,7 @@ def _choose_moments(table: Table) -> None:
             _guess(table, column, "due")
 
 
-def _guess(table: Table, column: int, role: str) -> None:
+def _guess(table: Draft, column: int, role: str) -> None:
     """Not where it would make a table that reads without it unreadable."""
     dated = any(map(dates.is_date, table.cells(column)[:200]))
     wide = table.having(None) if "machine" not in table and role == "fixed_start" else []
@@ -328,7 +327,7 @@ def _guess(table: Table, column: int, role: str) -> None:
         table.shared.say(f"{table.headings[column]!r} is read as the {role.replace('_', ' ')}.")
 
 
-def has_unit(table: Table) -> bool:
+def has_unit(table: Draft) -> bool:
     """Whether anything hints at a unit of time, or at a calendar."""
     hints = table.shared.hints
     if hints.unit or hints.start or table.beside or table.kind != "routings" or "unit" in table:
@@ -343,7 +342,7 @@ def has_unit(table: Table) -> bool:
     )
 
 
-def _repeats(table: Table, column: int) -> bool | None:
+def _repeats(table: Draft, column: int) -> bool | None:
     """Whether a job has one value there on several operations. None if each has it on one."""
     values: dict[Any, dict[Any, Any]] = defaultdict(dict)
     keys = table.having("job") + table.having("operation")
@@ -355,7 +354,7 @@ def _repeats(table: Table, column: int) -> bool | None:
     return any(len(each) > 1 for each in values.values()) or None
 
 
-def _join_day_and_hour(table: Table, role: str) -> None:
+def _join_day_and_hour(table: Draft, role: str) -> None:
     """Due date beside due time."""
     if len(twins := table.having(role)) == 2:
         day, hour = sorted(
@@ -366,7 +365,7 @@ def _join_day_and_hour(table: Table, role: str) -> None:
             table.roles[table.use(hour)] = f"{role}_hour"
 
 
-def join_hours(table: Table, day: int, hour: int, target: int) -> None:
+def join_hours(table: Draft, day: int, hour: int, target: int) -> None:
     for _, cells in table.rows:
         since = dates.time_of_day(cells[hour]) if cells[hour] != "" else None
         if since is None or not dates.is_date(cells[day]) or elapsed(cells[day]):

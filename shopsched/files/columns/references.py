@@ -1,11 +1,11 @@
 """Columns that name machines, people, materials or families, found by their values."""
 
 from shopsched.files.columns import sheet_kinds
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.joins import LOOSE, OWNERS, Kinds
 from shopsched.files.columns.keys import STEPS, is_unique, join, keys_between, strength
-from shopsched.files.columns.meanings import PLACES, TIMES
 from shopsched.files.columns.phrases import is_phrase, subject_of
-from shopsched.files.columns.table import Table
+from shopsched.files.columns.schema import PLACES, TIMES
 from shopsched.files.values.names import loose_key, parts_of
 
 
@@ -108,7 +108,7 @@ def _find_machines(kinds: Kinds) -> None:
             return
 
 
-def _join_groups(base: Table, table: Table, named: set[str], kinds: Kinds) -> None:
+def _join_groups(base: Draft, table: Draft, named: set[str], kinds: Kinds) -> None:
     """A table of the machines' types or work centres."""
     if table.having(*OWNERS, *STEPS) or not table.rows:
         return
@@ -157,7 +157,7 @@ def link_people(kinds: Kinds) -> None:
             kinds[table] = "people"
 
 
-def _names_people(table: Table, column: int, lists: list[Table], kind: str | None) -> bool:
+def _names_people(table: Draft, column: int, lists: list[Draft], kind: str | None) -> bool:
     if table.is_forced(column):
         return False
     if kind == "routings" and not is_phrase(table.headings[column], "person"):

@@ -6,10 +6,11 @@ from itertools import permutations
 from typing import Any
 
 from shopsched.files.cells.grid import Row
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.evidence import read_phrases
 from shopsched.files.columns.headings import heading_of, meaning_of
-from shopsched.files.columns.meanings import JOBS, PLACES, TIMES
-from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.columns.schema import JOBS, PLACES, TIMES
+from shopsched.files.columns.table import is_blank
 from shopsched.files.values.durations import folded
 from shopsched.instances.errors import InputError
 
@@ -22,13 +23,13 @@ _OPERATION = re.compile(r"(?i)(.*?\w)[ _-]*(?:[,._/ -]|(?<![a-z])op?|工序) ?(\
 _NAMES, PAIRED = "operations in names", "times on the machines of "
 
 
-def _rebuilt(table: Table, headings: list[Any], rows: Iterable[Row]) -> Table:
+def _rebuilt(table: Draft, headings: list[Any], rows: Iterable[Row]) -> Draft:
     above = table.grid.rows[: table.header]
     grid = table.grid._replace(rows=[*above, (table.line, headings), *rows], first_column=None)
-    return Table(grid, table.header, table.shared)
+    return Draft(grid, table.header, table.shared)
 
 
-def reshaped(table: Table) -> Table:
+def reshaped(table: Draft) -> Draft:
     if table.joins:
         return table
     turned = (shaped(table, shape) for shape in SHAPES if shape != _NAMES)
@@ -36,7 +37,7 @@ def reshaped(table: Table) -> Table:
     return shaped(table, _NAMES) or table
 
 
-def shaped(table: Table, shape: str) -> Table | None:
+def shaped(table: Draft, shape: str) -> Draft | None:
     """The table as a plain list of rows, if it has that shape."""
     if (plain := SHAPES[shape](table)) is not None:
         plain.shapes = [*table.shapes, shape]
@@ -44,7 +45,7 @@ def shaped(table: Table, shape: str) -> Table | None:
     return plain
 
 
-def _upright(table: Table) -> Table | None:
+def _upright(table: Draft) -> Draft | None:
     """Papers print a row for each machine and a column for each job."""
     if table.roles[0] not in ("machine", "stage") or table.having(*JOBS, *TIMES):
         return None
@@ -52,7 +53,7 @@ def _upright(table: Table) -> Table | None:
     return _rebuilt(table, list(headings), ((table.line, list(cells)) for cells in rows))
 
 
-def _from_columns(table: Table) -> Table | None:
+def _from_columns(table: Draft) -> Draft | None:
     """Machine 1, Time 1, Machine 2, Time 2: a job's steps, or an operation's alternatives."""
     bare = [_STEP.sub(" ", str(heading)).strip() for heading in table.headings]
     meant = list(map(meaning_of, bare))
@@ -75,7 +76,7 @@ def _from_columns(table: Table) -> Table | None:
     return _rebuilt(table, headings, rows)
 
 
-def _from_cells(table: Table) -> Table | None:
+def _from_cells(table: Draft) -> Draft | None:
     """A column for each step, with cells such as Saw (3), (0, 3) or Saw: 3."""
 
     def pair(cell: Any) -> re.Match[str] | None:
@@ -96,7 +97,7 @@ def _from_cells(table: Table) -> Table | None:
     return _rebuilt(table, [*(table.headings[c] for c in kept), "step", "machine", "time"], rows)
 
 
-def _from_lists(table: Table) -> Table | None:
+def _from_lists(table: Draft) -> Draft | None:
     """A route in one cell, as Saw > Mill, and its times in another."""
     lists = table.having("route") + table.having("time")
     if len(lists) != 2 or "route" not in table or table.having(*PLACES, "operation"):
@@ -119,7 +120,7 @@ def _machine(cell: Any) -> Any:
     return f"M{cell}" if str(cell).isdecimal() else cell
 
 
-def paired(tables: list[Table]) -> tuple[Table, Table, Table] | None:
+def paired(tables: list[Draft]) -> tuple[Draft, Draft, Draft] | None:
     """A sheet of machines and one of times, cell for cell, make a job shop: it, and those two."""
     wide = [table for table in tables if not table.having(*PLACES, "operation")]
     for machines, times in permutations(wide[:12], 2):
@@ -145,8 +146,8 @@ def paired(tables: list[Table]) -> tuple[Table, Table, Table] | None:
     return None
 
 
-def _names_machines(machines: Table, times: Table) -> bool:
-    def routed(table: Table) -> bool:
+def _names_machines(machines: Draft, times: Draft) -> bool:
+    def routed(table: Draft) -> bool:
         """Each row names its machines, or numbers each once."""
         rows = [[str(cell) for cell in cells[1:] if not is_blank(cell)] for _, cells in table.rows]
         count = len(table.headings) - 1
@@ -177,7 +178,7 @@ def operations_in(names: list[str]) -> list[tuple[str, str]] | None:
     return pairs if len(pairs) == len(names) > len(steps) > 1 and counting else None
 
 
-def _split_names(table: Table) -> Table | None:
+def _split_names(table: Draft) -> Draft | None:
     """A table whose one column of names says both the job and the operation."""
     keys = table.having(*JOBS, "operation") or ([0] if table.headings[0] == "" else [])
     if len(keys) != 1 or table.having(*PLACES):
@@ -201,7 +202,7 @@ def _split_names(table: Table) -> Table | None:
     return _rebuilt(table, ["job name", "step", *(table.headings[c] for c in kept)], rows)
 
 
-SHAPES: dict[str, Callable[[Table], Table | None]] = {
+SHAPES: dict[str, Callable[[Draft], Draft | None]] = {
     "a row for each machine": _upright,
     "steps in columns": _from_columns,
     "steps in cells": _from_cells,

@@ -3,11 +3,13 @@
 import re
 from datetime import timedelta
 
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.evidence import is_number
 from shopsched.files.columns.headings import Heading, heading_of
-from shopsched.files.columns.meanings import JOBS, PLACES, TIMES, join_hours
+from shopsched.files.columns.meanings import join_hours
 from shopsched.files.columns.phrases import is_phrase, subject_of, words_of
-from shopsched.files.columns.table import Table, truth_of
+from shopsched.files.columns.schema import JOBS, PLACES, TIMES
+from shopsched.files.columns.table import truth_of
 from shopsched.files.doubts import Doubt, Way
 from shopsched.files.values.dates import is_date
 from shopsched.files.values.durations import SECONDS, folded
@@ -108,14 +110,14 @@ def without_kind(title: str) -> str:
     return re.sub(words, "", title.replace("_", " ")).strip(" -:")
 
 
-def is_plan(table: Table) -> bool:
+def is_plan(table: Draft) -> bool:
     moments = table.having("start", "start_at") and table.having("end", "end_at")
     return bool(moments and table.having(*PLACES) and table.having(*JOBS)) and not table.having(
         *TIMES
     )
 
 
-def kind_of(table: Table) -> str | None:
+def kind_of(table: Draft) -> str | None:
     """A table of "jobs" could be the routings, or the orders for another table's."""
     said, keyed = titled(table.grid.title), table.having(*(role for role in JOBS if role != "name"))
     placed, stepped = table.having(*PLACES, "stage"), table.having("operation")
@@ -158,7 +160,7 @@ def kind_of(table: Table) -> str | None:
     return _by_columns(table, said, dated)
 
 
-def _lists_people(table: Table) -> bool:
+def _lists_people(table: Draft) -> bool:
     """A list of mere names or counts is one of resources."""
     title = words_of(table.grid.title)
     staffed, said = _STAFF.search(title), titled(table.grid.title)
@@ -186,12 +188,12 @@ def _lists_people(table: Table) -> bool:
     return True
 
 
-def is_ticked(table: Table, column: int) -> bool:
+def is_ticked(table: Draft, column: int) -> bool:
     cells = {cells[column] for _, cells in table.rows} - {"", "-"}
     return bool(cells) and all(truth_of(cell) is not None for cell in cells)
 
 
-def about_people(table: Table) -> str:
+def about_people(table: Draft) -> str:
     """The kind of a table whose rows each name a person."""
     period = table.having("from", "start", "start_date", "date")
     dated = any(is_date(cell) for column in period for cell in table.cells(column)[:5])
@@ -202,27 +204,27 @@ def about_people(table: Table) -> str:
     return "open" if (timed and dated) or spanned else "people"
 
 
-def _lists_materials(table: Table) -> bool:
+def _lists_materials(table: Draft) -> bool:
     counted = table.having("quantity", "stock") and table.having("product", "component", "name")
     bought = "purchase" in folded(table.grid.title)
     return bool(counted) and (bought or not table.having("job", "order", "lot"))
 
 
-def _is_weekly(table: Table) -> bool:
+def _is_weekly(table: Draft) -> bool:
     cells = (cell for column in table.having("from", "start") for cell in table.cells(column))
     return "days" in table or any(":" in str(cell) for cell in cells)
 
 
-def _names_shifts(table: Table) -> bool:
+def _names_shifts(table: Draft) -> bool:
     return any("shift" in folded(table.headings[column]) for column in table.having("calendar"))
 
 
-def _opens(table: Table) -> bool:
+def _opens(table: Draft) -> bool:
     headings = (words_of(table.headings[c]) for c in table.having("from", "start", "start_date"))
     return any(re.match("open|shift|avail|work", heading) for heading in headings)
 
 
-def _describe_machines(table: Table) -> None:
+def _describe_machines(table: Draft) -> None:
     """On their own sheet, a looser heading is enough."""
     for column in (c for c in range(len(table.headings)) if not table.is_forced(c)):
         words, cells = words_of(table.headings[column]), table.sample(column)
@@ -259,7 +261,7 @@ def _is_factor(cell: object) -> bool:
     return bool(re.fullmatch(r"[0-4]([.,]\d+)?|[\d.,]+ ?%", str(cell)))
 
 
-def _dated_calendar(table: Table) -> str:
+def _dated_calendar(table: Draft) -> str:
     """Dates with hours are a roster. A mere list of dates could be the open or the closed ones."""
     words = " ".join(map(folded, table.headings))
     if re.search(f"{_TITLES['closed']}|reason|原因", words):
@@ -277,7 +279,7 @@ def _dated_calendar(table: Table) -> str:
     )
 
 
-def _by_columns(table: Table, said: str | None, dated: bool) -> str | None:
+def _by_columns(table: Draft, said: str | None, dated: bool) -> str | None:
     if table.having("from", "to") and table.having("time", "setup", "move") and not dated:
         return "transport" if "move" in table else "shifts" if "days" in table else "setups"
     if table.having("from", "start", "start_date") and table.having("to", "end", "end_date"):
@@ -292,7 +294,7 @@ def _by_columns(table: Table, said: str | None, dated: bool) -> str | None:
     return "jobs" if said == "orders" or table.roles[0] in ("machine", "stage") else None
 
 
-def are_orders(table: Table) -> bool:
+def are_orders(table: Draft) -> bool:
     """Of a table of jobs, beside one that holds their times."""
     if table.having(*_ORDER_KEYS) or (table.having("product") and table.having("job", "order")):
         timed = [c for c in table.having(None) if all(is_number(cell) for cell in table.cells(c))]
@@ -300,7 +302,7 @@ def are_orders(table: Table) -> bool:
     return titled(table.grid.title) == "orders" and not table.having(None, *TIMES)
 
 
-def recast(table: Table, kind: str) -> None:
+def recast(table: Draft, kind: str) -> None:
     """Give a table that stands beside the routings its kind, and its columns their roles."""
     if table.kind == kind:
         return
@@ -334,7 +336,7 @@ def recast(table: Table, kind: str) -> None:
         _shape_matrix(table)
 
 
-def _shape_matrix(table: Table) -> None:
+def _shape_matrix(table: Draft) -> None:
     """It has names down its first column, or the one after its machines, and names for headings."""
     corner = int(table.kind == "setups" and table.roles[0] == "machine" and len(table.roles) > 1)
     unit = table.said[corner].unit or heading_of(table.grid.title).unit
@@ -344,12 +346,12 @@ def _shape_matrix(table: Table) -> None:
         table.roles[column], table.said[column] = "time", Heading("matrix", unit)
 
 
-def _rank(table: Table, column: int) -> tuple[bool, bool, bool]:
+def _rank(table: Draft, column: int) -> tuple[bool, bool, bool]:
     said = table.said[column]
     return not table.is_forced(column), said.meaning in ("centre", "name"), said.spelt
 
 
-def _date_periods(table: Table) -> None:
+def _date_periods(table: Draft) -> None:
     """A day may stand in one column, and the hours in others."""
     for day in table.having("date"):
         for hour in table.having("from", "to"):
@@ -364,7 +366,7 @@ def _date_periods(table: Table) -> None:
     table.roles = [f"{table.kind}_{r}" if r in ("from", "to") else r for r in table.roles]
 
 
-def _minutes_of_the_day(table: Table) -> None:
+def _minutes_of_the_day(table: Draft) -> None:
     """420 under From (min) is 07:00."""
     for column in table.having("from", "to", "break_from", "break_to"):
         unit = table.said[column].unit

@@ -2,18 +2,18 @@
 
 import re
 import weakref
-from collections.abc import Callable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, time, timedelta
 from fractions import Fraction
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from shopsched.files.cells.grid import Dial, Grid, Row, fault_of, letters_of
-from shopsched.files.columns.headings import Heading, heading_of, squashed
-from shopsched.files.columns.phrases import declared
-from shopsched.files.columns.schema import SOURCE, Join
-from shopsched.files.doubts import Doubt, Hints, Way
+from shopsched.files.columns.headings import Heading
+from shopsched.files.columns.schema import SOURCE, Join, Schema, Sheet, Trait
+from shopsched.files.doubts import Doubt, Way
 from shopsched.files.values import durations
 from shopsched.files.values.context import Shared
 from shopsched.files.values.names import loose_key
@@ -37,7 +37,6 @@ SPANS: tuple[str, ...] = (
 SPANS += ("max_lag", "window_start", "window_end", "mean_up", "mean_repair")
 MOMENTS: tuple[str, ...] = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_to")
 MOMENTS += ("open_from", "open_to", "delivery")
-TITLE = "(the title)"
 _FINITE = ("move", "wait", "queue", "lag", "release", "quantity")  # where a blank is the least
 _YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是"])
 _NO = frozenset(["no", "n", "false", "0", "nein", "否"])
@@ -52,31 +51,30 @@ class Line(int):
     others: tuple[int, ...] = ()
 
 
-class Table:
-    """`said` is what each heading says, and `roles` what it means here. Asking for a role's column
-    marks it as used."""
+class Table(ABC):
+    """Cells, and meanings that cannot be changed here. `roles` are what the columns are asked for
+    by, and `said` has their finer meanings and units. Asking for a column marks it as used."""
 
-    def __init__(self, grid: Grid, header: int, shared: Shared) -> None:
-        self.grid, self.header, self.shared, self.kind = grid, header, shared, "routings"
+    kind: str
+    roles: Sequence[str | None]
+    said: Sequence[Heading]
+    constants: Mapping[str, str]
+    subject = ""
+
+    def __init__(self, grid: Grid, header: int, rows: list[Row], shared: Shared) -> None:
+        self.grid, self.header, self.rows, self.shared = grid, header, rows, shared
         self.line, self.headings = grid.rows[header]
         self.settings: dict[str, list[Any]] = {}
-        self.beside: list[Table] = []  # the shop's other tables
-        self.rows = [
-            (line, cells + [""] * (len(self.headings) - len(cells)))
-            for line, cells in grid.rows[header + 1 :]
-            if cells != self.headings and not _is_decoration(cells)
-        ]
-        self.said = [said_by(heading, grid.title, shared.hints) for heading in self.headings]
-        self.roles = [each.meaning for each in self.said]
+        self.beside: Sequence[Self] = ()  # the shop's other tables
         self.used: dict[int, dict[Any, Any]] = {}  # the values read so far, by column and cell
         cells = partial(Table._numeric_cells, weakref.proxy(self))  # a cycle would be slow to free
         self.numerals = Numerals(shared.hints.decimal, grid.separator, cells)
-        self.pages: list[Grid] = []  # the shop's sheets of settings
         self.joins: list[tuple[Table, Join]] = []  # their columns follow its own
-        self.constants: dict[str, str] = {}  # what its title says, by meaning
-        self.shapes: list[str] = []  # those that it was turned from
         self.finished: dict[int, str] = {}  # why a row needs no planning, by its cells' identity
         self._keys: dict[int, set[str]] = {}
+
+    @abstractmethod
+    def traits(self, column: int) -> frozenset[Trait]: ...
 
     @property
     def title(self) -> str:
@@ -93,15 +91,6 @@ class Table:
             taken.add(names[-1].lower())
         return names
 
-    def mean(self, column: int, meaning: str) -> None:
-        """Take a column for something, whatever its heading says."""
-        self.roles[column] = meaning
-        self.said[column] = self.said[column]._replace(meaning=meaning, loose=False, spelt=False)
-
-    def free(self) -> list[int]:
-        """The columns that have no meaning yet."""
-        return [c for c in self.having(None, "remark", "type") if not self.is_forced(c)]
-
     def keys(self, column: int) -> set[str]:
         """Its different cells, as names are compared."""
         if column not in self._keys:
@@ -113,9 +102,6 @@ class Table:
         """The different cells among its first that are not empty."""
         cells = (row[column] for _, row in self.rows if row[column] != "")
         return {cell for cell in set(islice(cells, rows)) if not is_blank(cell)}
-
-    def with_rows(self, rows: list[Row]) -> None:
-        self.rows, self._keys = rows, {}
 
     def part_of(self, column: int) -> tuple[int, "Table", int]:
         """Of the tables that are joined here, which one has a column, and where."""
@@ -129,7 +115,7 @@ class Table:
     def __contains__(self, role: str) -> bool:
         return role in self.roles
 
-    def of_kind(self, kind: str) -> list["Table"]:
+    def of_kind(self, kind: str) -> list[Self]:
         return [table for table in self.beside if table.kind == kind]
 
     def having(self, *roles: str | None) -> list[int]:
@@ -142,18 +128,6 @@ class Table:
         cells = [row[column] for _, row in self.rows]
         blank = set(filter(is_blank, set(cells)))
         return [cell for cell in cells if cell not in blank] if blank else cells
-
-    def add_column(self, role: str, cell: Any) -> None:
-        self.headings, self.roles = [*self.headings, TITLE], [*self.roles, role]
-        self.constants["product"] = cell
-        self.said.append(Heading("product"))
-        self.rows = [(line, [*cells, cell]) for line, cells in self.rows]
-
-    def is_forced(self, column: int) -> bool:
-        if self.shared.mapped:
-            return True
-        title = self.part_of(column)[1].grid.title
-        return forced_by(self.headings[column], title, self.shared.hints) is not None
 
     def way(self, column: int, meaning: str, effect: str = "") -> Way:
         shared = sum(self.headings[column] in table.headings for table in self.beside) > 0
@@ -212,28 +186,6 @@ class Table:
                 ):
                     raise InputError(f"{self.what(row, column)} is {cell!r}, {fault}")
         return column
-
-    def machine_columns(self) -> list[int]:
-        """The columns that hold times under a machine's or a stage's name."""
-
-        def holds_times(column: int) -> bool:
-            cells = self.cells(column)
-            numeric = sum(map(_like_time, cells))
-            if self.headings[column] == "" and numeric and column > self.column("job"):
-                raise InputError(
-                    f"{self.at(self.line)}: column {column + 1} has no heading; name it"
-                )
-            return self.headings[column] != "" and 2 * numeric >= len(cells)
-
-        columns = list(filter(holds_times, self.having(None))) + self.having("machine_time")
-        if not columns and (columns := self.having("time")) and self.having(None, "remark"):
-            self.shared.say(
-                "There is no column of machines, so all work is on one. If a column names them, "
-                'use --column "Its heading=machine".'
-            )
-        for column in columns:
-            self.roles[column] = "machine_time"
-        return sorted(columns)
 
     def heading(self, column: int) -> str:
         return self.name((self.line, self.headings), column, "a heading")
@@ -365,6 +317,37 @@ class Table:
         return (str(cells[column]) for _, cells in self.rows for column in columns)
 
 
+class Settled(Table):
+    """What a builder gets: the cells of one table, with the meanings of its sheet in a schema."""
+
+    def __init__(self, sheet: Sheet, cells: Table, shared: Shared) -> None:
+        super().__init__(cells.grid, cells.header, cells.rows, shared)
+        self._cells, self._columns = cells, sheet.columns
+        self.kind, self.constants, self.subject = sheet.kind, sheet.constants, sheet.subject
+        self.roles = tuple(each.role for each in sheet.columns)
+        self.said = tuple(Heading(each.meaning, each.unit, each.pieces) for each in sheet.columns)
+        self.headings, self.joins, self.finished = cells.headings, cells.joins, cells.finished
+        self.settings, self.used = dict(cells.settings), dict(cells.used)
+        self.numerals, self._keys = cells.numerals, cells._keys
+
+    def traits(self, column: int) -> frozenset[Trait]:
+        return self._columns[column].traits
+
+    def at(self, line: int) -> str:
+        return self._cells.at(line)
+
+    def place(self, row: Row, column: int) -> tuple[Table, int, str]:
+        return self._cells.place(row, column)
+
+
+def settled(schema: Schema, main: Table, shared: Shared) -> Table:
+    """The table of jobs with the others beside it, as the schema means them."""
+    pairs = zip(schema.sheets, (main, *main.beside), strict=False)
+    table, *others = (Settled(sheet, cells, shared) for sheet, cells in pairs)
+    table.beside = others
+    return table
+
+
 def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and len(cell) < 9 and cell.casefold() in NO_VALUE
 
@@ -373,33 +356,6 @@ def is_endless(cell: Any) -> bool:
     return isinstance(cell, str) and cell.casefold() in ("inf", "infinity", "∞")
 
 
-def _is_decoration(cells: list[Any]) -> bool:
-    """A comment, or a ruled line."""
-    first = str(cells[0])
-    ruled = first[:1] in "-=" and not any(str(cell).strip("-=+") for cell in cells)
-    return ruled or (len(cells) == 1 and first.startswith("#"))
-
-
-def _like_time(cell: Any) -> bool:
-    if isinstance(cell, date):
-        return durations.elapsed(cell) is not None
-    return bool(re.match(r"[-+=]?[.,]?\d(?!\d*([-/.])\d+\1\d)|=", str(cell)) or fault_of(cell))
-
-
 def truth_of(cell: Any) -> bool | None:
     word = durations.folded(cell)
     return True if word in _YES else False if word in _NO else None
-
-
-def forced_by(heading: object, title: str, hints: Hints) -> str | None:
-    """The key of --column that names a heading, with its sheet or without."""
-    keys = {squashed(key): key for key in hints.column}
-    return keys.get(squashed(f"{title}!{heading}")) or keys.get(squashed(heading))
-
-
-def said_by(heading: object, title: str, hints: Hints) -> Heading:
-    own = heading_of(str(heading))
-    if (key := forced_by(heading, title, hints)) is None:
-        return own
-    given = declared(hints.column[key])
-    return Heading(given.meaning, given.unit or own.unit, given.pieces)

@@ -185,19 +185,15 @@ def _shifts(table: Table, row: Row) -> Iterator[dict[str, str]]:
         if spans and "days" not in table:
             table.shared.say("The shifts have no column of days, so they run on weekends too.")
         with located(table.what(row, table.column("days")) if days else ""):
-            days = _days(days) if days else "Mon-Sun"
+            days = days_in(days) if days else "Mon-Sun"
         yield from (_shift(days, span) for span in spans)
 
 
 def _week_columns(table: Table) -> dict[int, str]:
     found = {}
-    for column in table.having(None, "weekday"):
-        try:
-            if not str(table.headings[column]).isdecimal():
-                found[column] = _days(str(table.headings[column]))
-                table.roles[column] = "weekday"
-        except InputError:
-            continue
+    for column in table.having("weekday"):
+        with located(table.at(table.line)):
+            found[column] = days_in(str(table.headings[column]))
     if not found and not table.having("from", "hours", "days"):
         table.column("from")
     return found
@@ -256,7 +252,7 @@ def _shift(days: str, span: Span) -> dict[str, str]:
     return {"days": days, "from": opens, "to": closes}
 
 
-def _days(text: str) -> str:
+def days_in(text: str) -> str:
     """In English, whether they were given so, in Chinese, or by number from Monday."""
     text = text.replace("|", ",")
     word = folded(text)

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from shopsched.files.cells.grid import Row
-from shopsched.files.columns.sheet_kinds import without_kind
 from shopsched.files.columns.table import Table, is_endless
 from shopsched.files.flexible_job_shop.floor import ALL, Floor
 from shopsched.files.values.durations import folded
@@ -100,10 +99,9 @@ def setups_from(
 
 def _titled(table: Table, floor: Floor, main: Table) -> list[str] | None:
     """The machines in a title such as Setups Booth."""
-    name = without_kind(table.grid.title)
-    if name and floor.names.find(name):
-        table.constants["machine"] = name
+    if name := table.constants.get("machine"):
         return floor.options(name, table.grid.place)[0]
+    name = table.subject
     if name and sum("machine" not in other for other in main.of_kind("setups")) > 1:
         raise InputError(
             f"{table.grid.place} is one of several with setups, and {name!r} is no machine; "

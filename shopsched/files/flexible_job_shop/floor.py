@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from shopsched.files.cells.grid import Row
+from shopsched.files.columns.schema import Trait
 from shopsched.files.columns.table import Table, is_blank, truth_of
-from shopsched.files.doubts import Doubt
 from shopsched.files.tables.jobs import machines_in_order, yes_or_no
 from shopsched.files.tables.progress import share_in
 from shopsched.files.values.durations import folded
@@ -15,7 +15,7 @@ from shopsched.instances.limits import MAX_MACHINES, check_count
 from shopsched.instances.numbers import Exact, Number, whole
 
 ALL = ("*", "all", "any", "all machines", "other", "others", "所有", "全部", "任意", "其他")
-_ENDLESS = ("inf", "infinite", "infinity", "∞", "unlimited", "无限")
+ENDLESS = ("inf", "infinite", "infinity", "∞", "unlimited", "无限")
 Operations = Iterable[tuple[Table, list[Row]]]  # the rows of each
 
 
@@ -55,7 +55,6 @@ class Floor:
         return list(dict.fromkeys(machine for group in groups for machine in group))
 
     def _declare(self, table: Table) -> Iterator[str]:
-        _doubt_capacity(table)
         column = table.column("machine")
         for row in table.rows:
             centre, endless = table.text(row, "centre"), _is_unlimited(table, row)
@@ -80,7 +79,7 @@ class Floor:
         if (share := efficiency_in(table, row)) != 1:
             self.efficiency |= dict.fromkeys(machines, share)
         load = table.optional(row, "load")
-        if load and (load != 1 or "oven" in folded(table.headings[table.column("load")])):
+        if load and (load != 1 or Trait.OVENS in table.traits(table.column("load"))):
             self.ovens |= dict.fromkeys(machines, load)
         if "blocks" in table and table.parsed(row, table.column("blocks"), yes_or_no):
             self.blocking.update(machines)
@@ -183,7 +182,7 @@ def _is_unlimited(table: Table, row: Row) -> bool:
         return True
     counts = (row[1][table.use(column)] for column in table.having("count"))
     outside = any(str(row[1][c]).lower().startswith("subcon") for c in table.having("centre"))
-    return outside or any(folded(cell) in _ENDLESS for cell in counts)
+    return outside or any(folded(cell) in ENDLESS for cell in counts)
 
 
 def _clash(group: list[str], operations: Operations) -> bool:
@@ -196,15 +195,3 @@ def _clash(group: list[str], operations: Operations) -> bool:
         elif len({cells[column] for _, cells in rows} & set(group)) > 1:
             return True
     return False
-
-
-def _doubt_capacity(table: Table) -> None:
-    for column in table.having("capacity") if "count" not in table else ():
-        if table.is_forced(column) or set(map(folded, table.cells(column))) <= {"1", *_ENDLESS}:
-            table.roles[column] = "count"
-        elif table.said[column].unit is None:
-            raise Doubt(
-                f"{table.at(table.line)}: {table.headings[column]!r} could be a number of "
-                "machines, or something else",
-                [table.way(column, "count"), table.way(column, "ignore")],
-            )

@@ -17,6 +17,7 @@ from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 
 if TYPE_CHECKING:
     from shopsched.files.cells.xlsx import Form
+    from shopsched.files.columns.draft import Draft
     from shopsched.files.columns.table import Table
 
 
@@ -30,6 +31,11 @@ class FlexibleLayout(Layout[FlexibleJobShop]):
         from shopsched.files.flexible_job_shop.claim import claim
 
         return claim(table)
+
+    def guess(self, draft: Draft, settings: Document) -> None:
+        from shopsched.files.flexible_job_shop.guesses import guess
+
+        guess(draft, settings)
 
     def from_table(self, table: Table, settings: Document) -> Document:
         from shopsched.files.flexible_job_shop.table import from_table

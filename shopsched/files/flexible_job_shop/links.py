@@ -5,6 +5,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from shopsched.files.cells.grid import Row
+from shopsched.files.columns.schema import Trait
 from shopsched.files.columns.table import Table, is_blank
 from shopsched.files.values.names import Names, key_of, loose_key, parts_of, splittings
 from shopsched.instances.errors import InputError, unknown
@@ -30,28 +31,10 @@ class Links:
         self._waits = bool(table.having("move", "wait", "queue"))
         self._ids = list(map(table.use, table.having("operation_id", "row_id")))
         self._keyed = any(_shares_steps(table, column) for column in table.having("operation_id"))
-        self._by_station = any(self._names_only(column, "machine") for column in self._stated)
-        self._by_id = any(
-            self._names_only(column, str(table.roles[c]))
-            for column in self._stated
-            for c in self._ids
-        )
+        traits = {trait for column in self._stated for trait in table.traits(column)}
+        self._by_station, self._by_id = Trait.NAMES_MACHINES in traits, Trait.NAMES_KEYS in traits
         if self._stated and not any(map(table.cells, self._stated)):
             table.shared.say("No operation has a predecessor, so those of a job may run at once.")
-
-    def _names_only(self, column: int, role: str) -> bool:
-        """Whether a column of links names cells of that role, and not the operations' labels."""
-        table = self._table
-        words = {_key(word) for cell in set(table.cells(column)) for word in parts_of(str(cell))}
-        theirs, labels = (
-            {_key(key) for c in table.having(each) for key in table.keys(c)}
-            for each in (role, "operation")
-        )
-        return (
-            bool(words := words - {""})
-            and words <= theirs
-            and (role != "machine" or not words <= labels)
-        )
 
     def branches(self, groups: list[tuple[str, list[Row]]]) -> list[tuple[str, list[Row]]]:
         """Rows of one step are alternatives, unless each has a key or a later row names it."""
@@ -59,14 +42,14 @@ class Links:
         if not self._stated and not self._keyed:
             return groups
         cells = (row[1][c] for _, rows in groups for row in rows for c in self._stated)
-        waits = [{_key(word) for word in parts_of(str(cell))} - {""} for cell in set(cells)]
+        waits = [{label_key(word) for word in parts_of(str(cell))} - {""} for cell in set(cells)]
         found: list[tuple[str, list[Row]]] = []
         for label, rows in groups:
             parts: dict[Any, list[Row]] = {None: rows}
             for column in table.having("operation_id", "row_id", "machine", "description"):
                 own: dict[Any, list[Row]] = {}
                 for row in rows if rows[1:] and len(parts) == 1 else ():
-                    own.setdefault(_key(str(row[1][column])), []).append(row)
+                    own.setdefault(label_key(str(row[1][column])), []).append(row)
                 named = any(len(words & own.keys()) > 1 for words in waits)
                 if len(own) > 1 and (named or table.roles[column] == "operation_id"):
                     table.shared.say(
@@ -117,11 +100,11 @@ class Links:
         for position, step in enumerate(steps, 1):
             name = step.keys.get("name", step.label)
             for word in (name.removeprefix(f"{step.label} "), name, f"{job}-{step.label}"):
-                positions.setdefault(_key(word), position)
-        positions |= {_key(step.label): position for position, step in enumerate(steps, 1)}
+                positions.setdefault(label_key(word), position)
+        positions |= {label_key(step.label): position for position, step in enumerate(steps, 1)}
         ids = self._ids if self._by_id else []
         positions |= {
-            _key(str(cells[c])): position
+            label_key(str(cells[c])): position
             for position, step in enumerate(steps, 1)
             for _, cells in step.rows
             for c in ids
@@ -134,7 +117,7 @@ class Links:
             other = self._jobs.find(word) if column == self._before else None
             if not other and loose_key(word) in table.shared.gone and column == self._before:
                 other = word
-            return (alone and other != job and other) or positions.get(_key(word)) or other
+            return (alone and other != job and other) or positions.get(label_key(word)) or other
 
         for position, step in enumerate(steps, 1):
             for row in step.rows:
@@ -160,7 +143,7 @@ class Links:
         machine, back = self._table.column("machine"), column == self._before
         others = range(position - 1, 0, -1) if back else range(position + 1, len(steps) + 1)
         places = ((k, cells[machine]) for k in others for _, cells in steps[k - 1].rows)
-        return next((k for k, place in places if _key(str(place)) == _key(word)), None)
+        return next((k for k, place in places if label_key(str(place)) == label_key(word)), None)
 
     def _add_lags(self, operations: list[dict[str, Any]], after: list[set[int]]) -> None:
         """A move and a wait follow their operation, and a queue comes before its own."""
@@ -228,5 +211,5 @@ def _move(source: dict[str, Any], target: dict[str, Any], lag: Exact) -> dict[st
     }
 
 
-def _key(label: str) -> str:
+def label_key(label: str) -> str:
     return key_of(label).lstrip("0")

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.flexible_job_shop.floor import Floor
 from shopsched.files.values.names import Names, key_of, loose_key, parts_of, some
 from shopsched.instances.errors import InputError
+
+T = TypeVar("T", bound=Table)
 
 
 class People:
@@ -18,8 +20,7 @@ class People:
         self.machines: dict[str, dict[str, None]] = {}  # by person
         self.calendars: dict[str, list[str]] = defaultdict(list)  # the people who name each
         self._skilled: dict[str, dict[str, None]] = defaultdict(dict)  # the people with each skill
-        tables = [table for table in main.of_kind("people") if "person" in table]
-        tables += [t for t in main.of_kind("open") if "person" in t and "machine" in t]
+        tables = lists_of_people(main)
         tables += [t for t in (main, *main.of_kind("routings")) if "person" in t and not tables]
         self._same = self._identities(sorted(tables, key=lambda table: "alias" not in table))
         self._names = Names("person", self._same, self._shared)
@@ -70,9 +71,9 @@ class People:
                 yield from (m for part in parts if part not in idle for m in self._named(part))
             else:
                 yield from self._floor.of_row(table, row) or self._floor.machines
-        for column in table.having(None, "can_run"):
+        for column in table.having("can_run"):
             if machines := self._named(str(table.headings[column])):
-                table.roles[column], cell = "can_run", row[1][table.use(column)]
+                cell = row[1][table.use(column)]
                 ticked = truth_of(cell)
                 yield from machines if ticked or (ticked is None and not is_blank(cell)) else ()
 
@@ -127,6 +128,11 @@ class People:
         if timed and (always := [name for name, own in able.items() if own and name not in timed]):
             self._shared.say(f"With no hours of their own, these are always there: {some(always)}.")
         return [{"name": n, "machines": own, **hours.get(n, {})} for n, own in able.items() if own]
+
+
+def lists_of_people(main: T) -> list[T]:
+    rosters = (table for table in main.of_kind("open") if "machine" in table)
+    return [table for table in (*main.of_kind("people"), *rosters) if "person" in table]
 
 
 def _skills(table: Table, row: Row) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from shopsched.files.cells.grid import Row
+from shopsched.files.columns.schema import Trait
 from shopsched.files.columns.table import Table
 from shopsched.files.values.durations import folded
 from shopsched.files.values.names import Names, key_of, parts_of, splittings
@@ -27,44 +28,34 @@ class Resources:
                     table.optional(row, "capacity"),
                 )
                 self.capacities[name] = self.capacities.get(name, 0) + (1 if size is None else size)
-        self._names = Names("resource", self.capacities, main.shared)
+        self.names = Names("resource", self.capacities, main.shared)
 
-    def claim_columns(self, table: Table) -> None:
-        """A column under a resource's name holds amounts of it."""
-        for column in table.having(None, "helper", "machine_time") if self._declared else ():
-            heading = str(table.headings[column])
-            if self._of_heading(heading) and not any(map(self._names.find, _texts(table, column))):
-                table.roles[column] = "amount"
-            elif table.roles[column] == "helper" and any(
-                self._names.find(_amount(part, self._names)[0])
-                for text in _texts(table, column)
-                for part in parts_of(text)
-            ):
-                table.roles[column] = "needs"
-
-    def _of_heading(self, heading: str) -> str | None:
+    def of_heading(self, heading: str) -> str | None:
         spellings = heading, heading.removesuffix("s"), f"{heading}s"
         keys = {key_of(name): name for name in self.capacities}
         return next((keys[key] for key in map(key_of, spellings) if key in keys), None)
+
+    def is_named_in(self, text: str) -> bool:
+        return any(self.names.find(_amount(part, self.names)[0]) for part in parts_of(text))
 
     def needs(self, table: Table, row: Row, column: int) -> dict[str, Number]:
         if table.roles[column] == "amount":
             marked = folded(row[1][table.use(column)]) in ("x", "yes", "y", "是")
             amount = 1 if marked else table.value(row, column)
-            return {str(self._of_heading(str(table.headings[column]))): amount} if amount else {}
+            return {str(self.of_heading(str(table.headings[column]))): amount} if amount else {}
         return table.parsed(row, column, lambda cell, what: self._listed(table, cell, what))
 
     def _listed(self, table: Table, cell: Any, what: str) -> dict[str, Number]:
-        if (text := str(cell)) in ("", "-", "–") or (text == "0" and not self._names.find(text)):
+        if (text := str(cell)) in ("", "-", "–") or (text == "0" and not self.names.find(text)):
             return {}
         needs: dict[str, Number] = {}
-        for name, digits in _amounts(text, self._names):
+        for name, digits in _amounts(text, self.names):
             amount = table.number(digits, what)
             if not self._declared:
                 name = next((n for n in self.capacities if key_of(n) == key_of(name)), name)
                 self.capacities[name] = max(amount, self.capacities.get(name, 0))
                 self._shared.say("With no sheet of resources, each serves one operation at a time.")
-            needs[self._names.need(name, what) if self._declared else name] = amount
+            needs[self.names.need(name, what) if self._declared else name] = amount
         return needs
 
 
@@ -95,19 +86,19 @@ class Materials:
     def deliveries(self) -> dict[str, list[tuple[Any, Number]]]:
         found: dict[str, list[tuple[Any, Number]]] = {}
         for table in self._tables:
-            for row in table.rows if self.used or _is_ours(table) else ():
+            for row in table.rows if self.used or _keeps_all(table) else ():
                 name = self.names.need(table.name(row, table.column("material")), table.at(row[0]))
-                if name in self.used or _is_ours(table):
+                if name in self.used or _keeps_all(table):
                     own, amount = found.setdefault(name, []), table.optional(row, "stock")
                     if amount is not None:
                         own.append((table.optional(row, "delivery") or 0, amount))
-            if not self.used and not _is_ours(table):
+            if not self.used and not _keeps_all(table):
                 table.used.clear()
         return found
 
 
-def _is_ours(table: Table) -> bool:
-    return table.headings[:2] == ["Material", "Amount"]
+def _keeps_all(table: Table) -> bool:
+    return any(Trait.ALL_KEPT in table.traits(column) for column in table.having("material"))
 
 
 def _amounts(text: str, names: Names) -> list[tuple[str, str]]:
@@ -121,7 +112,3 @@ def _amount(text: str, names: Names) -> tuple[str, str]:
     if text in names.names or not (found := _AMOUNT.fullmatch(text)):
         return text, "1"
     return found["name"] or found["of"], found["amount"] or found["count"]
-
-
-def _texts(table: Table, column: int) -> set[str]:
-    return set(map(str, table.cells(column)))

@@ -1,9 +1,8 @@
 """The flexible job shop from its tables: routings, and whatever stands beside them."""
 
-import re
 from typing import Any
 
-from shopsched.files.columns.phrases import words_of
+from shopsched.files.columns.schema import Trait
 from shopsched.files.columns.table import Table
 from shopsched.files.doubts import Doubt
 from shopsched.files.flexible_job_shop import changeovers, orders
@@ -26,9 +25,7 @@ _BY_PIECE = ("time_per_piece", "rate", "base_quantity", "sublots", "done", "left
 
 def from_table(table: Table, settings: Document) -> Document:
     main, resources, shared = table, Resources(table), table.shared
-    grouped = {
-        table: _grouped(table, main, resources) for table in (main, *main.of_kind("routings"))
-    }
+    grouped = {table: _grouped(table, main) for table in (main, *main.of_kind("routings"))}
     steps = ((t, rows) for t, own in grouped.items() for j in own for rows in j.operations.values())
     floor = Floor(main, settings.get("machines"), steps)
     floor.subcontract(
@@ -71,34 +68,27 @@ def from_table(table: Table, settings: Document) -> Document:
 
 
 def _settle_sizes(main: Table, floor: Floor, records: list[dict[str, Any]]) -> None:
-    """Where no column gives sizes, an oven holds pieces if its heading says so, or else lots."""
+    """Where no column gives sizes, an oven holds pieces if the schema says so, or else lots."""
     tables = main, *main.beside
     if not floor.ovens or any(table.having("size", "oven_size") for table in tables):
         return
-    words = " ".join(words_of(t.headings[c]) for t in tables for c in t.having("load"))
-    counted = "batch size" in words and any("quantity" in record for record in records)
+    traits = {trait for t in tables for c in t.having("load") for trait in t.traits(c)}
+    counted = Trait.PIECES_IF_ALL_FIT in traits and any("quantity" in record for record in records)
     fits = max(record.get("quantity", 1) for record in records) <= min(floor.ovens.values())
-    if re.search(r"pcs|pieces|parts|units|qty|quantity|件", words) or (counted and fits):
+    if Trait.PIECES in traits or (counted and fits):
         for record in records:
             record["size"] = record.get("quantity", 1)
         main.shared.say("A job takes as much room in an oven as it has pieces.")
-    elif words != "oven capacity":
+    elif Trait.JOBS not in traits:
         main.shared.warn("No column gives a job's size, so each counts as 1 in an oven.")
 
 
-def _grouped(table: Table, main: Table, resources: Resources) -> list[JobRows]:
-    resources.claim_columns(table)
-    if "stage" in table and "operation" not in table and "machine" in table:
-        table.roles[table.column("stage")] = "operation"
-    elif "stage" in table and "machine" not in table and "time" in table:
-        table.roles[table.column("stage")] = "machine"
+def _grouped(table: Table, main: Table) -> list[JobRows]:
     if "machine" not in table:
         timed_columns(table)
     elif "operation" not in table:
         notice("There is no column of operations, so each row is its job's next operation.")
     listed = main.of_kind("orders")
-    if "job" not in table and listed:  # the sheet's title names its product
-        table.add_column("job", table.grid.title)
     roles = [*orders.VALUES]
     if any(each.having(*_BY_PIECE) for each in (table, *main.beside)) or any(
         table.said[column].pieces for column in table.having("machine_time", "size", "uses")

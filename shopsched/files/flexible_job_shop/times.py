@@ -34,7 +34,6 @@ class Times:
             self._machine = table.column("machine")
             if not table.having("time_per_piece", "rate"):
                 table.column("time")
-        self._drop_total()
         roles = ("time", "setup", "time_per_piece", "rate", "base_quantity")
         found = [None if self._wide and role != "setup" else table.find(role) for role in roles]
         self._time, self._setup, self._piece, self._rate, self._base = found
@@ -46,25 +45,6 @@ class Times:
         self._told = itertools.count()
         each = [table.said[column].pieces for column in self._wide]
         self.by_piece = any(each) or any(column is not None for column in found[2:])
-
-    def _drop_total(self) -> None:
-        """Beside a time for each piece, a plain time may be the sum that is already made."""
-        table = self._table
-        if not all(role in table for role in ("time", "time_per_piece", "quantity")):
-            return
-        total, piece, count = (table.having(r)[0] for r in ("time", "time_per_piece", "quantity"))
-        seen = False
-        for row in table.rows:
-            whole, each, pieces = (table.value(row, column) for column in (total, piece, count))
-            if whole and each and pieces:
-                sums = each * pieces, each * pieces + (table.optional(row, "setup") or 0)
-                if not (seen := any(abs(whole - own) <= 0.01 * own for own in sums)):
-                    return
-            elif whole:
-                return
-        if seen and not table.is_forced(total):
-            table.roles[total] = "remark"
-            del table.used[total]
 
     def steps(self, row: Row) -> list[list[Option]]:
         """A row with a column for each machine as a route: each is a step, if it has a time."""

@@ -3,10 +3,13 @@
 from collections import Counter
 
 from shopsched.files.cells.grid import Rows
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.table import Table
 from shopsched.files.flow_shop.table import SETTINGS, from_table, setup_sheets, to_rows
 from shopsched.files.flow_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
+from shopsched.files.tables.jobs import has_row_for_each_time
+from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.schedule import Schedule
@@ -21,6 +24,15 @@ class FlowLayout(Layout[FlowShop]):
 
     def claim(self, table: Table, flags: Flags) -> Claim:
         return Claim(Evidence.FLAG if table.settings.keys() & SETTINGS else Evidence.MATRIX)
+
+    def guess(self, draft: Draft, settings: Document) -> None:
+        if not has_row_for_each_time(draft):
+            draft.find_machine_columns()
+        if any(table.rows for table in draft.of_kind("setups")):
+            from shopsched.files.flexible_job_shop.guesses import guess_by_machines
+
+            stages = [str(cell) for c in draft.having("stage") for cell in draft.cells(c)]
+            guess_by_machines(draft, dict.fromkeys(stages))
 
     def side_sheets(self, shop: FlowShop) -> dict[str, Rows]:
         sheets = enumerate(setup_sheets(shop), 1)

@@ -1,11 +1,13 @@
 """Its tables, text formats and flags, gathered."""
 
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.table import Table
 from shopsched.files.hybrid_flow_shop.table import from_table, to_rows
 from shopsched.files.hybrid_flow_shop.text import TEXT_FORMATS
 from shopsched.files.layout import Claim, Evidence, Flags, Layout
+from shopsched.files.tables.jobs import has_row_for_each_time
 from shopsched.files.tables.uncertainty import with_uncertainty_of
-from shopsched.instances.base import Instance
+from shopsched.instances.base import Document, Instance
 from shopsched.instances.errors import InputError
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.hybrid_flow_shop.shop import HybridFlowShop, HybridJob, stages_of
@@ -22,6 +24,10 @@ class HybridLayout(Layout[HybridFlowShop]):
         if "machines" in flags or "max_wait" in flags or "max_wait" in table.settings:
             return Claim(Evidence.FLAG)
         return Claim(Evidence.JOB_COLUMN) if "weight" in table or "stage" in table else Claim()
+
+    def guess(self, draft: Draft, settings: Document) -> None:
+        if not has_row_for_each_time(draft):
+            draft.find_machine_columns()
 
     def adopted(self, shop: Instance, flags: Flags) -> HybridFlowShop | None:
         if not isinstance(shop, FlowShop) or "machines" not in flags:

@@ -7,6 +7,7 @@ from shopsched.files.cells.grid import Grid, Row, letters_of
 from shopsched.files.cells.sql import names_in
 from shopsched.files.columns import sheet_kinds
 from shopsched.files.columns.cleaning import check_widths, read_titles
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.header_row import headed, trimmed
 from shopsched.files.columns.headings import Heading, heading_of
 from shopsched.files.columns.inference import setting_rows, settled_tables, table_of
@@ -22,7 +23,7 @@ from shopsched.files.values.context import Shared
 from shopsched.instances.errors import InputError, located, unknown
 
 
-class Result(Table):
+class Result(Draft):
     """Its messages lead to the source's cells, where a `lineage` knows them."""
 
     def __init__(self, kind: str, grid: Grid, shared: Shared, lineage: Lineage | None) -> None:
@@ -82,14 +83,14 @@ def _declared(name: str) -> tuple[str, Heading]:
     return heading or name, Heading(said.meaning, said.unit or own.unit, pieces)
 
 
-def from_results(grids: list[Grid], queries: Queries, shared: Shared) -> Table:
+def from_results(grids: list[Grid], queries: Queries, shared: Shared) -> Draft:
     """Of queries that a server has answered."""
     shared.mapped = True
     pairs = zip(queries.sheets, grids, strict=True)
     return _gathered([Result(kind, grid, shared, None) for (kind, _), grid in pairs])
 
 
-def from_queries(grids: list[Grid], name: str, queries: Queries, shared: Shared) -> Table:
+def from_queries(grids: list[Grid], name: str, queries: Queries, shared: Shared) -> Draft:
     """A table that stands alone is also known as `source`, and by its file's `name`."""
     wanted = names_in(queries)
     tables = _sources(grids, wanted, queries, shared)
@@ -111,7 +112,8 @@ def from_queries(grids: list[Grid], name: str, queries: Queries, shared: Shared)
                 [(0, answer.headings), *lineage.rows()], separator=mark.separator, epoch=mark.epoch
             )
             results.append(Result(kind, grid, shared, lineage))
-            for table in dict.fromkeys(table for table, _ in answer.read):
+            asked = {table for table, _ in answer.read}
+            for table in (table for table in tables if table in asked):
                 read_titles(table)
                 results[-1].settings |= table.settings
             read.update(answer.read)
@@ -119,9 +121,9 @@ def from_queries(grids: list[Grid], name: str, queries: Queries, shared: Shared)
     return _gathered(results)
 
 
-def _gathered(results: list[Result]) -> Table:
+def _gathered(results: list[Result]) -> Draft:
     pages = [table.grid for table in results if table.grid.title == "settings"]
-    tables: list[Table] = [table for table in results if table.grid.title != "settings"]
+    tables: list[Draft] = [table for table in results if table.grid.title != "settings"]
     main = next(table for table in tables if table.kind == "routings")
     main.beside = [table for table in tables if table is not main]
     for table in (table for table in (main, *main.of_kind("orders")[:1]) if not table.rows):
@@ -129,7 +131,7 @@ def _gathered(results: list[Result]) -> Table:
     return settled_tables(main, pages)
 
 
-def _sources(grids: list[Grid], wanted: set[str], queries: Queries, shared: Shared) -> list[Table]:
+def _sources(grids: list[Grid], wanted: set[str], queries: Queries, shared: Shared) -> list[Draft]:
     tables = {
         (table := _source(trimmed(grid), wanted, shared, queries)).title: table for grid in grids
     }
@@ -143,7 +145,7 @@ def _sources(grids: list[Grid], wanted: set[str], queries: Queries, shared: Shar
     return list(tables.values())
 
 
-def _source(grid: Grid, wanted: set[str], shared: Shared, queries: Queries) -> Table:
+def _source(grid: Grid, wanted: set[str], shared: Shared, queries: Queries) -> Draft:
     """Its headings are the row that has most of the queries' names."""
 
     def known(cells: list[object]) -> int:
@@ -157,20 +159,20 @@ def _source(grid: Grid, wanted: set[str], shared: Shared, queries: Queries) -> T
         or known(grid.rows[best][1]) <= known(table.headings)
     ):
         return table
-    return Table(headed(grid, best), best, shared)
+    return Draft(headed(grid, best), best, shared)
 
 
-def _in_shape(table: Table, shape: str, tables: dict[str, Table]) -> Table | None:
+def _in_shape(table: Draft, shape: str, tables: dict[str, Draft]) -> Draft | None:
     if shape == SETTINGS_SHAPE:
         rows = [(line, cells[:2]) for line, cells in setting_rows(table.grid)]
-        return Table(table.grid._replace(rows=[(0, ["setting", "value"]), *rows]), 0, table.shared)
+        return Draft(table.grid._replace(rows=[(0, ["setting", "value"]), *rows]), 0, table.shared)
     if not shape.startswith(PAIRED):
         return shaped(table, shape)
     machines = tables.pop(shape.removeprefix(PAIRED), None)
     return pair[0] if machines and (pair := paired([machines, table])) else None
 
 
-def _mention_unread(tables: list[Table], read: set[tuple[Table, int]], shared: Shared) -> None:
+def _mention_unread(tables: list[Draft], read: set[tuple[Table, int]], shared: Shared) -> None:
     for table in tables:
         columns, place = range(len(table.headings)), table.grid.place
         left = [c for c in columns if (table, c) not in read and table.cells(c)]

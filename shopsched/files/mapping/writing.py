@@ -2,18 +2,18 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 
 from shopsched.files.cells.sql import quoted
-from shopsched.files.columns.schema import NAMED, Column, Join, Schema, Sheet
+from shopsched.files.columns.schema import NAMED, TITLE, Column, Join, Schema, Sheet
 from shopsched.files.values.durations import SYMBOLS
 
 
-def mapping_text(schema: Schema, *, headings: bool = False) -> str:
+def mapping_text(schema: Schema, left_out: Iterable[str], *, headings: bool = False) -> str:
     """With `headings`, each column keeps its own beside its meaning, for what else it says."""
     lines = ["# What the tables mean. Give this file to --mapping, and nothing is guessed.", ""]
-    settings = {key: value for key, value in schema.settings.items() if value not in (None, {})}
+    settings = {key: value for key, value in _settings(schema).items() if value not in (None, {})}
     lines += ["[settings]", *(f"{key} = {_value(value)}" for key, value in settings.items()), ""]
     if schema.shapes:
         lines += ["[shapes]", *(f"{_value(k)} = {_value(v)}" for k, v in schema.shapes.items()), ""]
@@ -24,15 +24,24 @@ def mapping_text(schema: Schema, *, headings: bool = False) -> str:
     if not schema.sheets:
         example = 'select A as job, B as operation, C as machine, D as "time (min)" from TABLE'
         lines += [f"# routings = '{example}'", ""]
-    lines += (re.sub(r"[\x00-\x1f\x7f]", " ", f"# Left out: {each}") for each in schema.left_out)
+    lines += (re.sub(r"[\x00-\x1f\x7f]", " ", f"# Left out: {each}") for each in left_out)
     return "\n".join(lines).rstrip() + "\n"
+
+
+def _settings(schema: Schema) -> dict[str, object]:
+    """The queries say what --column did, but for what it ignores and what finds a shape."""
+    column = {
+        key: value for key, value in schema.stated.items() if schema.shapes or value == "ignore"
+    }
+    return {"problem": schema.problem, **schema.settings, "column": column}
 
 
 def _query(sheet: Sheet, headings: bool) -> str:
     def name(column: Column) -> str:
         return f"{quoted(column.table)}." * bool(sheet.joins) + quoted(column.heading)
 
-    items = [f"{name(c)} as {quoted(_alias(c, headings))}" for c in sheet.columns if c.meaning]
+    columns = (c for c in sheet.columns if c.meaning and c.heading != TITLE)
+    items = [f"{name(c)} as {quoted(_alias(c, headings))}" for c in columns]
     items += (f"{quoted(text, chr(39))} as {quoted(key)}" for key, text in sheet.constants.items())
     lines = ["select\n    " + ",\n    ".join(items), f"from {quoted(sheet.table)}"]
     for join in sheet.joins:

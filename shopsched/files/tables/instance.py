@@ -3,13 +3,16 @@
 import re
 
 from shopsched.files.cells.grid import Grid, Row
-from shopsched.files.columns.guesses import note_guesses
+from shopsched.files.columns.draft import Draft
+from shopsched.files.columns.guesses import schema_of
 from shopsched.files.columns.inference import gather
-from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.columns.schema import Trait
+from shopsched.files.columns.table import Table, is_blank, settled
 from shopsched.files.columns.time_axis import settle_time
-from shopsched.files.doubts import TO_MAPPING, Hints
+from shopsched.files.doubts import TO_MAPPING, Doubt, Hints
 from shopsched.files.flags import check_flags
 from shopsched.files.layout import Layout, Problems
+from shopsched.files.tables.noting import note_read, note_refused, note_unread
 from shopsched.files.tables.progress import leave_out_finished
 from shopsched.files.tables.summary import account_of, in_short
 from shopsched.files.tables.uncertainty import uncertainty_from
@@ -34,42 +37,70 @@ def read_tables(
         from shopsched.files.mapping.sheets import from_queries
 
         return shop_in(from_queries(grids, name, hints.queries, shared), name, problems)
-    table = shop = None
+    draft = None
     try:
-        table = gather(grids, shared)
-        several = any(grid.place != table.grid.place for grid in grids) and not table.beside
-        name = table.grid.title if several and hints.pick is not None else name
-        return (shop := shop_in(table, name, problems))
+        draft = gather(grids, shared)
+        several = any(grid.place != draft.grid.place for grid in grids) and not draft.beside
+        name = draft.grid.title if several and hints.pick is not None else name
+        return shop_in(draft, name, problems)
     except InputError as error:
         if "--" in str(error) or not _STRUCTURAL.search(str(error)):
             raise
         raise InputError(f"{error}{TO_MAPPING}".replace("?. ", "? ")) from None
     finally:
-        note_guesses(grids, table, shop, hints)
+        if draft is None:
+            note_unread(grids, hints)
 
 
-def shop_in(table: Table, name: str, problems: Problems) -> Instance:
-    hints = table.shared.hints
-    leave_out_finished(table)
-    if not table.having("machine", "stage", "size"):
-        table.machine_columns()
-    problem = hints.problem or _problem(table, problems)
-    check_flags(problem, hints.flags, problems)
-    layout = problems[problem].files
-    keys = keys_of(layout.kind)
-    if hints.start is not None and "start" not in keys:
-        raise InputError(f"a {problem} has no calendar, so it takes no --start")
-    settle_time(table, calendar="start" in keys)
-    settings = _settings(table, layout)
-    arguments = {"name": settings.get("name", [name])[0], "objective": _objective(settings, hints)}
-    arguments |= layout.from_table(table, {**settings, **arguments, **hints.flags})
-    shop = layout.kind(**arguments)
-    if "uncertainty" in keys and "uncertainty" not in arguments and table.of_kind("uncertainty"):
-        shop = _with_uncertainty(shop, table)
+def shop_in(draft: Draft, name: str, problems: Problems) -> Instance:
+    """The last guesses make a schema. From then on only it says what the cells mean."""
+    shared, schema = draft.shared, None
+    try:
+        problem, settings = _guess(draft, problems)
+        schema = schema_of(draft, problem)
+        table = settled(schema, draft, shared)
+        shop = _build(table, problems[problem].files, settings, name)
+    except (InputError, Doubt):
+        if not shared.mapped:
+            note_refused(schema or schema_of(draft, None), shared)
+        raise
     account = account_of(table)
+    if not shared.mapped:
+        note_read(schema, table, account.unused)
     for line in in_short(account, shop):
         notice(line)
     return shop.read_as(account)
+
+
+def _guess(draft: Draft, problems: Problems) -> tuple[str, Document]:
+    """The problem and its settings, and the meanings that depend on which it is."""
+    hints = draft.shared.hints
+    leave_out_finished(draft)
+    if not draft.having("machine", "stage", "size"):
+        draft.find_machine_columns()
+    problem = hints.problem or _problem(draft, problems)
+    check_flags(problem, hints.flags, problems)
+    layout = problems[problem].files
+    calendar = "start" in keys_of(layout.kind)
+    if hints.start is not None and not calendar:
+        raise InputError(f"a {problem} has no calendar, so it takes no --start")
+    settle_time(draft, calendar=calendar)
+    settings = _settings(draft, layout)
+    layout.guess(draft, settings)
+    for table in draft.of_kind("uncertainty"):
+        for column in (c for c, heading in enumerate(table.headings) if "%" in str(heading)):
+            table.marks[column].add(Trait.PER_CENT)
+    return problem, settings
+
+
+def _build(table: Table, layout: Layout, settings: Document, name: str) -> Instance:
+    hints = table.shared.hints
+    arguments = {"name": settings.get("name", [name])[0], "objective": _objective(settings, hints)}
+    arguments |= layout.from_table(table, {**settings, **arguments, **hints.flags})
+    shop = layout.kind(**arguments)
+    if "uncertainty" in keys_of(shop).keys() - arguments and table.of_kind("uncertainty"):
+        return _with_uncertainty(shop, table)
+    return shop
 
 
 def _problem(table: Table, problems: Problems) -> str:

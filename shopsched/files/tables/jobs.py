@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from shopsched.files.cells.grid import Row
-from shopsched.files.columns.meanings import TIMES
+from shopsched.files.columns.schema import TIMES, Trait
 from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.doubts import Doubt, Way
 from shopsched.files.values.dates import midnight
@@ -126,7 +126,7 @@ def job_rows(table: Table, *roles: str, exact: Iterable[str] = ()) -> list[JobRo
         for role, column in columns.items():
             if row[1][column] != "" and (value := job_value(table, row, column)) is not None:
                 known, first = job.values.setdefault(role, (value, row[0]))
-                if known != value and role in _OUTERMOST and table.is_forced(column):
+                if known != value and role in _OUTERMOST and Trait.STATED in table.traits(column):
                     both = sorted([(known, first), (value, row[0])], key=_moment_in)
                     job.values[role] = both[0 if role == "release" else 1]
                 elif known != value:
@@ -146,7 +146,7 @@ def _mention_repeated_routes(table: Table, jobs: Iterable[JobRows]) -> None:
     several = [(job, rows) for job in jobs for rows in job.operations.values() if rows[1:]]
     for column in range(len(table.headings)) if several else ():
         heading = table.headings[column]
-        if table.roles[column] not in (None, "remark") or table.is_forced(column):
+        if table.roles[column] not in (None, "remark") or Trait.STATED in table.traits(column):
             continue
         for job, rows in several if _PART_OF_ORDER.search(folded(heading)) else ():
             if len({cells[column] for _, cells in rows} - {""}) > 1:
@@ -314,9 +314,13 @@ def single_rows(table: Table) -> Iterator[tuple[str, Row]]:
 _EACH_ROW = "if each row is an operation"
 
 
+def has_row_for_each_time(table: Table) -> bool:
+    return "time" in table and ("machine" in table or "stage" in table)
+
+
 def matrix(table: Table, *roles: str) -> tuple[list[str], list[dict[str, Any]]]:
     """The machines or stages, and jobs with a time for each: in columns, or in a row each."""
-    if "time" in table and ("machine" in table or "stage" in table):
+    if has_row_for_each_time(table):
         return _gathered(table, "stage" if "stage" in table else "machine", roles)
     columns = [c for c in timed_columns(table) if any(row[c] != "" for _, row in table.rows)]
     names = [table.heading(column) for column in columns]
@@ -338,7 +342,7 @@ def matrix(table: Table, *roles: str) -> tuple[list[str], list[dict[str, Any]]]:
 
 
 def timed_columns(table: Table) -> list[int]:
-    if columns := table.machine_columns():
+    if columns := table.having("machine_time"):
         return columns
     free = [column for column in table.having(None, "remark") if table.headings[column] != ""]
     raise Doubt(

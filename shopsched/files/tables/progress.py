@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from shopsched.files.cells.grid import Row
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.table import Table, is_blank, truth_of
 from shopsched.files.values.names import loose_key, some
 from shopsched.files.values.statuses import CANCELLED, FINISHED, HELD, is_bought, state_of
@@ -16,7 +17,7 @@ _HUNDRED = Fraction(100)
 _MARKS = ("status", "finished", "supply", "done", "left", "progress")
 
 
-def leave_out_finished(main: Table) -> None:
+def leave_out_finished(main: Draft) -> None:
     """Whole jobs lose their rows. The finished rows of other jobs stay, marked, since they may
     hold the job's values and links."""
     orders, routings = main.of_kind("orders"), [main, *main.of_kind("routings")]
@@ -112,7 +113,7 @@ def _in_per_cent(table: Table, column: int) -> bool:
     return known[_in_per_cent]
 
 
-def _gone(main: Table, jobs: dict[Table, list[str]], live: dict[Table, set[str]]) -> set[str]:
+def _gone(main: Draft, jobs: dict[Draft, list[str]], live: dict[Draft, set[str]]) -> set[str]:
     """The jobs that have nothing left: by their orders, or by all of their steps."""
     gone: set[str] = set()
     for kind in "orders", "routings":
@@ -126,12 +127,12 @@ def _gone(main: Table, jobs: dict[Table, list[str]], live: dict[Table, set[str]]
     return gone
 
 
-def _keep(table: Table, rows: list[Row]) -> None:
+def _keep(table: Draft, rows: list[Row]) -> None:
     if len(rows) < len(table.rows):
         table.with_rows(rows)
 
 
-def _leave_out(table: Table, jobs: list[str], states: list[str | None], gone: set[str]) -> None:
+def _leave_out(table: Draft, jobs: list[str], states: list[str | None], gone: set[str]) -> None:
     rows, column, name = list[Row](), table.having("job")[0], ""
     shared = table.said[column].meaning == "product" and table.of_kind("orders")
     for job, state, row in zip(jobs, states, table.rows, strict=True):

@@ -4,12 +4,13 @@ from datetime import date
 from typing import Any
 
 from shopsched.files.cells.grid import Grid, Row
+from shopsched.files.columns.draft import Draft
 from shopsched.files.columns.header_row import trimmed
 from shopsched.files.columns.headings import squashed
 from shopsched.files.columns.inference import table_of
-from shopsched.files.columns.meanings import JOBS, PLACES
 from shopsched.files.columns.phrases import is_phrase
-from shopsched.files.columns.table import Table, is_blank
+from shopsched.files.columns.schema import JOBS, PLACES
+from shopsched.files.columns.table import is_blank
 from shopsched.files.columns.time_axis import Column, convert_dates, date_order
 from shopsched.files.doubts import Doubt, Hints
 from shopsched.files.layout import Layout
@@ -47,7 +48,7 @@ def schedule_from(shop: I, layout: Layout[I], grids: list[Grid]) -> Schedule:
         raise InputError(f"{doubt.cause}; {doubt.mend or 'write it plainly'}") from None
 
 
-def _plan_among(tables: list[Table]) -> Table:
+def _plan_among(tables: list[Draft]) -> Draft:
     """A workbook that was written here has its lists too, which are for reading."""
     timed = [table for table in tables if table.having("start", "start_at")] or tables[:1]
     timed = [table for table in timed if table.grid.title == "Schedule"] or timed
@@ -56,7 +57,7 @@ def _plan_among(tables: list[Table]) -> Table:
     return timed[0]
 
 
-def _read_dates(table: Table, shop: Instance) -> None:
+def _read_dates(table: Draft, shop: Instance) -> None:
     roles = "start", "end", "leaves", "start_at", "end_at", "leaves_at"
     columns = [Column(table, c) for c in table.having(*roles)]
     texts = [cell for column in columns for cell in column.cells() if dates.is_date(cell)]
@@ -78,7 +79,7 @@ def _read_dates(table: Table, shop: Instance) -> None:
         convert_dates(column, table.shared)
 
 
-def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
+def _rows(shop: I, layout: Layout[I], table: Draft) -> Schedule:
     jobs = Names("job", (job.name for job in shop.jobs), table.shared)
     machines = Names("machine", shop.machine_names, table.shared)
     people = Names("person", (each.name for each in getattr(shop, "people", ())), table.shared)
@@ -116,7 +117,7 @@ def _rows(shop: I, layout: Layout[I], table: Table) -> Schedule:
     return Schedule(operations)
 
 
-def _moment(table: Table, row: Row, role: str, shop: Instance) -> Any:
+def _moment(table: Draft, row: Row, role: str, shop: Instance) -> Any:
     """Where it stands as a number and as a date, a spreadsheet may have cut the date's seconds."""
     columns = [c for c in (table.find(role), table.find(f"{role}_at")) if c is not None]
     given = []

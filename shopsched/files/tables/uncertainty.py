@@ -6,6 +6,7 @@ from typing import Any
 
 from shopsched.files.cells.grid import Row
 from shopsched.files.cells.xlsx import Form
+from shopsched.files.columns.schema import Trait
 from shopsched.files.columns.table import Table, is_blank
 from shopsched.files.values.durations import folded
 from shopsched.files.values.names import Names, list_of
@@ -63,7 +64,8 @@ def _values(table: Table, row: Row, keys: Sequence[str]) -> Iterator[tuple[str, 
         elif key.startswith("mean") and not re.fullmatch(r"\d+\.\d{10,}", str(cell)):
             yield key, table.value(row, column)
         else:
-            yield key, _share(table, cell, what) / (100 if "%" in table.headings[column] else 1)
+            per_cent = Trait.PER_CENT in table.traits(column)
+            yield key, _share(table, cell, what) / (100 if per_cent else 1)
 
 
 def _share(table: Table, cell: Any, what: str) -> float:
