@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from shopsched.instances.base import Instance
-from shopsched.instances.errors import InputError
+from shopsched.instances.errors import InputError, notice
 from shopsched.instances.numbers import Exact, exact, plain
 from shopsched.instances.scaled import INFEASIBLE, Scaled
 from shopsched.instances.schedule import Schedule
@@ -75,6 +75,8 @@ class Fallback:
             limit = self._limit if math.isfinite(self._limit) else run.elapsed + DEFAULT_TIME_LIMIT
             share = _SHARE_IF_PROVEN if run.infeasible else _SHARE
             self._end = min(limit, run.elapsed + share * limit + self._overhead)
+        if deadlines.by_job and run.infeasible and self._end - run.elapsed > DEFAULT_TIME_LIMIT:
+            notice("No schedule keeps all the rules. The nearest plan is sought; Ctrl-C ends that.")
         waived = deadlines.waived()
         schedule = self._nearest(deadlines, waived)
         if run.plan is not None:

@@ -9,7 +9,7 @@ import shopsched
 from shopsched.bounds.real_shop.assignment import assignment_relaxation
 from shopsched.bounds.real_shop.demands import Demand, relaxed
 from shopsched.problems.real_shop import Real
-from tests.support import bare_run, command
+from tests.support import bare_run, command, verdict_on
 from tests.support.real import PAIRS, optimum_of, real_case, real_shop
 from tests.support.restated import keeping, shop_of
 
@@ -78,7 +78,7 @@ def test_a_conflict_cannot_hold_and_loses_that_with_any_demand():
         if optimum_of(document)[0] is not None:
             assert not bounded(document).infeasible, seed
             continue
-        result = shopsched.solve(shop_of(document), ["cpsat", "milp"][seed % 5 == 0], workers=1)
+        result = verdict_on(shop_of(document), ["cpsat", "milp"][seed % 5 == 0], workers=1)
         assert result.status == "infeasible", seed
         lines = result.details["conflict"]
         assert optimum_of(keeping(document, lines))[0] is None, (seed, lines)
@@ -114,7 +114,7 @@ def test_two_deadlines_that_clash_are_named_in_a_large_shop(works, method):
         for name in ("Rush", "Hurry")
     ]
     calm = {"name": "Calm", "deadline": "2027-03-01", "operations": [on("M1", time=100)]}
-    result = shopsched.solve(works.replace(jobs=[calm, *works.jobs, *rush]), method, time_limit=2)
+    result = verdict_on(works.replace(jobs=[calm, *works.jobs, *rush]), method)
     assert (result.status, result.schedule) == ("infeasible", None)
     assert result.details["conflict"] == [
         f"job {name} must end by its deadline, 2027-01-04T09:00, and needs M1"
@@ -143,7 +143,7 @@ def test_auto_asks_cpsat_about_the_tightest_jobs_of_a_large_shop(works):
     ]
     shop = works.replace(jobs=[*works.jobs, *rush], setups=None)
     assert not shopsched.lower_bound(shop, time_limit=0).conflict
-    result = shopsched.solve(shop, time_limit=60)
+    result = verdict_on(shop, time_limit=60)
     assert [line[:6] for line in result.details["conflict"]] == ["job R0", "job R1", "job R2"]
 
 

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from shopsched.runtime.run import Run
-from shopsched.solving.lifecycle import scaled
+from shopsched.solving.lifecycle import scaled, solve
+from shopsched.solving.methods import method_for
+from shopsched.solving.settings import Settings
 
 DATA = Path(__file__).parent.parent / "data"
 SHARED = Path(__file__).parents[3] / "shared"
@@ -26,6 +28,12 @@ def command(*arguments, **options):
     return subprocess.run(
         [*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
     )
+
+
+def verdict_on(instance, method="auto", time_limit=None, **options):
+    """An answer that spends no time on a nearest plan."""
+    settings = Settings.of(time_limit, **options)
+    return solve(instance, method_for(instance, method), settings, nearest=False)
 
 
 def bare_run(instance, **options):
