@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from shopsched.instances.errors import InputError
+from shopsched.instances.wording import counted
 
 if TYPE_CHECKING:
     from shopsched.solving.answer import Progress
@@ -91,7 +92,7 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
 def progress_bar() -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; elsewhere, a plain line for each step."""
     if not sys.stderr.isatty():
-        yield lambda done, count: print(f"{done} of {count} runs done", file=sys.stderr)
+        yield lambda done, count: print(f"{done} of {counted(count, 'run')} done", file=sys.stderr)
         return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress

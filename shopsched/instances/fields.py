@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from shopsched.instances.errors import InputError, unknown
 from shopsched.instances.limits import MAX_MACHINES, MAX_OPERATIONS, check_count
 from shopsched.instances.numbers import Number, number
+from shopsched.instances.wording import counted, there_are
 
 T = TypeVar("T")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -155,7 +156,7 @@ def times_of(value: object, columns: Sequence[str], kind: str) -> tuple[Number, 
     row = items_of(value, "times")
     if len(row) != len(columns):
         raise InputError(
-            f"there are {len(row)} times for {len(columns)} {kind}s; give one for each"
+            f"{there_are(len(row), 'time')} for {counted(len(columns), kind)}; give one for each"
         )
     return tuple(number(t, f"the time on {name}") for name, t in zip(columns, row, strict=True))
 

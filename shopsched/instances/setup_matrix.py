@@ -8,6 +8,7 @@ from shopsched.instances import fields
 from shopsched.instances.errors import InputError
 from shopsched.instances.limits import MAX_MAGNITUDE
 from shopsched.instances.numbers import Number, number
+from shopsched.instances.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,8 @@ def matrix_of(
     def for_each_job(values: object, what: str, parts: str) -> list[object]:
         if len(items := fields.items_of(values, f"{what}'s {parts}")) != len(jobs):
             raise InputError(
-                f"{what} has {len(items)} {parts} for {len(jobs)} jobs; give one for each, in the "
+                f"{what} has {counted(len(items), parts[:-1], parts)} for "
+                f"{counted(len(jobs), 'job')}; give one for each, in the "
                 "order of the jobs"
             )
         return items

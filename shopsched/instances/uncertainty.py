@@ -14,6 +14,7 @@ from shopsched.instances import fields
 from shopsched.instances.base import Document, I
 from shopsched.instances.errors import InputError, located, notice, unknown
 from shopsched.instances.numbers import Number, parse_number, whole
+from shopsched.instances.wording import counted, there_are
 
 DISTRIBUTIONS = {  # and the keys that each takes
     "lognormal": ("cv",),
@@ -155,7 +156,8 @@ def _variation(record: Document) -> Variation:
 def _check_chances(factors: tuple[Number, ...], chances: tuple[Number, ...]) -> None:
     if len(factors) != len(chances):
         raise InputError(
-            f"there are {len(factors)} factors and {len(chances)} chances; give one for each"
+            f"{there_are(len(factors), 'factor')} and {counted(len(chances), 'chance')}; "
+            "give one for each"
         )
     if abs(math.fsum(chances) - 1) > 2e-6:  # thirds may be cut at six places
         raise InputError(f"the chances sum to {math.fsum(chances):.7g}; they must sum to 1")

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from shopsched.instances.wording import counted
 from shopsched.reports.figures import BLUE, GREY, INK, ORANGE, Size, as_text, axes_or_new, shortened
 from shopsched.reports.forecast_tables import moment_text, most_at_risk, outlooks_of, share_text
 from shopsched.reports.summary import objective_name
@@ -74,7 +75,7 @@ def plot_objective(forecast: Forecast, ax: "Axes | None") -> "Axes":
         ax.plot(outlook.curve, levels, color=colour, label=label)
     ax.set(xlabel=objective_name(forecast.instance.objective), ylabel="% of runs at or below")
     ax.set_ylim(0, 100)
-    ax.set_title(f"The objective in {forecast.runs:,} runs", loc="left")
+    ax.set_title(f"The objective in {counted(forecast.runs, 'run')}", loc="left")
     ax.grid(color="#e4e8ec")
     for text in ax.legend(title="mean", loc="lower right").get_texts() if outlooks else ():
         text.update(as_text([text.get_text()]))

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from shopsched.instances.clock import iso
 from shopsched.instances.intervals import with_interval
+from shopsched.instances.wording import counted
 from shopsched.reports.summary import describe, objective_name
 from shopsched.reports.tables import Table
 from shopsched.simulation.estimates import Estimate
@@ -115,6 +116,6 @@ def traffic_table(traffic: Traffic) -> Table:
         f"{traffic.instance.name}, at a utilisation of {traffic.utilisation:g}",
         ("rule", "due factor", "flow time", "tardiness", "late", "runs"),
         rows,
-        f"Means over {traffic.jobs:,} jobs a run, after {traffic.warm_up:,} to warm up; seed "
-        f"{traffic.seed}, {traffic.seconds:.2f} s.{stopped}\n{INTERVALS}",
+        f"Means over {counted(traffic.jobs, 'job')} a run, after {traffic.warm_up:,} to warm up; "
+        f"seed {traffic.seed}, {traffic.seconds:.2f} s.{stopped}\n{INTERVALS}",
     )

@@ -6,6 +6,7 @@ from shopsched.files.cells.grid import csv_bytes
 from shopsched.files.cells.xlsx import xlsx_bytes
 from shopsched.files.documents import FORMAT, format_json
 from shopsched.files.output import PathLike, check_output, write_atomically
+from shopsched.instances.wording import counted
 from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.page import notebook_view
 from shopsched.reports.plots import SMALL, plot_front
@@ -24,7 +25,10 @@ class ParetoFront(Front):
     def summary(self) -> str:
         axes = axes_of(self)
         kind = "the whole front, proven" if self.complete else "the best found; not proven complete"
-        lines = [f"{self.instance.name}: {len(self.points)} points, {kind}", "  ".join(axes)]
+        lines = [
+            f"{self.instance.name}: {counted(len(self.points), 'point')}, {kind}",
+            "  ".join(axes),
+        ]
         for point in self.points:
             lines.append("  ".join(f"{figure(point.metrics[axis]):>{len(axis)}}" for axis in axes))
         return "\n".join(lines)

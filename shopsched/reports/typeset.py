@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.errors import InputError
+from shopsched.instances.wording import counted
 from shopsched.models.export import FILES, exported
 from shopsched.models.maths import Maths
 from shopsched.models.outline import outline_of
@@ -30,8 +31,10 @@ def _sections(model: Model) -> tuple[str, str, dict[str, list[Line]]]:
     printed = [part.maths.number or 0 for part in (*stated, *declared)]
     numbers = itertools.count(max(printed) + 1)  # the paper's own numbers stand
     size = (
-        f"{formulation.summary}. On {shop.name} it has {outline.variable_count:,} variables and "
-        f"{outline.constraint_count:,} constraints. In brackets: each part's name, and its count."
+        f"{formulation.summary}. On {shop.name} it has "
+        f"{counted(outline.variable_count, 'variable')} and "
+        f"{counted(outline.constraint_count, 'constraint')}. "
+        "In brackets: each part's name, and its count."
     )
     sections = {
         "Data": [Line(maths) for maths in formulation.module.NOTATION],

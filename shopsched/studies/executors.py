@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from shopsched.instances.errors import InputError, notice
+from shopsched.instances.wording import counted
 from shopsched.studies.trial import Record, Trial, perform, record_of
 
 Finished = Iterator[tuple[Trial, Record]]
@@ -81,7 +82,8 @@ def _as_they_end(
                 was_staffed, staffed = staffed, bool(workers())
                 if was_staffed and not staffed:
                     notice(
-                        f"The scheduler at {address} has no workers, so {left:,} run(s) wait for "
-                        f"one. Start one with `dask worker {address}`, or stop with Ctrl-C; the "
-                        "same command resumes the sweep."
+                        f"The scheduler at {address} has no workers, so "
+                        f"{counted(left, 'run waits', 'runs wait')} for one. Start one with "
+                        f"`dask worker {address}`, or stop with Ctrl-C; the same command "
+                        "resumes the sweep."
                     )

@@ -13,6 +13,7 @@ from shopsched.files.output import PathLike, check_output, write_atomically
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located, notice
 from shopsched.instances.numbers import Number, number, parse_number, whole
+from shopsched.instances.wording import counted
 from shopsched.problems import problem_of
 from shopsched.problems.catalogue import catalogue
 from shopsched.problems.sources import Source, read
@@ -79,7 +80,7 @@ def bench(
     write_atomically(folder / "sweep.json", format_json(plan | {"runs": runs}))
     waiting = [trial for trial in trials if not files[id(trial)].exists()]
     if 0 < len(waiting) < len(trials):
-        notice(f"{len(trials) - len(waiting)} of {len(trials)} runs are saved already.")
+        notice(f"Saved already: {len(trials) - len(waiting)} of {counted(len(trials), 'run')}.")
     finished = (
         on_cluster(waiting, scheduler)
         if scheduler

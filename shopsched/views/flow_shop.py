@@ -7,6 +7,7 @@ from shopsched.instances.flow_shop.checker import Rules, by_job
 from shopsched.instances.flow_shop.shop import FlowShop
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.schedule import Operation, Schedule
+from shopsched.instances.wording import counted
 from shopsched.views.scene import Lane, Scene, Shape
 from shopsched.views.view import View, critical_path
 
@@ -41,7 +42,7 @@ class FlowView(View[FlowShop]):
         dues = {job.name: job.due for job in shop.jobs if job.due is not None}
         ends = (row for row in schedule if row.operation == len(shop.machines) and row.job in dues)
         late = sum(row.end > dues[row.job] for row in ends)
-        return [("late", f"{late} of {len(dues)} jobs")] if dues else []
+        return [("late", f"{late} of {counted(len(dues), 'job')}")] if dues else []
 
 
 def _lane_name(shop: FlowShop, line: int, machine: str) -> str:

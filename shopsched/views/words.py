@@ -6,6 +6,7 @@ from functools import lru_cache
 from shopsched.instances.clock import Clock, iso
 from shopsched.instances.numbers import Number, figure
 from shopsched.instances.schedule import Operation
+from shopsched.instances.wording import counted
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -33,6 +34,6 @@ def length(clock: Clock, value: Number) -> str:
 
 
 def step_name(row: Operation) -> str:
-    part = f", sublot {row.sublot} ({row.quantity} pieces)" if row.sublot else ""
+    part = f", sublot {row.sublot} ({counted(row.quantity or 1, 'piece')})" if row.sublot else ""
     route = f" of route {row.route}" if row.route else ""
     return (row.name or f"operation {row.operation}") + route + part

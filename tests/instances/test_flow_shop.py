@@ -16,7 +16,7 @@ def test_arrays_rows_and_mappings_give_the_same_shop():
     assert (
         shopsched.FlowShop([{"times": {"M1": 2, "M2": 3}}, {"times": {"M2": 0, "M1": 1}}]) == SHOP
     )
-    with pytest.raises(shopsched.InputError, match="job J2: there are 1 times for 2 machines"):
+    with pytest.raises(shopsched.InputError, match="job J2: there is 1 time for 2 machines"):
         shopsched.FlowShop([[2, 3], [1]])
 
 

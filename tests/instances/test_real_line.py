@@ -19,8 +19,8 @@ ROWS = [("J1", 1, "M1", 0, 2), ("J1", 2, "M2", 2, 5), ("J2", 1, "M1", 2, 3), ("J
     [
         ({"lines": 0}, "number of lines is 0"),
         ({"no_wait": "yes"}, "no_wait is 'yes'; it must be true or false"),
-        ({"setups": [{"matrix": [[0, 1]]}]}, "row 1: the matrix has 1 rows for 2 jobs"),
-        ({"setups": [{"matrix": [[0, 1], [0]]}]}, "the row of J2 has 1 times for 2 jobs"),
+        ({"setups": [{"matrix": [[0, 1]]}]}, "row 1: the matrix has 1 row for 2 jobs"),
+        ({"setups": [{"matrix": [[0, 1], [0]]}]}, "the row of J2 has 1 time for 2 jobs"),
         ({"setups": [{"matrix": [[0, -1], [0, 0]]}]}, "the setup from J1 to J2 is negative"),
         ({"setups": [{"matrix": TIMES, "time": 1}]}, "unknown key 'time'"),
         ({"setups": [{"matrix": TIMES, "machines": ["M3"]}]}, "unknown machine 'M3'"),

@@ -7,6 +7,7 @@ from shopsched.bounds.real_shop.demands import Demand, relaxed
 from shopsched.instances.numbers import exact, plain
 from shopsched.instances.real_shop.scaled import NOBODY, RealShop
 from shopsched.instances.real_shop.steps import routes_of
+from shopsched.instances.wording import counted
 
 _MOST_LISTED = 100
 _MOST_EXPLAINED = 20
@@ -17,7 +18,7 @@ def in_words(shop: RealShop, demands: list[Demand]) -> list[str]:
         return shortage
     lines = [_stated(shop, demand) for demand in demands[:_MOST_LISTED]]
     if len(demands) > _MOST_LISTED:
-        return [*lines, f"and {len(demands) - _MOST_LISTED:,} more such demands"]
+        return [*lines, f"and {counted(len(demands) - _MOST_LISTED, 'more such demand')}"]
     if not 0 < len(demands) <= _MOST_EXPLAINED:
         return lines
     part, jobs = relaxed(shop, demands)
@@ -51,7 +52,8 @@ def _shortage(shop: RealShop, demands: list[Demand]) -> list[str]:
         }
         if (total := sum(uses.values())) > come:
             lines = [f"job {job} uses {plain(use)} of {name}" for job, use in uses.items() if use]
-            more = [f"{len(lines) - _MOST_LISTED:,} more jobs use it"] * (len(lines) > _MOST_LISTED)
+            rest = len(lines) - _MOST_LISTED
+            more = [counted(rest, "more job uses it", "more jobs use it")] * (rest > 0)
             last = f"that is {plain(total)} of {name}, and {plain(come)} is delivered in all"
             return [*lines[:_MOST_LISTED], *more, last]
     return []

@@ -12,6 +12,7 @@ from shopsched.files.columns.table import MOMENTS, SPANS, is_blank
 from shopsched.files.values.dates import is_date
 from shopsched.files.values.durations import SYMBOLS, folded, unit_of
 from shopsched.instances.errors import InputError
+from shopsched.instances.wording import counted
 
 _MARKED: tuple[str, ...] = ("machines", "capacities", "max_wait", "best", "worst", "gamma")
 _MARKED += ("lines", "no_wait", "blocking")  # all are settings only after a #
@@ -46,8 +47,9 @@ def check_widths(table: Draft) -> None:
     for line, cells in table.rows:
         if len(cells) > len(table.headings) and table.grid.separator:
             raise InputError(
-                f"{table.at(line)} has {len(cells)} cells under {len(table.headings)} headings; "
-                "add a heading, or put quotation marks around a cell that holds the separator"
+                f"{table.at(line)} has {len(cells)} cells under "
+                f"{counted(len(table.headings), 'heading')}; add a heading, or put quotation marks "
+                "around a cell that holds the separator"
             )
 
 

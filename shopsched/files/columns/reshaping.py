@@ -13,6 +13,7 @@ from shopsched.files.columns.schema import JOBS, PLACES, TIMES
 from shopsched.files.columns.table import is_blank
 from shopsched.files.values.durations import folded
 from shopsched.instances.errors import InputError
+from shopsched.instances.wording import counted
 
 _PAIR = re.compile(r"\(?([^(),:]+?) ?[(,:] ?(\d[\d.]*(?: ?[a-z]+)?)\)")
 _COLON_PAIR = re.compile(r"([^\W\d][^:]*?) ?: ?(\d[\d.]*(?: ?[a-z]+)?)")
@@ -107,8 +108,8 @@ def _from_lists(table: Draft) -> Draft | None:
         machines, times = (re.split(r" ?(?:->|[>→,;、，-]) ?", str(cells[c])) for c in lists)
         if len(machines) != len(times):
             raise InputError(
-                f"{table.at(line)}: its route has {len(machines)} machines and {len(times)} times; "
-                "give one for each"
+                f"{table.at(line)}: its route has {counted(len(machines), 'machine')} and "
+                f"{counted(len(times), 'time')}; give one for each"
             )
         for step, (machine, time) in enumerate(zip(machines, times, strict=True), 1):
             rows.append((line, [*(cells[c] for c in kept), step, _machine(machine), time]))

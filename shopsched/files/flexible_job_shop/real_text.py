@@ -7,6 +7,7 @@ from shopsched.instances.base import Document
 from shopsched.instances.errors import InputError, located
 from shopsched.instances.limits import MAX_MACHINES, MAX_OPERATIONS
 from shopsched.instances.numbers import Number
+from shopsched.instances.wording import there_are
 
 Times = Mapping[str, Number]
 
@@ -19,9 +20,9 @@ def with_setups(cursor: Cursor, shop: Document) -> Document:
         return {**shop, "setups": list(_by_job(cursor, jobs, machines))}
     if cursor.left() != len(machines) * len(steps) ** 2:
         raise InputError(
-            f"after {cursor.place} come {cursor.left():,} numbers; setups need a matrix for each "
-            f"machine, {len(jobs)} by {len(jobs)} for jobs or {len(steps)} by {len(steps)} for "
-            "operations; check those, and the counts in the header"
+            f"after {cursor.place} {there_are(cursor.left(), 'number')}; setups need a matrix for "
+            f"each machine, {len(jobs)} by {len(jobs)} for jobs or {len(steps)} by {len(steps)} "
+            "for operations; check those, and the counts in the header"
         )
     family = {(j, k): f"J{j + 1}.{k + 1}" for j, k in steps}
     setups = [

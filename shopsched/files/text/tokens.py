@@ -12,6 +12,7 @@ from shopsched.instances.base import Document, I
 from shopsched.instances.errors import InputError
 from shopsched.instances.limits import check_count
 from shopsched.instances.numbers import Number, parse_number, whole
+from shopsched.instances.wording import counted
 
 Lines = Sequence[Sequence[Number]]
 _COMMENT = re.compile(r"(#|//|%).*")
@@ -152,7 +153,7 @@ class Cursor:
         width = self.left_on_line()
         if width - 2 not in extras:
             raise InputError(
-                f"line {self.lines[0][0]} has {width} numbers; "
+                f"line {self.lines[0][0]} has {counted(width, 'number')}; "
                 f"it should give the numbers of jobs and of {columns}"
             )
         jobs = self.whole("the number of jobs", 1)

@@ -9,6 +9,7 @@ from shopsched.instances import fields, limits
 from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, number, scale_of
+from shopsched.instances.wording import there_are
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def _job(name: str, value: object, largest: Number) -> BatchJob:
     if isinstance(value, dict) and list(value) == ["pair"]:
         pair = fields.items_of(value["pair"], "time and size")
         if len(pair) != 2:
-            raise InputError(f"there are {len(pair)} numbers; give a time and a size")
+            raise InputError(f"{there_are(len(pair), 'number')}; give a time and a size")
         value = {"time": pair[0], "size": pair[1]}
     record = fields.record_of(value, ["time", "size"], ["name"])
     job = BatchJob(name, number(record["time"], "the time"), number(record["size"], "the size"))

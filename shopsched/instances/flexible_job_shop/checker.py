@@ -18,6 +18,7 @@ from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact
 from shopsched.instances.packed import PackedSchedule
 from shopsched.instances.schedule import Operation, Schedule
+from shopsched.instances.wording import counted
 
 
 def check(shop: FlexibleJobShop, schedule: Schedule) -> Verdict:
@@ -72,7 +73,8 @@ def parts_of(shop: FlexibleJobShop, schedule: Schedule) -> tuple[list[Part], lis
             violations.append(f"job {name} has {len(sizes)} sublots, and may have {job.most_parts}")
         elif sum(sizes.values()) != job.quantity:
             violations.append(
-                f"job {name}'s sublots have {sum(sizes.values())} pieces, and it has {job.quantity}"
+                f"job {name}'s sublots have {counted(sum(sizes.values()), 'piece')}, "
+                f"and it has {job.quantity}"
             )
     return parts, violations
 

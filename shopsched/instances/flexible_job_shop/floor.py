@@ -14,6 +14,7 @@ from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
 from shopsched.instances.flexible_job_shop.operations import FlexibleOperation
 from shopsched.instances.flexible_job_shop.rules import Person, person_of
 from shopsched.instances.numbers import Number, number
+from shopsched.instances.wording import there_are
 
 if TYPE_CHECKING:
     from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
@@ -54,7 +55,7 @@ def materials_of(value: object, clock: Clock) -> Mapping[str, Deliveries]:
 
     def delivery(row: object) -> tuple[Number, Number]:
         if len(pair := fields.items_of(row, "a moment and an amount")) != 2:
-            raise InputError(f"there are {len(pair)} values; give [moment, amount]")
+            raise InputError(f"{there_are(len(pair), 'value')}; give [moment, amount]")
         return clock.moment(pair[0], "the moment"), number(pair[1], "the amount")
 
     with located("materials"):

@@ -8,6 +8,7 @@ from shopsched.instances.flexible_job_shop.parts import Load, Part, leaving
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact, plain
 from shopsched.instances.schedule import Operation
+from shopsched.instances.wording import counted
 
 
 def staffing(shop: FlexibleJobShop, part: Part) -> Iterator[str]:
@@ -75,7 +76,8 @@ def sent_ahead(
     left = shop.hours_of(row.machine, row.person).between(come, exact(row.end))
     if exact(row.end) < come or left < last:
         yield (
-            f"{label(row)} ends at {when(row.end)}, but its last {pieces} pieces come from "
+            f"{label(row)} ends at {when(row.end)}, but its last "
+            f"{counted(pieces, 'piece comes', 'pieces come')} from "
             f"operation {before.operation} at {when(plain(come))} and take {plain(last)}"
         )
 

@@ -15,6 +15,7 @@ from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.routes import Routes, Times
 from shopsched.instances.limits import MAX_MAGNITUDE
 from shopsched.instances.numbers import Number, exact, number, whole
+from shopsched.instances.wording import counted, there_are
 
 NOTHING: immutabledict = immutabledict()
 _TABLES = dict, Mapping  # the first is much the quicker to test for
@@ -242,7 +243,9 @@ def _times(value: object, known: Known) -> Times:
     if not isinstance(value, _TABLES):
         row = fields.items_of(value, "times")
         if machines is not None and len(row) != len(machines):
-            raise InputError(f"there are {len(row)} times for {len(machines)} machines")
+            raise InputError(
+                f"{there_are(len(row), 'time')} for {counted(len(machines), 'machine')}"
+            )
         value = dict(zip(machines or fields.numbered_machines(len(row)), row, strict=True))
     times: dict[str, Any] = {}
     for machine, time in value.items():

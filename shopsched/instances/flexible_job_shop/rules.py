@@ -12,6 +12,7 @@ from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.jobs import FlexibleJob
 from shopsched.instances.numbers import Number
 from shopsched.instances.setup_matrix import by_family, has_matrix, matrix_of
+from shopsched.instances.wording import there_are
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _EVERY_DAY = "Mon-Sun"
@@ -163,7 +164,7 @@ def _narrowed(record: Mapping[str, object], machines: Collection[str]) -> tuple[
 def _period(value: object, key: str, clock: Clock) -> tuple[Number, Number]:
     pair = fields.items_of(value, f"the {key} period's two ends")
     if len(pair) != 2:
-        raise InputError(f"there are {len(pair)} moments; give [from, to]")
+        raise InputError(f"{there_are(len(pair), 'moment')}; give [from, to]")
     if pair[1] in (None, float("inf")):
         effect = ", so the machine is never open again" if key == "closed" else ""
         raise InputError(f"it has no end{effect}; give it one")

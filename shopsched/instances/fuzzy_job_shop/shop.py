@@ -13,6 +13,7 @@ from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import InputError, located, unknown
 from shopsched.instances.numbers import Number, number, scale_of
 from shopsched.instances.schedule import Triangle
+from shopsched.instances.wording import counted
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,7 @@ def _numbers(value: object, count: int, what: str) -> tuple[Number, ...]:
     with located(what):
         items = fields.items_of(value, "its numbers")
     if len(items) != count:
-        raise InputError(f"{what} has {len(items)} numbers; give {count}")
+        raise InputError(f"{what} has {counted(len(items), 'number')}; give {count}")
     return tuple(number(item, what) for item in items)
 
 

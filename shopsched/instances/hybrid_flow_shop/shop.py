@@ -10,6 +10,7 @@ from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import Number, number, scale_of, whole
 from shopsched.instances.uncertainty import Uncertainty, uncertainty_of
+from shopsched.instances.wording import counted
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,8 @@ def stages_of(names: Sequence[str], machines: object, max_wait: object) -> list[
             values *= len(names) - short
         if len(values) not in (len(names) - short, len(names)):
             raise InputError(
-                f"{what} has {len(values)} values for {len(names)} stages; give one each"
+                f"{what} has {counted(len(values), 'value')} for "
+                f"{counted(len(names), 'stage')}; give one each"
             )
         return [*values, None]
 

@@ -17,6 +17,7 @@ from shopsched.instances.numbers import Number, exact
 from shopsched.instances.real_shop.scaled import NOBODY, RealShop
 from shopsched.instances.scaled import Plan
 from shopsched.instances.schedule import Operation, Schedule
+from shopsched.instances.wording import counted
 
 Key = tuple[str, int, int]  # job, sublot and operation
 Down = Sequence[tuple[str, object, object]]  # machine or person, from and to
@@ -94,7 +95,10 @@ def replanned(
             kept = {key: row for key, row in (begun | setting_up).items() if key not in lost}
             shop_now = _fixing(shop, kept, now, closures)
     if count := len(lost & begun.keys()):
-        notice(f"{count} operations cannot have started as planned, so they are planned again.")
+        notice(
+            f"{counted(count, 'operation')} cannot have started as planned, "
+            f"so {'it is' if count == 1 else 'they are'} planned again."
+        )
     _mention_other_ends(shop, shop_now, [row for key, row in begun.items() if key not in lost])
     return shop_now
 
@@ -177,6 +181,8 @@ def _known_rows(shop: FlexibleJobShop, plan: Schedule, now: Number) -> Schedule:
     if gone:
         notice(
             f"{len(gone)} of the plan's jobs are no longer in the instance, such as {min(gone)}."
+            if len(gone) > 1
+            else f"The plan's job {min(gone)} is no longer in the instance."
         )
     _mention_new_work(shop, rows)
     return Schedule(rows.values())
@@ -211,7 +217,7 @@ def _mention_new_work(shop: FlexibleJobShop, rows: Mapping[Key, Operation]) -> N
     if new := [step for step in steps if step not in planned]:
         notice(
             f"The plan lacks {len(new)} of the operations, such as job {new[0][0]}, operation "
-            f"{new[0][1]}. They count as work still to do."
+            f"{new[0][1]}. What it lacks counts as work still to do."
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from shopsched.instances.numbers import figure
+from shopsched.instances.wording import counted
 from shopsched.reports.explanation.story import Note, Story, some
 from shopsched.reports.sketch import DARK, LIGHT, MOST_LANES, Sketch
 
@@ -27,7 +28,7 @@ class Sequences(Story):
                 "that "
                 "is not enough it fixes more jobs at either end of the order, and it makes the "
                 "same "
-                f"sum for every machine in each of {self.audit.seen['cases']:,} cases."
+                f"sum for every machine in {counted(self.audit.seen['cases'], 'case')}."
             )
         lanes = {n: [(0, a + b + c, LIGHT), (a, a + b, DARK)] for n, a, b, c in rows}
         self.draw("Each machine's work (dark), with the least time before and after it.", lanes)
@@ -36,10 +37,10 @@ class Sequences(Story):
 class JobOrders(Story):
     def tell(self, note: Note) -> Iterator[str]:
         yield (
-            f"Try every order of the {len(self.instance.jobs)} jobs, with each as early as it can "
-            "be. A beginning is dropped once it costs too much, or if another with the same jobs "
-            f"costs no more and frees no machine later. That leaves {self.audit.seen['cases']:,} "
-            "beginnings to look at, and none leads to less."
+            f"Try every order of the {counted(len(self.instance.jobs), 'job')}, with each as early "
+            "as it can be. A beginning is dropped once it costs too much, or if another with the "
+            "same jobs costs no more and frees no machine later. That leaves "
+            f"{counted(self.audit.seen['cases'], 'beginning')} to look at, and none leads to less."
         )
 
 
@@ -94,7 +95,7 @@ class Batchings(Story):
             )
         yield (
             "From the longest to the shortest, each job joins a batch that has room or opens one "
-            f"on a machine that it fits. In all {self.audit.seen['cases']:,} cases that this "
-            "gives, "
+            "on a machine that it fits. In the "
+            f"{counted(self.audit.seen['cases'], 'case')} that this gives, "
             f"some machine comes to work for {self.span(note['least'])} or more."
         )

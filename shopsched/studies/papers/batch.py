@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from statistics import mean
 
 from shopsched.api import solve
+from shopsched.instances.wording import counted
 from shopsched.problems.generators import generate
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
@@ -48,5 +49,6 @@ def aco(design: Design) -> Iterator[Table]:
         "Tables 2 to 7: percent above equation 8, paper / ours",
         ("jobs", "bound", "H", "ACO", "ACO seconds", "aco, alpha 1/9, beta 1", "auto"),
         rows,
-        f"Means over {count} generated instances and {seeds} seed(s). auto has {seconds:g} s each.",
+        f"Means over {counted(count, 'generated instance')} and {counted(seeds, 'seed')}. "
+        f"auto has {seconds:g} s each.",
     )

@@ -5,6 +5,7 @@ Only this study's abstract was at hand, so there are no printed figures to stand
 
 from collections.abc import Iterator
 
+from shopsched.instances.wording import counted
 from shopsched.reports.forecast_tables import INTERVALS, share_text
 from shopsched.reports.tables import Table
 from shopsched.simulation_api import arrivals
@@ -37,6 +38,6 @@ def factors(design: Design) -> Iterator[Table]:
             f"Due-date factors at a utilisation of {utilisation}",
             ("due dates", "rule", "factor", "late", "tardiness", "flow time"),
             rows,
-            f"Ten machines, {runs} runs of {jobs:,} jobs. A job is due after the factor times its "
-            f"work. {INTERVALS}",
+            f"Ten machines, {counted(runs, 'run')} of {jobs:,} jobs. A job is due after the "
+            f"factor times its work. {INTERVALS}",
         )

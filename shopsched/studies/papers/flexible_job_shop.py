@@ -9,6 +9,7 @@ from typing import Any
 from shopsched.api import solve
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError
+from shopsched.instances.wording import counted
 from shopsched.problems.sources import read
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
@@ -82,7 +83,8 @@ def beam(design: Design) -> Iterator[Table]:
             [*spread(shop, point, seeds), time, _best_point([solve(shop, time_limit=seconds)])]
             for shop, point, time in cases
         ],
-        f"(makespan, total workload, largest workload) and F. beam runs with {seeds} seeds.",
+        "(makespan, total workload, largest workload) and F. "
+        f"beam runs with {counted(seeds, 'seed')}.",
     )
 
 
@@ -103,8 +105,8 @@ def _rules_by_term(shops: list[Instance], seeds: int) -> Table:
         "Each rule by term on mk01 to mk10, b = 5, f = 7",
         ("rule", "makespan", "total workload", "largest workload", "makespan as the objective"),
         rows,
-        f"The mean over {seeds} seeds of the ten instances' mean, with its least and most. The "
-        "first three columns minimise F.",
+        f"The mean over {counted(seeds, 'seed')} of the ten instances' mean, with its least and "
+        "most. The first three columns minimise F.",
     )
 
 
@@ -136,5 +138,6 @@ def zhang_gen(design: Design) -> Iterator[Table]:
         "Tables 10 and 11",
         ("instance", "paper SPT", "spt", "paper GA", "ga, best", "ga, mean F", "auto"),
         rows,
-        f"(makespan, total workload, largest workload) and F. ga runs with {seeds} seeds.",
+        "(makespan, total workload, largest workload) and F. "
+        f"ga runs with {counted(seeds, 'seed')}.",
     )

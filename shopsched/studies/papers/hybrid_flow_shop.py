@@ -6,6 +6,7 @@ from statistics import mean
 from typing import Any
 
 from shopsched.api import solve
+from shopsched.instances.wording import counted
 from shopsched.problems.generators import generate
 from shopsched.reports.result import Result
 from shopsched.reports.tables import Table
@@ -51,6 +52,6 @@ def lagrangian(design: Design) -> Iterator[Table]:
             f"Table {number}: (upper - lower) / lower in percent, {jobs} jobs",
             ("stages x machines", *names),
             list(zip_longest(labels, *_columns(design, jobs, 5), *_columns(design, jobs, 10))),
-            f"{5 if design.full else 1} instance(s) a size. "
+            f"{counted(5 if design.full else 1, 'instance')} a size. "
             f"auto has {design.seconds(1.5):g} s each.",
         )

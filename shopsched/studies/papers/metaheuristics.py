@@ -10,6 +10,7 @@ from shopsched.api import solve
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.wording import counted
 from shopsched.problems.sources import read
 from shopsched.reports.race import Race
 from shopsched.reports.result import Result
@@ -44,8 +45,8 @@ def equal_time(design: Design) -> Iterator[Table]:
         f"Percent above the proven bound after {seconds:g} s",
         ("instance", "bound", "auto", *methods),
         rows,
-        f"No method is further than this from optimal. Each has one core and {len(seeds)} seed(s). "
-        f"The bound is from {2.5 * seconds:g} s of auto.",
+        "No method is further than this from optimal. Each has one core and "
+        f"{counted(len(seeds), 'seed')}. The bound is from {2.5 * seconds:g} s of auto.",
     )
     means = {method: np.mean(found, axis=0).tolist() for method, found in curves.items()}
     yield Race(

@@ -48,10 +48,11 @@ class Validation:
         gap = mean((high - low) / high if high > 1e-5 else 0.0 for low, high in pairs)
         count, exact = len(findings), sum(found.is_exact for found in findings)
         nearness = f"It met the optimum on {exact}, and its mean gap to it is {percent(gap)}."
+        tried = "the one instance" if count == 1 else f"all {count} instances"
         message = {
-            "optimum": f"It gave the optimum of all {count} instances.",
-            "bound": f"The bound held on all {count} instances. {nearness}",
-            "schedule": f"The schedule was valid on all {count} instances. {nearness}",
+            "optimum": f"It gave the optimum of {tried}.",
+            "bound": f"The bound held on {tried}. {nearness}",
+            "schedule": f"The schedule was valid on {tried}. {nearness}",
         }[claim]
         return cls(passed=True, claim=claim, message=message, trials=count, mean_gap=gap)
 
