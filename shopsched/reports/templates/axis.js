@@ -1,5 +1,5 @@
 "use strict";
-const data = JSON.parse(document.getElementById("data").textContent);
+let data; // what the chart shows; `load` sets it
 
 // The ticks of the time axis: each a moment, a label, and a second line below it.
 
@@ -35,4 +35,4 @@ function dateTicks(from, to, rough) {
   });
 }
 
-const ticksOf = data.start ? dateTicks : numberTicks;
+const ticksOf = (...range) => (data.start ? dateTicks : numberTicks)(...range);

@@ -1,33 +1,6 @@
-// The lists, a page at a time
+// The written page's lists
 
-// `prefix` begins the ids of its filter, count and buttons.
-function pagedList({ prefix, body, size, matching, rowOf, suffix = () => "", changed = () => {} }) {
-  const list = { page: 0, shown: [] };
-  list.fill = (page = list.page) => {
-    const items = matching(byId(`${prefix}filter`).value.toLowerCase());
-    const first = (list.page = page) * size;
-    list.shown = items.slice(first, first + size);
-    byId(body).replaceChildren(...list.shown.map(rowOf));
-    const range = `${first + 1} to ${first + list.shown.length} of ${items.length}`;
-    byId(`${prefix}count`).textContent = (list.shown.length ? range : "none") + suffix();
-    byId(`${prefix}previous`).disabled = page === 0;
-    byId(`${prefix}next`).disabled = first + size >= items.length;
-  };
-  const turnTo = (page) => {
-    list.fill(page);
-    changed();
-  };
-  byId(`${prefix}filter`).addEventListener("input", () => turnTo(0));
-  byId(`${prefix}previous`).addEventListener("click", () => turnTo(list.page - 1));
-  byId(`${prefix}next`).addEventListener("click", () => turnTo(list.page + 1));
-  return list;
-}
-
-function tableRow(cells) {
-  const row = document.createElement("tr");
-  for (const cell of cells) row.insertCell().textContent = cell;
-  return row;
-}
+load(JSON.parse(byId("data").textContent));
 
 const operationList = pagedList({
   prefix: "",

@@ -65,41 +65,11 @@ for (const [id, byJob] of data.byJob ? [["by-machine", false], ["by-job", true]]
   });
 }
 
-let drag = null;
-canvas.addEventListener("pointerdown", (event) => {
-  drag = { x: event.offsetX, from: view.from, moved: false };
-  canvas.setPointerCapture(event.pointerId);
-});
-canvas.addEventListener("pointermove", (event) => {
-  if (drag && (drag.moved ||= Math.abs(event.offsetX - drag.x) > 3)) {
-    show(drag.from - (event.offsetX - drag.x) / pixelsPerUnit(), view.span);
-  }
-  const [note, shape] = [byId("note"), drag?.moved ? undefined : shapeAt(event)];
-  note.hidden = !shape;
-  if (!shape) return;
-  note.textContent = shape.note;
-  note.style.left = `${Math.min(event.clientX + 14, innerWidth - note.offsetWidth - 20)}px`;
-  note.style.top = `${Math.min(event.clientY + 14, innerHeight - note.offsetHeight - 4)}px`;
-});
-canvas.addEventListener("pointerup", (event) => {
-  const job = shapeAt(event)?.job ?? -1;
-  if (drag && !drag.moved) follow(job === view.job ? -1 : job);
-  drag = null;
-});
-canvas.addEventListener("pointercancel", () => { drag = null; });
-canvas.addEventListener("pointerleave", () => { byId("note").hidden = true; });
-canvas.addEventListener("wheel", (event) => {
-  if (event.deltaY > 0 && view.span === whole) return; // all is in view, so the page may scroll
-  event.preventDefault();
-  zoom(Math.exp(event.deltaY / 400), timeAt(event.offsetX));
-}, { passive: false });
-byId("zoom-in").addEventListener("click", () => zoom(0.5));
-byId("zoom-out").addEventListener("click", () => zoom(2));
+answerPointer({ pick: (shape) => follow(!shape || shape.job === view.job ? -1 : shape.job) });
 byId("reset").addEventListener("click", () => {
   show(0, whole);
   follow(-1);
 });
-addEventListener("resize", draw);
 
 follow(-1);
 draw();
