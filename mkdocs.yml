@@ -40,6 +40,7 @@ nav:
       - For a researcher: start/researcher.md
       - For a teacher: start/teacher.md
   - Using it:
+      - board.md
       - solving.md
       - files.md
       - tables.md

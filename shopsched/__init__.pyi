@@ -8,6 +8,7 @@ from .api import replan as replan
 from .api import schedule_in as schedule_in
 from .api import solve as solve
 from .api import solve_model as solve_model
+from .board.serving import serve as serve
 from .instances.base import Instance as Instance
 from .instances.batch.shop import BatchJob as BatchJob
 from .instances.batch.shop import BatchMachine as BatchMachine
@@ -33,6 +34,8 @@ from .problems.sources import convert as convert
 from .problems.sources import read as read
 from .problems.sources import template as template
 from .problems.sources import write as write
+from .promising.answer import Promise as Promise
+from .promising.promise import promise as promise
 from .reports.drawing import plot as plot
 from .reports.forecast import Arrivals as Arrivals
 from .reports.forecast import Simulation as Simulation

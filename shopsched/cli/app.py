@@ -5,7 +5,15 @@ from typing import Annotated
 import typer
 
 from shopsched import __version__
-from shopsched.cli import instances, simulation, solving, studies, validation, verification
+from shopsched.cli import (
+    instances,
+    planning,
+    simulation,
+    solving,
+    studies,
+    validation,
+    verification,
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -36,6 +44,8 @@ def shopsched(
 
 app.command(epilog=solving.methods_help())(solving.solve)
 app.command()(solving.replan)
+app.command()(planning.promise)
+app.command()(planning.serve)
 app.command()(solving.check)
 app.command()(solving.bound)
 app.command()(verification.verify)

@@ -45,6 +45,7 @@ class Hints:
     flags: Flags = field(default_factory=dict)
     cv: float | str | None = None
     queries: Queries | None = None
+    more: Sequence[Any] = ()  # grids that are read as if the source had them too
 
 
 class Way(NamedTuple):

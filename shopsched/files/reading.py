@@ -21,6 +21,7 @@ from shopsched.files.text.detection import read_text, text_formats
 from shopsched.files.values.context import Shared
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, located
+from shopsched.instances.origin import Source
 
 _SQLITE = b"SQLite format 3\0"
 
@@ -44,6 +45,14 @@ def _uncollected() -> Iterator[None]:
 
 @_uncollected()
 def read_path(path: Path, hints: Hints, problems: Problems) -> Instance:
+    shop = _read_path(path, hints, problems)
+    if shop.origin and shop.origin.products and not hints.queries:
+        source = Source(path.absolute(), hints, frozenset(job.name for job in shop.jobs))
+        shop.read_as(replace(shop.origin, source=source))
+    return shop
+
+
+def _read_path(path: Path, hints: Hints, problems: Problems) -> Instance:
     if _is_sqlite(path):
         from shopsched.files.cells.sqlite import sqlite_grids
 
@@ -116,7 +125,7 @@ def _read_tables(
 ) -> Instance:
     from shopsched.files.tables.instance import read_tables
 
-    return read_tables(grids, unused, name, hints, problems)
+    return read_tables([*grids, *hints.more], unused, name, hints, problems)
 
 
 def _named(stem: str) -> str:

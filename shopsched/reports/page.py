@@ -46,9 +46,9 @@ def page_of(answer: Answer) -> str:
         "end": max(scene.end, by_job.scene.end if by_job else 0),
         "rows": rows,
         "names": headings.index("name") if "name" in headings else None,
-        **_drawing(scene, notes),
+        **drawing_of(scene, notes),
         "byJob": by_job
-        and _drawing(by_job.scene, notes) | {"lines": by_job.lines, "waits": by_job.waits},
+        and drawing_of(by_job.scene, notes) | {"lines": by_job.lines, "waits": by_job.waits},
     }
     elsewhere = ("instance", "objective", "bound", "gap", "", "missed", mark and "nearest")
     return render(
@@ -69,7 +69,7 @@ def page_of(answer: Answer) -> str:
     )
 
 
-def _drawing(scene: Scene, notes: dict[str, int]) -> dict[str, object]:
+def drawing_of(scene: Scene, notes: dict[str, int]) -> dict[str, object]:
     """Many shapes share a note, so each gives the number of its own among `notes`."""
     order = {kind: place for place, kind in enumerate(scene.legend)}
     shapes = [

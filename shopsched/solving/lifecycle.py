@@ -26,6 +26,7 @@ from shopsched.solving.nearest import Fallback
 from shopsched.solving.prospects import prospects
 from shopsched.solving.replan import staying_close
 from shopsched.solving.settings import Settings
+from shopsched.solving.standing import Standing
 
 _ENDLESS = 120.0  # seconds, of which a prelude takes its share in a run without a limit
 
@@ -175,7 +176,7 @@ def _shown(run: Run, prelude: Prelude, settings: Settings) -> Callable[[Progress
         bound = max(run.bound, prelude.bound(int(part.bound)) if prelude.bound else 0)
         if settings.progress:
             source = f"{part.source}, {prelude.name}"
-            settings.progress(_progress(run, run.elapsed, value, bound, source))
+            settings.progress(_standing(run, value, bound, source))
 
     return show if prelude.lift else None
 
@@ -193,7 +194,7 @@ def conduct(
     def show() -> None:
         if settings.progress:
             source = run.history[-1].source if run.history else "starting"
-            settings.progress(_progress(run, run.elapsed, run.value, run.bound, source))
+            settings.progress(_standing(run, run.value, run.bound, source))
 
     supervise(run, bound_and_work, interrupt, show)
 
@@ -268,3 +269,10 @@ def _bounds(run: Run) -> dict[str, Number]:
 def _progress(run: Run, seconds: float, value: int | None, bound: int, source: str) -> Progress:
     objective = None if value is None else _worth(run, max(value, bound))
     return Progress(round(seconds, 4), objective, _worth(run, bound), source)
+
+
+def _standing(run: Run, value: int | None, bound: int, source: str) -> Standing:
+    def best() -> Schedule | None:
+        return None if run.plan is None else checked(run.shop, run.plan, run.found_by)[0]
+
+    return Standing.of(_progress(run, run.elapsed, value, bound, source), best)

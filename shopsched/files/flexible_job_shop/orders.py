@@ -44,6 +44,7 @@ def ordered(main: Table, routes: dict[str, Job], *, sized: bool) -> list[Job]:
         return list(routes.values())
     by_product = main.said[main.column("job")].meaning == "product"
     names = Names("product" if by_product else "job", routes, main.shared)
+    main.shared.products = tuple(routes) if by_product else ()
     jobs, taken = dict[str, Job](), set[str]()
     for table in tables:
         for name, row in _order_rows(table):

@@ -38,6 +38,7 @@ def account_of(main: Table) -> Account:
         shared.unit,
         shared.order,
         (*warnings, *shared.warnings),
+        shared.products,
     )
 
 

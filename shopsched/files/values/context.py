@@ -26,6 +26,7 @@ class Shared:
         default_factory=list
     )  # of what was read, but may be meant otherwise
     gone: set[str] = field(default_factory=set)  # the jobs and items that need no planning
+    products: tuple[str, ...] = ()  # that have routings, where the orders are by product
     said: set[str] = field(default_factory=set)
 
     def say(self, message: str) -> None:

@@ -1,0 +1,22 @@
+"""What `progress` is given."""
+
+from collections.abc import Callable
+from typing import Self
+
+from shopsched.instances.schedule import Schedule
+from shopsched.solving.answer import Progress
+
+
+class Standing(Progress):
+    """Progress whose `schedule()` makes and checks the best so far, if there is one."""
+
+    schedule: Callable[[], Schedule | None]
+
+    @classmethod
+    def of(cls, progress: Progress, schedule: Callable[[], Schedule | None]) -> Self:
+        standing = cls(*progress)
+        standing.schedule = schedule
+        return standing
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return Progress, tuple(self)
