@@ -118,7 +118,7 @@ def replan(
 ) -> Result:
     """Plan again from the moment `now`, with what `plan` has started by then fixed.
 
-    `down` closes machines: `{"Saw": (first, last)}`, or "Saw=FROM..TO", or a list of either's kind.
+    `down` closes machines or people: `{"Saw": (first, last)}`, "Saw=FROM..TO", or a list of either.
     Moments are numbers, or dates if the shop has a start. The other arguments are those of `solve`.
     `details["moved"]` counts the operations that have changed machine or order.
     """
