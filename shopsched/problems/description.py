@@ -83,6 +83,10 @@ class Deadlines(Protocol):
     def met_by(self, schedule: Schedule) -> Instance:
         """The shop with each put off as far as a schedule needs."""
 
+    def quick_plan(self, shop: Scaled, near: Iterable[Plan]) -> Plan | None:
+        """One that keeps every other rule, by a greedy rule or in the order of a plan that is
+        `near`, whichever misses least."""
+
     def missed(self, schedule: Schedule) -> dict[str, Number]:
         """By how much each job misses its own, if it does; the worst first."""
 

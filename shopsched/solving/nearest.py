@@ -7,7 +7,6 @@ improves the shop's own objective, and lets no job miss by more.
 import math
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -47,7 +46,11 @@ class Fallback:
         self._settings = replace(settings, warm_start=None, progress=self._progress(settings))
         self._deadlines = problem_of(run.shop.instance).deadlines(run.shop.instance)
         self._limit = self._end = self._gives_up = run.time_limit
-        self._overhead = _SETTING_UP * run.shop.checking_time
+        # A check takes about as long as scaling has, which shows how slow the machine is now.
+        nominal = run.shop.checking_time
+        self._check = min(max(nominal, run.elapsed), 3 * nominal)
+        self._overhead = _SETTING_UP * self._check
+        self._source = "search"  # of the best so far
         self._counts = settings.iterations is not None and not method.exact
         # The answer of any other method is its own, even where a search would have done better.
         self._is_general = method.name in ("auto", "search")
@@ -77,42 +80,49 @@ class Fallback:
             self._end = min(limit, run.elapsed + share * limit + self._overhead)
         if deadlines.by_job and run.infeasible and self._end - run.elapsed > DEFAULT_TIME_LIMIT:
             notice("No schedule keeps all the rules. The nearest plan is sought; Ctrl-C ends that.")
-        waived = deadlines.waived()
-        schedule = self._nearest(deadlines, waived)
+        schedule = self._at_once(deadlines)
+        if deadlines.by_job and self._has_time(self._overhead):
+            schedule = self._improved(deadlines, schedule)
+        if schedule and self._is_general and not deadlines.missed(schedule):
+            self._resume(schedule, self._source)
         if run.plan is not None:
             return
         run.seal()
         if schedule is None:
             run.details["no_nearest"] = "infeasible" if self._has_none else "unknown"
         else:
-            run.details["nearest"] = self._checked(deadlines, waived, schedule)
+            run.details["nearest"] = self._checked(deadlines, schedule)
 
-    def _nearest(self, deadlines: Deadlines, waived: Instance) -> Schedule | None:
-        run = self._run
+    def _at_once(self, deadlines: Deadlines) -> Schedule | None:
+        run, replanning = self._run, self._settings.replanning
         if not deadlines.by_job:
             self._has_none = run.infeasible
-            is_wanted = not run.infeasible and waived.operation_count <= _MOST_GREEDY
-            return _greedy(run.shop) if is_wanted else None
-        eased = None
-        with suppress(InputError):  # the sum of the misses may be too large a number
+            if run.infeasible or run.shop.instance.operation_count > _MOST_GREEDY:
+                return None
+        near = [run.notes[NEAREST]] if NEAREST in run.notes else []
+        near += (start for start in run.suggestions if start.ndim == 2)
+        if (plan := deadlines.quick_plan(run.shop, near)) is None:
+            return None
+        self._source = "search" if near else "greedy rule"
+        self._moved = replanning.moved(plan) if replanning else None
+        return run.shop.to_schedule(plan)
+
+    def _improved(self, deadlines: Deadlines, start: Schedule | None) -> Schedule | None:
+        try:
             eased = _scaled(deadlines.as_due_dates())
-        if eased is None:
-            return _greedy(_scaled(waived))
-        noted = run.notes.get(NEAREST)
-        start = None if noted is None else run.shop.to_schedule(noted)
-        first = self._further(eased, self._finder, _FOR_MISSES, start, "search")
+        except InputError:  # the sum of the misses is too large a number
+            return start
+        first = self._further(eased, self._finder, _FOR_MISSES, start, self._source)
         self._take_proof(first)
         if first.plan is None:
-            return None
-        schedule = eased.to_schedule(first.plan)
-        if self._is_general and not first.value:
-            self._resume(schedule, f"{first.found_by}, {_EASED}")
-        elif self._has_time(self._overhead):
+            return start
+        schedule, source = eased.to_schedule(first.plan), first.found_by
+        if (first.value or not self._is_general) and self._has_time(self._overhead):
             shop = _scaled(deadlines.met_by(schedule))
-            second = self._further(shop, self._finder, 1, schedule, "search")
-            schedule = schedule if second.plan is None else shop.to_schedule(second.plan)
-            if self._is_general and not deadlines.missed(schedule):
-                self._resume(schedule, f"{second.found_by}, {_EASED}")
+            second = self._further(shop, self._finder, 1, schedule, source or "search")
+            if second.plan is not None:
+                schedule, source = shop.to_schedule(second.plan), second.found_by
+        self._source = f"{source}, {_EASED}"
         return schedule
 
     @property
@@ -129,7 +139,7 @@ class Fallback:
     ) -> Run:
         """A run for a share of the time that is left. With none left it has only its start."""
         run, settings, started = self._run, self._settings, clock.now()
-        seconds = share * (self._end - run.elapsed) - 2 * shop.checking_time
+        seconds = share * (self._end - run.elapsed) - self._check
         if method is not self._method:
             settings = replace(settings, params={})
         part = Run(
@@ -145,14 +155,9 @@ class Fallback:
         replanning = settings.replanning
         if part.remaining > _BRIEFEST and self._has_time():
             self._apply(part, method, settings, self._interrupt)
-        else:
-            if replanning:
-                replanning.begin(part)
-            if part.plan is None and (greedy := shop.greedy_plan()) is not None:
-                part.offer(greedy, "greedy rule")
+            if replanning and part.plan is not None:
+                self._moved = replanning.moved(part.plan)
         part.seal()
-        if replanning and part.plan is not None:
-            self._moved = replanning.moved(part.plan)
         return part
 
     def _take_proof(self, eased: Run) -> None:
@@ -183,9 +188,8 @@ class Fallback:
             for argument, bound in rest.bounds.items():
                 run.prove(bound, argument)
 
-    def _checked(
-        self, deadlines: Deadlines, waived: Instance, schedule: Schedule
-    ) -> dict[str, Any]:
+    def _checked(self, deadlines: Deadlines, schedule: Schedule) -> dict[str, Any]:
+        waived = deadlines.waived()
         verdict = problem_of(waived).check(waived, schedule)
         if verdict.violations:
             raise RuntimeError(f"a bug in shopsched: in the nearest plan, {verdict.violations[0]}")
@@ -217,8 +221,3 @@ class Fallback:
 
 def _scaled(instance: Instance) -> Scaled:
     return problem_of(instance).scale(instance)
-
-
-def _greedy(shop: Scaled) -> Schedule | None:
-    plan = shop.greedy_plan()
-    return None if plan is None else shop.to_schedule(plan)

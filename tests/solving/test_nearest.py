@@ -101,7 +101,11 @@ def test_the_shops_own_objective_comes_second(risk):
 
 
 def test_there_is_one_with_no_time_and_after_ctrl_c():
-    assert shopsched.solve(CLASH, time_limit=0).details["nearest"]["missed"]
+    assert shopsched.solve(CLASH, time_limit=0).details["nearest"]["missed"] == {"=Hurry": 2.5}
+    for seed in range(40):  # each has passed the checker
+        shop = with_jobs([real_shop, floor_shop][seed % 2](5 * seed), lambda job: {"deadline": 0})
+        details = shopsched.solve(shop, "search", time_limit=0).details
+        assert ("nearest" in details) != ("no_nearest" in details), seed
     works = shopsched.generate("flexible-job-shop", works=True, jobs=30).replace
     shop = works(jobs=[vars(job) | {"deadline": 1} for job in works().jobs])
     shown = []
