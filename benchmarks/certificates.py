@@ -96,7 +96,7 @@ def small(options):
 def large(options):
     """Of 2,000 operations."""
     shops = [
-        generate("flexible-job-shop", works=True, jobs=285, machines=30),
+        generate("flexible-job-shop", works=True, jobs=285, machines=30, due_factor=0.1),
         shopsched.read("ta081"),
         generate("hybrid-flow-shop", jobs=400, stages=5, machines=3, max_time=1000, max_wait=500),
         generate("batch", jobs=2000),
