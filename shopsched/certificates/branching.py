@@ -26,12 +26,13 @@ class Open(Exception):
 class Grower:
     """Each way to grow returns the step that closes a settled case, or raises `Open`."""
 
-    def __init__(self) -> None:
+    def __init__(self, prices: dict[str, int]) -> None:
+        self._prices = prices  # of pools, which are worth a try
         self._blame = Counter[int]()  # how often an operation has closed a case, in any tree
         self._nodes = 0
 
     def leaf(self, case: Case) -> Evidence:
-        if step := in_one_pool(case, case.holders()) or in_all_pools(case):
+        if step := in_one_pool(case, case.holders()) or in_all_pools(case, self._prices):
             return step
         raise Open
 
@@ -58,7 +59,7 @@ class Grower:
             self._blame.update(step["operations"])
             return step
         undecided = sum(len(options) > 1 for options in case.options)
-        if undecided > 3 and depth % 3 == 0 and (step := in_all_pools(case)):
+        if undecided > 3 and depth % 3 == 0 and (step := in_all_pools(case, {})):
             return step
         steps = () if case.shop.never_idle else self._steps(case, holders)
         _, step = min(steps, key=lambda pair: pair[0], default=(0, None))

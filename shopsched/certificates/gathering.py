@@ -35,7 +35,7 @@ def gather(
 ) -> tuple[dict[str, Any], Any]:
     """The certificate, and exactly what it certifies. An infinite bound says that there is no
     schedule. The search ends at `bound`, or after about `seconds`."""
-    seconds = min(max(seconds, LEAST_SECONDS), MOST_SECONDS)
+    seconds = min(max(seconds, LEAST_SECONDS, instance.operation_count / 1000), MOST_SECONDS)
     quest = Quest(instance, schedule, bound, objective or 0, notes, seconds, interrupt)
     keys = keys_in(instance)
     unknown = {name: keys - own for (of, name), own in ALLOWED.items() if of == instance.problem}

@@ -70,8 +70,15 @@ def _first_missed(rows: list[tuple[int, int, int, int]]) -> int | None:
     return None
 
 
-def in_all_pools(case: Case) -> Evidence | None:
-    """Each operation shares itself among its options, so that the worst overload is least."""
+def in_all_pools(case: Case, known: dict[str, int]) -> Evidence | None:
+    """Each operation shares itself among its options, so that the worst overload is least.
+    Where that programme is too large, the `known` prices stand in for its duals."""
+    if known and sum(map(len, case.options)) > _MOST_OPTIONS // 3:
+        prices = {pool: price for pool, price in known.items() if pool in case.shop.pools}
+        if closes(case, step := _step(range(len(case.options)), prices)):
+            return step
+        if len(case.options) > _MOST_OPTIONS // 3:
+            return None
     return next((step for step in _candidates(case) if closes(case, step)), None)
 
 

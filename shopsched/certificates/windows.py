@@ -18,7 +18,7 @@ _LONGEST_TREE = 15.0  # seconds. The verifier takes no longer
 
 
 def seek(quest: Quest) -> None:
-    seeker, grower = _Seeker(quest), Grower()
+    seeker, grower = _Seeker(quest), Grower(_machine_prices(quest))
     shop, size = seeker.shop, len(seeker.shop.operations)
     if quest.aim == inf:
         for close in (grower.leaf, grower.tree)[: 1 + (size <= _MOST_BRANCHED)]:
@@ -28,10 +28,15 @@ def seek(quest: Quest) -> None:
     sums = any(each.costs for each in shop.endings)
     if not sums and not shop.weights:
         return
-    seeker.offer(None, seeker.ceiling)
+    waits = size > _MOST_BRANCHED and not sums  # for an overload, as each offer takes seconds
+    if not waits:
+        seeker.offer(None, seeker.ceiling)
     if len(shop.weights) + sums > 1:
         seeker.raise_terms(grower.leaf)
-    seeker.bisect(grower.leaf, seeker.ceiling, 0.5 if shop.weights else 0.1)
+    highest = seeker.ceiling if size <= _MOST_BRANCHED else seeker.aim
+    seeker.bisect(grower.leaf, highest, 0.1 if sums else 0.5 if size <= _MOST_BRANCHED else 0.9)
+    if waits and quest.evidence is None:
+        seeker.offer(None, seeker.ceiling)
     if size <= _SMALL and not quest.done:
         with quest.spending(0.6, _LONGEST_TREE):
             seeker.offer_if_closed(grower.tree, seeker.aim)
@@ -43,6 +48,14 @@ def seek(quest: Quest) -> None:
         seeker.price_slots()
     if size <= _MOST_BRANCHED and not quest.done:
         seeker.climb(grower.tree)
+
+
+def _machine_prices(quest: Quest) -> dict[str, int]:
+    """Those of the run's bound by machine load, if it has left any."""
+    prices, names = quest.notes.get("prices", ()), quest.instance.machine_names
+    if quest.instance.problem != "flexible-job-shop" or len(prices) != len(names):
+        return {}
+    return {f"machine {name}": int(price) for name, price in zip(names, prices, strict=True)}
 
 
 class _Seeker:
@@ -93,9 +106,12 @@ class _Seeker:
     ) -> tuple[int, list[Evidence | None]]:
         """The highest value above `low` whose case closes, as far as bisection gets in the time."""
         best: list[Evidence | None] = []
+        guess, drop = (self.aim if make == self.case else high), 1 + high // 400
         with self.quest.spending(share):
             while low < high:
                 trial = (low + high + 1) // 2
+                if not best and trial < guess <= high:  # most often the answer is near the aim
+                    trial, guess, drop = guess, guess - drop, 4 * drop
                 if found := self._closed(close, lambda trial=trial: make(trial)):  # type: ignore[misc]
                     low, best = trial, found
                 else:
