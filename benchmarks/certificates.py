@@ -11,6 +11,7 @@ from statistics import mean
 import shopsched
 from benchmarks.common import main, public
 from shopsched import generate
+from shopsched.certificates import gathering
 from shopsched.solving.certifying import SOURCE
 
 
@@ -108,6 +109,7 @@ def hunt(options):
     """Evidence that is made up, tampered with or meant for another shop, against enumeration."""
     from tests.support import certificates
 
+    gathering.MOST_SECONDS = 1  # where the optimum is out of reach
     for kind in certificates.KINDS:
         count = tight = optimal = 0
         for seed in (seeds := range(options.seed, options.seed + 100)):
