@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 from shopsched.files.columns.draft import Draft
-from shopsched.files.columns.phrases import phrases_of, words_of
+from shopsched.files.columns.phrases import phrases_of, subject_of, words_of
 from shopsched.files.columns.schema import JOBS, PLACES, TIMES
 from shopsched.files.columns.table import truth_of
 from shopsched.files.values.dates import is_date
@@ -16,6 +17,7 @@ from shopsched.files.values.statuses import CANCELLED, FINISHED, is_bought, is_o
 _ONCE: tuple[str, ...] = ("time", "setup", "machine", "centre", "release", "due", "predecessors")
 _ONCE += ("family", "days", "date", "calendar", "size", "route")
 _WAITING = re.compile(r"need|requir|prereq|wait|after|preced|depend|upstream|input|prior|follow|前")
+_A_PLACE = re.compile(r"(work|machine) ?cent(er|re)|machine|resource( group)?")
 _OF_WORK = re.compile(r"((op|operation|step|task|machine|resource|work ?cent\w+|process\w*) )?\w+")
 
 
@@ -57,6 +59,7 @@ def read_phrases(table: Draft, *, alone: bool) -> None:
         if re.fullmatch(r"(\w+ )?(op|operation|step|task|activity) (key|uid|guid|id)", words):
             table.mean(column, "task")
             break
+    _read_neighbours(table)
     free = [column for column in table.free() if table.headings[column] != ""]
     samples = {column: table.sample(column) for column in free}
     numeric = [c for c in free if table.roles[c] is None and all(map(_is_length, samples[c]))]
@@ -78,6 +81,23 @@ def read_phrases(table: Draft, *, alone: bool) -> None:
     for column in table.having("quantity") if len(table.having("quantity")) > 1 else ():
         if not table.said[column].plain and not table.is_forced(column):
             _read(table, column, table.sample(column))
+
+
+def _read_neighbours(table: Draft) -> None:
+    """A column may say what the one beside it holds: a Machine before a column of minutes and hours
+    is a time, and a bare No. after a column that says Work Center is a machine."""
+    for left, right in pairwise(range(len(table.headings))):
+        if table.roles[left] == "machine" and table.having(*PLACES)[1:] and "time" not in table:
+            cells, units = table.sample(left), table.sample(right)
+            timed = units and all(map(unit_of, units))
+            broken = any(re.fullmatch(r"0[.,]\d+", str(cell)) for cell in cells)
+            if (timed or broken) and all(map(is_number, cells)) and not table.is_forced(left):
+                table.mean(left, "time")
+        elif right in table.free() and not table.having(*PLACES) and table.having("operation"):
+            kinds = [words_of(cell) for cell in table.sample(left)]
+            bare = table.headings[right] != "" and not subject_of(table.headings[right])
+            if bare and kinds and all(map(_A_PLACE.fullmatch, kinds)):
+                table.mean(right, "machine")
 
 
 def _read(table: Draft, column: int, cells: set[Any]) -> None:

@@ -269,7 +269,7 @@ def _names_routes(orders: Draft, routings: Draft) -> bool:
 
 def _key_routes(orders: Draft, routings: Draft) -> None:
     """The column that they share stands for the product, whatever its heading."""
-    columns = routings.having(None, "remark", "type", "route", "join", *OWNERS)
+    columns = routings.having(None, "remark", "type", "route", "join", "parent", *OWNERS)
     for own, other in keys_between(routings, orders, columns)[:1]:
         for table in orders, routings:
             for column in table.having("product", *OWNERS * (table is routings)):

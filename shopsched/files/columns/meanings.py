@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from datetime import datetime, timedelta
+from itertools import groupby
 from typing import Any
 
 from shopsched.files.columns.draft import Draft
@@ -38,6 +39,7 @@ def settle_roles(table: Draft) -> None:
     _choose_machine(table)
     _choose_times(table)
     _choose_moments(table)
+    _find_numbered_routes(table)
     _choose_route(table)
     _choose_person(table)
     for role in dict.fromkeys(table.roles):
@@ -145,12 +147,23 @@ def _choose_job(table: Draft) -> None:
         variety = len(set(table.cells(column))) if role == "order" else 0
         return not forced, ranks.get(role, 2) + 4 * (not table.cells(column)), said.spelt, -variety
 
-    job = min(columns, key=rank)
+    job = min([c for c in columns if not _is_key_of_rows(table, c)] or columns, key=rank)
     for column in columns:
         others = {"task": "task", "name": "name", "product": "product"}
         table.roles[column] = others.get(str(table.roles[column]), "remark")
     table.roles[job] = "job"
     _keep_one(table, "product")
+
+
+def _is_key_of_rows(table: Draft, column: int) -> bool:
+    """A database gives each step an id, such as PartOpID, beside its owner and its number."""
+    named = table.roles[column] == "task" and _is_id(table, column) and not table.is_forced(column)
+    stepped = "operation" in table and table.of_kind("orders")
+    return bool(named and stepped) and len(table.keys(column)) == len(table.rows)
+
+
+def _is_id(table: Draft, column: int) -> bool:
+    return words_of(table.headings[column]).split()[-1:] in (["id"], ["key"])
 
 
 def _names_steps(table: Draft, column: int) -> bool:
@@ -183,13 +196,10 @@ def _keep_one(table: Draft, role: str) -> None:
 
 
 def _choose_operation(table: Draft) -> None:
-    def is_id(column: int) -> bool:
-        return words_of(table.headings[column]).split()[-1:] in (["id"], ["key"])
-
     def rank(column: int) -> tuple[bool, bool, bool, bool, int]:
         numeric, placed = _is_numeric(table, column), table.roles[column] == "position"
         variety = numeric * len(set(table.cells(column)))
-        return not table.is_forced(column), not numeric, is_id(column), placed, -variety
+        return not table.is_forced(column), not numeric, _is_id(table, column), placed, -variety
 
     if table.having("position") and not _counts_steps(table, table.having("position")[0]):
         _recast(table, table.having("position"), "remark")
@@ -198,7 +208,7 @@ def _choose_operation(table: Draft) -> None:
         table.roles[first] = "operation"
         for column in others:
             table.roles[column] = "remark" if _is_numeric(table, column) else "label"
-            if is_id(column) and table.roles[column] == "remark" and "row_id" not in table:
+            if _is_id(table, column) and table.roles[column] == "remark" and "row_id" not in table:
                 table.roles[column] = "row_id"
     for role in ("label", "description", "name"):
         for column in table.having(role):
@@ -221,6 +231,35 @@ def _counts_steps(table: Draft, column: int) -> bool:
         and len(places) >= len(steps)
         and len(places) > len(table.keys(keys[0]) if keys else ())
     )
+
+
+def _find_numbered_routes(table: Draft) -> None:
+    """An Alternative that names no machines counts a step's machines, or a job's routes. Those of
+    routes stand together, and the steps begin anew under each."""
+    keys = table.having("job")[:1] + table.having("operation")[:1]
+    if len(keys) < 2 or "route" in table or table.kind != "routings":
+        return
+    for column in (c for c in table.having("remark") if table.said[c].meaning == "alternative"):
+        jobs, job = defaultdict(list), None
+        for _, cells in table.rows:
+            jobs[job := cells[keys[0]] or job].append((cells[column], cells[keys[1]]))
+        ways, steps = ([[row[side] for row in rows] for rows in jobs.values()] for side in (0, 1))
+        if all(map(_stand_together, ways)) and not all(map(_stand_together, steps)):
+            table.mean(column, "route")
+            if all(_first_has_all_steps(rows) for rows in jobs.values()):
+                table.shared.warn(
+                    f"{table.headings[column]!r} is read as numbering whole routes. If it numbers "
+                    f"each step's machines, use {table.way(column, 'ignore')}."
+                )
+            return
+
+
+def _stand_together(cells: list[Any]) -> bool:
+    return len(list(groupby(cells))) == len(set(cells))
+
+
+def _first_has_all_steps(rows: list[tuple[Any, Any]]) -> bool:
+    return {step for way, step in rows if way == rows[0][0]} == {step for _, step in rows}
 
 
 def _choose_route(table: Draft) -> None:

@@ -38,10 +38,11 @@ SPANS += ("max_lag", "window_start", "window_end", "mean_up", "mean_repair")
 MOMENTS: tuple[str, ...] = ("release", "due", "deadline", "fixed_start", "closed_from", "closed_to")
 MOMENTS += ("open_from", "open_to", "delivery")
 _FINITE = ("move", "wait", "queue", "lag", "release", "quantity")  # where a blank is the least
-_YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是"])
+_YES = frozenset(["yes", "y", "true", "1", "x", "✓", "√", "ja", "是", "-1"])  # as in Access
 _NO = frozenset(["no", "n", "false", "0", "nein", "否"])
 _CLOCKS = ("hour", durations.CLOCK, durations.STOPWATCH)
 _DOTTED = re.compile(r"\bhh?[.,]mm\b", re.IGNORECASE)
+_COUNTS = re.compile(r"(?i)seq|qty|quantity")  # of headings that are not worth trying as times
 _DASHES = ("", "-", "--", "–", "—", "/", "NULL")
 
 
@@ -170,8 +171,12 @@ class Table(ABC):
     def column(self, role: str) -> int:
         if (found := self.find(role)) is None:
             free = [c for c in self.having(None, "remark") if self.headings[c] != ""]
+            mend = "add it"
+            if role == "time" and not self.shared.mapped:
+                free = [c for c in free if not _COUNTS.search(str(self.headings[c]))]
+                mend += ", or work it out in a query for --mapping" * bool(self.beside)
             ways = [self.way(column, role) for column in free[:6]]
-            raise Doubt(f"{self.at(self.line)}: there is no column {role!r}", ways, "add it")
+            raise Doubt(f"{self.at(self.line)}: there is no column {role!r}", ways, mend)
         return found
 
     def use(self, column: int) -> int:

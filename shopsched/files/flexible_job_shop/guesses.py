@@ -134,7 +134,8 @@ def _find_weekdays(table: Draft) -> None:
 
 def _settle_capacity(table: Draft) -> None:
     for column in table.having("capacity") if "count" not in table else ():
-        if table.is_forced(column) or set(map(folded, table.cells(column))) <= {"1", *ENDLESS}:
+        cells = {re.sub(r"[.,]00?$", "", folded(cell)) for cell in table.cells(column)}
+        if table.is_forced(column) or cells <= {"1", *ENDLESS}:
             table.roles[column] = "count"
         elif table.said[column].unit is None:
             raise Doubt(

@@ -130,7 +130,10 @@ def _check_quantities(main: Table, jobs: list[Job]) -> None:
     elif counted and not main.having("time_per_piece", "rate", "base_quantity") and not by_piece:
         ways = (str(main.way(column, "time_per_piece")) for column in main.having("time"))
         advice = next(ways, None) or "'per piece' in the headings"
-        notice(f"Each time is for the whole quantity. If it is for one piece, use {advice}.")
+        # Beside a setup, a run time is as often a piece's.
+        stated = any(Trait.STATED in main.traits(column) for column in main.having("time"))
+        tell = main.shared.warn if "setup" in main and not stated else notice
+        tell(f"Each time is for the whole quantity. If it is for one piece, use {advice}.")
 
 
 def _families(jobs: list[Job], floor: Floor, named: set[str], main: Table) -> list[str]:

@@ -41,6 +41,8 @@ def state_of(cell: object) -> str | None:
     """A cell of short codes in capitals, such as REL CNF PRT, may hold several."""
     if state := _STATE_OF.get(_word(cell)):
         return state
+    if re.match(r"waiting (for|on) ", folded(cell)):
+        return WAITING
     codes = str(cell).split() if re.fullmatch(r"[A-Z]{3,4}( +[A-Z]{2,4})+", str(cell)) else []
     found = {_STATE_OF.get(code.lower()) for code in codes if "NOT" not in codes}
     return next((state for state in _STATES if state in found), None)
