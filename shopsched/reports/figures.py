@@ -1,8 +1,9 @@
 """What all plots share: axes, fonts for users' names, and files."""
 
 import io
+import textwrap
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +27,7 @@ _CHINESE_FONTS = (
     "Droid Sans Fallback",
     "Arial Unicode MS",
 )
+_MOST_CAUTIONS = 4
 Size = tuple[float, float]
 
 
@@ -63,15 +65,33 @@ def shortened(name: str, most: int = 32) -> str:
     return name if len(name) <= most else f"{name[: most - 1]}…"
 
 
-def picture(draw: Callable[["Axes"], object], size: Size, ending: str) -> bytes:
-    """A plot as a file's content. It needs no screen, and leaves pyplot alone."""
+def _wrapped(cautions: Sequence[str], width: float) -> list[str]:
+    more = [f"And {len(cautions) - _MOST_CAUTIONS} more."] * (len(cautions) > _MOST_CAUTIONS)
+    texts = [*(f"Warning: {each}" for each in cautions[:_MOST_CAUTIONS]), *more]
+    return [
+        line
+        for text in texts
+        for line in textwrap.wrap(text, int(width * (14 if text.isascii() else 9)), max_lines=3)
+    ]
+
+
+def picture(
+    draw: Callable[["Axes"], object], size: Size, ending: str, cautions: Sequence[str] = ()
+) -> bytes:
+    """A plot as a file's content, below any `cautions`. It needs no screen, and leaves pyplot
+    alone."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
+    lines = _wrapped(cautions, size[0])
+    size = size[0], size[1] + 0.14 * len(lines)
     figure, file = Figure(figsize=size, layout="constrained"), io.BytesIO()
     with rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always")
         draw(figure.subplots())
+        if lines:
+            style = {"x": 0.01, "ha": "left", "size": 8, "color": RED, **as_text(lines)}
+            figure.suptitle("\n".join(lines), **style)
         figure.savefig(file, format=ending[1:], dpi=130)
     if any("Glyph" in str(each.message) for each in raised) and ending != ".svg":
         notice("No installed font has all the letters of the names. Noto Sans CJK has Chinese.")

@@ -1,6 +1,7 @@
 """`Simulation` and `Arrivals`: what the runs came to, able to show and write itself."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from shopsched.files.cells.grid import csv_bytes
@@ -19,7 +20,13 @@ from shopsched.reports.forecast_tables import (
 )
 from shopsched.reports.page import notebook_view
 from shopsched.reports.summary import aligned
-from shopsched.reports.tables import write_tables
+from shopsched.reports.tables import Table, write_tables
+from shopsched.reports.warnings import (
+    reading_details,
+    warning_lines,
+    warning_sheets,
+    warnings_of,
+)
 from shopsched.simulation.environment import FIGURES
 from shopsched.simulation.replications import Outlook
 from shopsched.solving.forecasting import Forecast, Traffic
@@ -48,6 +55,7 @@ class Simulation(Forecast):
             "format": FORMAT,
             "problem": self.instance.problem,
             "instance": self.instance.name,
+            **reading_details(self.instance),
             **{key: getattr(self, key) for key in ("runs", "seed", "seconds", "interrupted")},
             **_document(self.plan),
             "rules": {name: _document(outlook) for name, outlook in self.rules.items()},
@@ -71,7 +79,7 @@ class Simulation(Forecast):
         elif ending == ".html":
             write_atomically(path, forecast_page(self))
         elif ending in PICTURES:
-            write_atomically(path, self._picture(ending))
+            write_atomically(path, self._picture(ending, warnings_of(self.instance)))
         else:
             sheets = self._sheets()
             write_atomically(
@@ -96,12 +104,11 @@ class Simulation(Forecast):
                 [*columns],
                 *([row.get(c) for c in columns] for row in self.critical),
             ]
-        return sheets
+        return sheets | warning_sheets(self.instance)
 
-    def _picture(self, ending: str) -> bytes:
-        return picture(
-            lambda ax: forecast_plots.plot_both(self, ax), forecast_plots.size(self), ending
-        )
+    def _picture(self, ending: str, cautions: tuple[str, ...] = ()) -> bytes:
+        draw = partial(forecast_plots.plot_both, self)
+        return picture(draw, forecast_plots.size(self), ending, cautions)
 
     def _repr_html_(self) -> str:
         return notebook_view(facts(self), self._picture(".png"))
@@ -130,13 +137,14 @@ class Arrivals(Traffic):
         return factors.pop() if len(factors) == 1 else None
 
     def summary(self) -> str:
-        return traffic_table(self).text()
+        return "\n".join([*warning_lines(self.instance), traffic_table(self).text()])
 
     def to_dict(self) -> dict[str, Any]:
         keys = "utilisation due_factor interval jobs warm_up runs seed seconds interrupted"
         return {
             "format": FORMAT,
             "instance": self.instance.name,
+            **reading_details(self.instance),
             **{key: getattr(self, key) for key in keys.split()},
             "rules": {name: asdict(each) for name, each in self.rules.items()},
         }
@@ -151,14 +159,18 @@ class Arrivals(Traffic):
         if ending == ".json":
             write_atomically(path, format_json(self.to_dict()))
         elif ending in PICTURES:
-            write_atomically(path, picture(self.plot, forecast_plots.SMALL, ending))
+            cautions = warnings_of(self.instance)
+            write_atomically(path, picture(self.plot, forecast_plots.SMALL, ending, cautions))
         elif ending in (".md", ".tex"):
-            write_tables([traffic_table(self)], path)
+            write_tables(self._tables(), path)
         else:
             rows = self._rows()
-            write_atomically(
-                path, csv_bytes(rows) if ending == ".csv" else xlsx_bytes({"Rules": rows})
-            )
+            sheets = {"Rules": rows, **warning_sheets(self.instance)}
+            write_atomically(path, csv_bytes(rows) if ending == ".csv" else xlsx_bytes(sheets))
+
+    def _tables(self) -> list[Table]:
+        rows = [[each] for each in warnings_of(self.instance)]
+        return [*[Table("Warnings", ["warning"], rows)] * bool(rows), traffic_table(self)]
 
     def _rows(self) -> Rows:
         rows: Rows = [["rule", "due_factor", "runs"]]
@@ -170,7 +182,7 @@ class Arrivals(Traffic):
         return rows
 
     def _repr_markdown_(self) -> str:
-        return traffic_table(self).markdown()
+        return "\n\n".join(table.markdown() for table in self._tables())
 
     def __repr__(self) -> str:
         return self.summary()

@@ -17,6 +17,9 @@ from shopsched.reports.forecast_tables import (
 )
 from shopsched.reports.page import render
 from shopsched.reports.summary import describe, objective_name
+from shopsched.reports.warnings import (
+    warnings_of,
+)
 from shopsched.simulation.estimates import share_half_width
 from shopsched.solving.forecasting import Forecast
 from shopsched.views.scene import likely_span
@@ -42,6 +45,7 @@ def forecast_page(forecast: Forecast) -> str:
         forecast=forecast,
         description=describe(forecast.instance),
         minimised=objective_name(forecast.instance.objective),
+        warnings=warnings_of(forecast.instance),
         run=facts(forecast)[-1][1],
         **values,
     )

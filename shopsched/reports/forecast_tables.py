@@ -8,6 +8,9 @@ from shopsched.instances.intervals import with_interval
 from shopsched.instances.wording import counted
 from shopsched.reports.summary import describe, objective_name
 from shopsched.reports.tables import Table
+from shopsched.reports.warnings import (
+    warning_rows,
+)
 from shopsched.simulation.estimates import Estimate
 from shopsched.simulation.replications import Outlook
 from shopsched.solving.forecasting import Forecast, Traffic
@@ -22,7 +25,7 @@ def outlooks_of(forecast: Forecast) -> dict[str, Outlook]:
 
 def facts(forecast: Forecast) -> list[tuple[str, str]]:
     shop, stopped = forecast.instance, ", interrupted" if forecast.interrupted else ""
-    rows = [("instance", f"{shop.name} ({describe(shop)})")]
+    rows = [*warning_rows(shop), ("instance", f"{shop.name} ({describe(shop)})")]
     if forecast.objective:
         rows.append(
             ("objective", f"{forecast.objective} on average ({objective_name(shop.objective)})")

@@ -11,6 +11,13 @@ from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.page import notebook_view
 from shopsched.reports.plots import SMALL, plot_front
 from shopsched.reports.summary import figure
+from shopsched.reports.warnings import (
+    reading_details,
+    warning_lines,
+    warning_rows,
+    warning_sheets,
+    warnings_of,
+)
 from shopsched.solving.pareto import Front, axes_of
 
 if TYPE_CHECKING:
@@ -23,6 +30,9 @@ class ParetoFront(Front):
     """The trade-off between makespan, total workload and largest workload, with its schedules."""
 
     def summary(self) -> str:
+        return "\n".join([*warning_lines(self.instance), *self._lines()])
+
+    def _lines(self) -> list[str]:
         axes = axes_of(self)
         kind = "the whole front, proven" if self.complete else "the best found; not proven complete"
         lines = [
@@ -31,13 +41,14 @@ class ParetoFront(Front):
         ]
         for point in self.points:
             lines.append("  ".join(f"{figure(point.metrics[axis]):>{len(axis)}}" for axis in axes))
-        return "\n".join(lines)
+        return lines
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
             "problem": self.instance.problem,
             "instance": self.instance.name,
+            **reading_details(self.instance),
             "complete": self.complete,
             "seconds": self.seconds,
             "interrupted": self.interrupted,
@@ -58,14 +69,13 @@ class ParetoFront(Front):
         if ending == ".json":
             write_atomically(path, format_json(self.to_dict()))
         elif ending in PICTURES:
-            write_atomically(path, picture(self.plot, SMALL, ending))
+            write_atomically(path, picture(self.plot, SMALL, ending, warnings_of(self.instance)))
         else:
-            write_atomically(
-                path, csv_bytes(rows) if ending == ".csv" else xlsx_bytes({"Front": rows})
-            )
+            sheets = {"Front": rows, **warning_sheets(self.instance)}
+            write_atomically(path, csv_bytes(rows) if ending == ".csv" else xlsx_bytes(sheets))
 
     def _repr_html_(self) -> str:
-        facts = [("front", self.summary().partition("\n")[0])]
+        facts = [*warning_rows(self.instance), ("front", self._lines()[0])]
         return notebook_view(facts, picture(self.plot, SMALL, ".png"))
 
     def __repr__(self) -> str:

@@ -18,6 +18,9 @@ from shopsched.reports.figures import PICTURES, picture
 from shopsched.reports.nearest import check_nearest, shown
 from shopsched.reports.page import notebook_view, page_of
 from shopsched.reports.summary import aligned, figure, headline, percent, summary_rows
+from shopsched.reports.warnings import (
+    warnings_of,
+)
 from shopsched.solving.answer import Answer
 from shopsched.views.scene import Scene
 
@@ -63,7 +66,8 @@ class Result(Answer):
     def write_convergence(self, path: PathLike) -> None:
         """Write the convergence plot as PNG, SVG or PDF."""
         ending = check_output(path, PICTURES)
-        write_atomically(path, picture(self.plot_convergence, plots.SMALL, ending))
+        cautions = warnings_of(self.instance)
+        write_atomically(path, picture(self.plot_convergence, plots.SMALL, ending, cautions))
 
     def _content(self, ending: str) -> bytes | str:
         from shopsched.files.cells.xlsx import xlsx_bytes
@@ -77,15 +81,15 @@ class Result(Answer):
             return xlsx_bytes(sheets_of(self))
         if ending == ".html":
             return page_of(self)
-        return self._picture(ending)
+        return self._picture(ending, warnings_of(self.instance))
 
     def _chart(self, by: str | None = None) -> Scene:
         return problem_of(self.instance).view.picture(self.instance, shown(self), by)
 
-    def _picture(self, ending: str) -> bytes:
+    def _picture(self, ending: str, cautions: tuple[str, ...] = ()) -> bytes:
         scene = self._chart()
         draw = partial(plots.plot_gantt, scene, headline(self))
-        return picture(draw, plots.gantt_size(scene), ending)
+        return picture(draw, plots.gantt_size(scene), ending, cautions)
 
     def _repr_html_(self) -> str:
         return notebook_view(summary_rows(self), self._picture(".png"))
