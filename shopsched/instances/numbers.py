@@ -8,6 +8,7 @@ A clock also makes fractions that no decimal holds: 20 minutes are a third of an
 stands for that fraction.
 """
 
+import math
 import numbers
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
@@ -130,7 +131,8 @@ def scale_of(values: Iterable[Number]) -> int:
     """The least power of ten, and of three for a clock's fractions, that makes `values` whole."""
     scale = 1
     for value in {value for value in values if type(value) is float}:
-        while (missing := (_fraction(value) * scale).denominator) > 1:
+        below = _fraction(value).denominator
+        while (missing := below // math.gcd(below, scale)) > 1:
             scale *= 10 if missing % 3 else 3
     return scale
 

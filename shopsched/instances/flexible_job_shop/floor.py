@@ -91,7 +91,9 @@ def check_floor(shop: "FlexibleJobShop") -> None:
             try:
                 if shop.ovens:
                     _check_size(shop, job, position)
-                if type(each) is FlexibleOperation:
+                if type(each) is FlexibleOperation and (
+                    each.is_personal or each.all_fixed or each.blocks or each.send_ahead
+                ):
                     _check_people(shop, each)
                     _check_blocking(shop, each)
                     _check_sending(shop, job, position)

@@ -18,7 +18,7 @@ from shopsched.instances.numbers import Number, exact, number, whole
 from shopsched.instances.wording import counted, there_are
 
 NOTHING: immutabledict = immutabledict()
-_TABLES = dict, Mapping  # the first is much the quicker to test for
+_TABLES = dict, immutabledict, Mapping  # the last is much the slowest to test for
 
 
 @dataclass(frozen=True)
@@ -86,12 +86,14 @@ class FlexibleOperation(Times):
 
     @property
     def totals(self) -> Times:
+        if sums := self.__dict__.get("_sums"):
+            return sums
         by_piece = self.unit_times is not NOTHING and self.unit_times
         return self._sums if by_piece or self.is_personal else self.times
 
     @cached_property
     def _sums(self) -> Times:
-        return {m: self.time_on(m, self._quantity) for m in {**self.times, **self.unit_times}}
+        return _whole_times(self)
 
     def __getitem__(self, machine: str) -> Number:
         return self.totals[machine]
@@ -114,14 +116,25 @@ class FlexibleOperation(Times):
         return hash(tuple(getattr(self, key) for key in _LONG_FORM))
 
 
+def _whole_times(operation: FlexibleOperation) -> Times:
+    times, each = dict(operation.times.items()), dict(operation.unit_times.items())
+    if operation.is_personal:
+        return {m: operation.time_on(m, operation._quantity) for m in times | each}
+    return {m: _total(times.get(m, 0), each.get(m, 0), operation._quantity) for m in times | each}
+
+
 def _is_table(value: object) -> bool:
-    return type(value) is not int and isinstance(value, _TABLES)
+    return type(value) not in (int, float) and isinstance(value, _TABLES)
 
 
 @lru_cache(maxsize=2**12)
+def _ratio(value: Number) -> tuple[int, int]:
+    return exact(value).as_integer_ratio()
+
+
 def _total(time: Number, each: Number, pieces: Number) -> Number:
     """In whole numbers, since fractions would take most of the time that a large shop needs."""
-    (a, b), (c, d), (e, f) = (exact(value).as_integer_ratio() for value in (time, each, pieces))
+    (a, b), (c, d), (e, f) = _ratio(time), _ratio(each), _ratio(pieces)
     top, bottom = a * d * f + c * e * b, b * d * f
     return top / bottom if top % bottom else top // bottom
 
@@ -171,9 +184,11 @@ def operation_of(value: object, quantity: Number, known: Known, usual: tuple[int
     if not stated:
         return times
     operation = long_form(times=times, _quantity=quantity, **stated)
-    for machine in unit_times:
-        if type(time := operation[machine]) is not int or time >= MAX_MAGNITUDE:
-            known.clock.span(time, f"the time on {machine} for the whole quantity")
+    if unit_times:
+        sums = vars(operation)["_sums"] = _whole_times(operation)
+        for machine in unit_times:
+            if type(time := sums[machine]) is not int or time >= MAX_MAGNITUDE:
+                known.clock.span(time, f"the time on {machine} for the whole quantity")
     return operation
 
 
@@ -235,8 +250,13 @@ def _uses(value: object, materials: Collection[str]) -> Mapping[str, Number]:
 def _times(value: object, known: Known) -> Times:
     machines = known.machines
     if type(value) is dict and machines is not None:
+        dated = known.clock.unit is not None
         for machine, time in value.items():
-            if type(time) is not int or not 0 <= time < MAX_MAGNITUDE or machine not in machines:
+            if machine not in machines or not (
+                0 <= time < MAX_MAGNITUDE
+                if type(time) is int
+                else type(time) is float and _stands(time, dated)
+            ):
                 break
         else:
             return immutabledict(value)
@@ -258,6 +278,15 @@ def _times(value: object, known: Known) -> Times:
         elif _is_time(time):
             times[machine] = known.clock.span(time, f"the time on {machine}")
     return immutabledict(times)
+
+
+@lru_cache(maxsize=2**16)
+def _stands(time: float, clock: bool) -> bool:
+    """Whether it is valid just as it is."""
+    try:
+        return type(valid := number(time, "", clock=clock)) is float and valid == time
+    except InputError:
+        return False
 
 
 def _is_time(value: object) -> bool:
@@ -285,7 +314,11 @@ def _both_times(record: Document, known: Known) -> tuple[Times, Times]:
     """One of the two may be a number, which holds on all machines of the other."""
     if "unit_times" not in record:
         return _some_machine(_times(record["times"], known)), NOTHING
-    given = [record.get(key, NOTHING) for key in ("times", "unit_times")]
+    given = record.get("times", NOTHING), record["unit_times"]
+    if type(given[0]) is type(given[1]) is dict:
+        times, unit_times = _times(given[0], known), _times(given[1], known)
+        if unit_times and not any(map(_is_table, given[1].values())):
+            return times, unit_times
     tables = [_times(each, known) if isinstance(each, _TABLES) else None for each in given]
     machines = _some_machine({m: 0 for table in tables if table for m in table})
     times, unit_times = (

@@ -277,8 +277,11 @@ class FlexibleJobShop(Instance):
 
     def _spans(self) -> Iterator[Number]:
         yield from (row.time for row in (*self.setups, *self.transport))
+        sending = any(each.send_ahead for _, _, each in self._long_operations)
         for job, position, each in self._long_operations:
             yield from (each.lag, each.max_lag or 0)
+            if not (sending or each.is_personal or job.sublots != 1):
+                continue
             counts = {job.quantity} if each.is_personal else set()
             counts |= {0, 1} if job.sublots != 1 else set()
             counts |= {each.send_ahead} if each.send_ahead else set()
