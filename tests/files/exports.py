@@ -43,6 +43,86 @@ EXPORTS = {
             ]
         },
     ),
+    "a Machine that is a time, by the unit beside it": (
+        {
+            "heads": "Order;Order quantity\n71;20",
+            "operations": "Order;Activity;Work center;Base Quantity;Setup;Unit;Machine;Unit\n"
+            "71;10;SAW;1;15;MIN;2,5;MIN\n71;20;MILL;10;0,5;H;40;MIN",
+        },
+        {},
+        {
+            "jobs": [
+                job(
+                    "71",
+                    step("10", {"SAW": 15}, unit_times={"SAW": 2.5}),
+                    step("20", {"MILL": 30}, unit_times={"MILL": 4}),
+                    quantity=20,
+                )
+            ]
+        },
+    ),
+    "steps under a parent": (
+        {
+            "Work Order": "name,production_item,qty\nWO-1,Gate,1\nWO-2,Gate,1",
+            "Work Order Operation": "name,parent,idx,operation,workstation,time_in_mins\n"
+            "a1f,WO-1,2,Bend,Press,5\nb7c,WO-1,1,Cut,Laser,3\nc9d,WO-2,1,Cut,Laser,8",
+        },
+        {},
+        {
+            "jobs": [
+                job("WO-1", step("Cut", {"Laser": 3}), step("Bend", {"Press": 5})),
+                job("WO-2", step("Cut", {"Laser": 8})),
+            ]
+        },
+    ),
+    "a kind of place, and its number": (
+        {
+            "routing": "Order,Operation No.,Type,No.,Run Time,"
+            "Run Time Unit of Meas. Code\n"
+            "A,10,Work Center,100,2,HOURS\nA,20,Machine Center,120,15,MINUTES",
+            "machines": "Machine,Capacity\n100,1.00\n120,1.00",
+        },
+        {},
+        {"jobs": [job("A", step("10", {"100": 120}), step("20", {"120": 15}))]},
+    ),
+    "standards in several formats": (
+        {
+            "JobHead": "JobNum,ProdQty\nA,40",
+            "JobOper": "JobNum,OprSeq,ResourceGrpID,ProdStandard,StdFormat\n"
+            "A,10,SHR,20,PH\nA,20,WLD,0.1,Hours/Unit",
+        },
+        {},
+        {
+            "unit": "minute",
+            "jobs": [
+                job(
+                    "A",
+                    {"unit_times": {"SHR": 3}, "name": "10"},
+                    {"unit_times": {"WLD": 6}, "name": "20"},
+                    quantity=40,
+                ),
+            ],
+        },
+    ),
+    "an id for each step, numbered routes, and -1 for yes": (
+        {
+            "tblJobs": "JobID,PartID,Qty,IsCancelled\n1,7,1,0\n2,7,900,-1",
+            "tblPartOps": "PartOpID,PartID,Alternative,OpNo,wc,run_mch_hrs\n"
+            "1,7,1,10,Saw,2\n2,7,1,20,Mill,3\n3,7,2,10,Cell,1\n4,7,2,30,Bench,6",
+        },
+        {},
+        {
+            "jobs": [
+                {
+                    "name": "1",
+                    "routes": [
+                        [step("10", {"Saw": 2}), step("20", {"Mill": 3})],
+                        [step("10", {"Cell": 1}), step("30", {"Bench": 6})],
+                    ],
+                }
+            ]
+        },
+    ),
     "keys under unlike headings": (
         {
             "a": "Job,Seq,Ref\nA,1,X-1\nA,2,X-2\nB,1,X-3",

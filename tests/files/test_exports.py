@@ -2,20 +2,29 @@
 
 import csv
 import json
+from dataclasses import fields
 
 import openpyxl
 import pytest
 
 import shopsched
 from shopsched import InputError
+from shopsched.files.cells.grid import Grid
+from shopsched.files.columns.guesses import schema_of
+from shopsched.files.columns.inference import gather
+from shopsched.files.columns.table import settled
 from shopsched.files.documents import instance_document
 from shopsched.files.flexible_job_shop.layout import FlexibleLayout
 from shopsched.files.schedules import read_schedule
+from shopsched.files.values.context import Shared
+from shopsched.reports.forecast import Simulation
+from shopsched.reports.front import ParetoFront
 from tests.files.exports import EXPORTS, write
 from tests.support import DATA, FLOOR_OPTIMA
 from tests.support.floor import floor_case, floor_shop
 
 EXPECTED = list(csv.DictReader((DATA / "exports" / "expected.csv").open()))
+NO_RUNS = {"runs": 0, "seconds": 0, "seed": 0}
 
 
 def flags_of(row):
@@ -101,6 +110,50 @@ def test_what_may_matter_comes_first_and_apart_in_every_output(tmp_path, caplog)
     assert (
         len(warnings) == 2 and "customer" not in str(warnings) and "contacts" not in str(warnings)
     )
+
+
+def test_fronts_simulations_and_pictures_warn_too(table, tmp_path):
+    shop = table("job,op,machine,time,scrap $rate$\nA,1,Saw,5,0.1")
+    front = ParetoFront(shop, True, (), 0, False)
+    blank = dict.fromkeys((each.name for each in fields(Simulation)), ())
+    simulation = Simulation(**blank | {"instance": shop, "plan": None, "rules": {}} | NO_RUNS)
+    for each in front, simulation:
+        assert "scrap" in each.summary().splitlines()[0]
+        assert each.to_dict()["details"]["warnings"] == list(shop.origin.warnings)
+        each.write(tmp_path / "a.xlsx")
+        assert "scrap" in openpyxl.load_workbook(tmp_path / "a.xlsx")["Warnings"]["A2"].value
+    result = shopsched.solve(shop, "cpsat", workers=1)
+    for each, name in (simulation, "a.html"), (simulation, "a.svg"), (result, "b.svg"):
+        each.write(tmp_path / name)
+        assert "scrap $rate$" in (tmp_path / name).read_text("utf-8")
+
+
+def test_an_alternative_numbers_routes_only_where_the_steps_begin_anew(table):
+    head = "job,Alternative,op,machine,time\nA,1,10,Saw,1\n"
+    by_step = table(head + "A,2,10,Cell,2\nA,1,20,Mill,3")
+    assert list(map(dict, by_step.jobs[0].operations)) == [{"Saw": 1, "Cell": 2}, {"Mill": 3}]
+    by_route = table(head + "A,1,20,Mill,3\nA,2,10,Cell,2")
+    assert list(map(len, by_route.jobs[0].routes)) == [2, 1]
+    assert "whole routes" in by_route.origin.warnings[0]
+
+
+def test_what_could_be_meant_otherwise_is_warned_of(table):
+    shop = table("job,op,machine,qty,setup,run time\nA,1,Saw,9,5,2")
+    assert "whole quantity" in shop.origin.warnings[-1]
+    assert table("job,machine,time,OBJSTATE\nA,Saw,5,Cancelled\nB,Saw,1,Open").origin.warnings
+    assert "'wc' is not used" in table("job,op,wc,x1,x2\nA,1,Saw,5,2").origin.warnings[-1]
+    assert table("job,Release No.,machine,time\nA,7,Saw,5").jobs[0].release == 0
+
+
+def test_a_builder_follows_the_schema_and_not_the_headings():
+    grid = Grid([(1, ["job", "machine", "time", "due"]), (2, ["A", "Saw", "5", "9"])])
+    draft = gather([grid], shared := Shared())
+    schema = schema_of(draft, "flexible-job-shop")
+    *others, time, due = (sheet := schema.sheets[0]).columns
+    columns = *others, due._replace(heading=time.heading), time._replace(heading=due.heading)
+    table = settled(schema._replace(sheets=(sheet._replace(columns=columns),)), draft, shared)
+    (job,) = FlexibleLayout().from_table(table, {"objective": None})["jobs"]
+    assert (job["operations"], job["due"]) == ([{"Saw": 9}], 5)
 
 
 @pytest.mark.parametrize(

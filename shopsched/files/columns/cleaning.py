@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 from shopsched.files.cells.grid import Row
@@ -10,7 +11,7 @@ from shopsched.files.columns.headings import meaning_of, squashed
 from shopsched.files.columns.meanings import has_unit
 from shopsched.files.columns.table import MOMENTS, SPANS, is_blank
 from shopsched.files.values.dates import is_date
-from shopsched.files.values.durations import SYMBOLS, folded, unit_of
+from shopsched.files.values.durations import SECONDS, SYMBOLS, folded, pace_of, unit_of
 from shopsched.instances.errors import InputError
 from shopsched.instances.wording import counted
 
@@ -27,7 +28,10 @@ _SETTINGS = {
 }
 SETTINGS = {word: key for key, words in _SETTINGS.items() for word in words.split()}
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?|sum|summe|gesamt|[合总小共][计計]")
-_UNIT_OF = re.compile(r"(.+?)[ _]?(?:units?|uom|单位)|(?:unit|uom) (?:of |for )?\(?(.+?)\)?")
+_UNIT_OF = re.compile(
+    r"(.+?)[ _]?(?:units?|uom|单位)(?: of meas\w*\.?)?(?: code)?"
+    r"|(?:unit|uom) (?:of |for )?\(?(.+?)\)?"
+)
 _OTHER_UNITS = re.compile(
     r"[(\[]?(pcs?|pieces?|ea|#|no\.?|text|date|件|个|[dmy][dmyh:/. -]{7,})[)\]]?"
 )
@@ -38,6 +42,7 @@ def tidy(table: Draft) -> None:
     read_titles(table)
     _drop_mere_titles(table)
     _take_row_of_units(table)
+    _apply_paces(table)
     _apply_columns_of_units(table)
     _drop(table, list(_totals(table)), "a total")
     _drop(table, list(_footers(table)), "a footer")
@@ -97,6 +102,23 @@ def _take_row_of_units(table: Draft) -> None:
 
 def _stated_unit(cell: Any) -> str | None:
     return unit_of(re.sub(r"/ ?(pcs?|piece|unit|ea|件)", "", str(cell)))
+
+
+def _apply_paces(table: Draft) -> None:
+    """The column after a piece's time may say, row by row, if it is in Hours/Unit or Units/Hour."""
+    for column in table.having("time_per_piece"):
+        words = table.sample(column + 1) if column + 1 in table.having("unit") else ()
+        if not any(map(pace_of, words)):
+            continue
+        for row in table.rows:
+            if is_blank(cell := row[1][column]) or isinstance(cell, timedelta):
+                continue
+            if (pace := pace_of(word := row[1][table.use(column + 1)])) is None:
+                what = table.what(row, column + 1)
+                raise InputError(f"{what} is {word!r:.60}; write it as min/pc or pcs/h")
+            amount = table.number(cell, table.what(row, column))
+            seconds = SECONDS[pace[0]] * (1 / amount if pace[1] and amount else amount)
+            row[1][column] = timedelta(seconds=min(seconds, 10**12))
 
 
 def _apply_columns_of_units(table: Draft) -> None:

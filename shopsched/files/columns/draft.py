@@ -89,7 +89,8 @@ class Draft(Table):
 
 def _is_decoration(cells: list[Any]) -> bool:
     """A comment, or a ruled line."""
-    first = str(cells[0])
+    if (first := str(cells[0]))[:1] not in "-=#":
+        return False
     ruled = first[:1] in "-=" and not any(str(cell).strip("-=+") for cell in cells)
     return ruled or (len(cells) == 1 and first.startswith("#"))
 

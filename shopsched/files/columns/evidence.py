@@ -10,7 +10,7 @@ from shopsched.files.columns.phrases import phrases_of, subject_of, words_of
 from shopsched.files.columns.schema import JOBS, PLACES, TIMES
 from shopsched.files.columns.table import truth_of
 from shopsched.files.values.dates import is_date
-from shopsched.files.values.durations import own_unit, unit_of
+from shopsched.files.values.durations import own_unit, pace_of, unit_of
 from shopsched.files.values.names import loose_key, parts_of
 from shopsched.files.values.statuses import CANCELLED, FINISHED, is_bought, is_outside, state_of
 
@@ -18,6 +18,7 @@ _ONCE: tuple[str, ...] = ("time", "setup", "machine", "centre", "release", "due"
 _ONCE += ("family", "days", "date", "calendar", "size", "route")
 _WAITING = re.compile(r"need|requir|prereq|wait|after|preced|depend|upstream|input|prior|follow|前")
 _A_PLACE = re.compile(r"(work|machine) ?cent(er|re)|machine|resource( group)?")
+_RUNNING = re.compile(r"\b(run|proc\w*|mach\w*|mch|cycle)\b")
 _OF_WORK = re.compile(r"((op|operation|step|task|machine|resource|work ?cent\w+|process\w*) )?\w+")
 
 
@@ -70,6 +71,7 @@ def read_phrases(table: Draft, *, alone: bool) -> None:
     wide = unexplained and not table.having(*PLACES) and (alone or table.having(*JOBS, "operation"))
     for column in () if wide and (alone or len(numeric) > 1) else numeric:
         _read(table, column, samples[column])
+    _find_run_time(table)
     for column in table.free() if table.having(*PLACES) and table.having(*JOBS) else ():
         waits = _WAITING.search(words_of(table.headings[column])) and "predecessors" not in table
         if waits and _names_earlier_rows(table, column):
@@ -77,7 +79,8 @@ def read_phrases(table: Draft, *, alone: bool) -> None:
     for column in table.having("unit") if not alone else ():  # a plant's unit is a machine
         if not table.is_forced(column) and not table.having("quantity", "stock", "value"):
             cells = table.sample(column)
-            table.roles[column] = "unit" if any(map(unit_of, cells)) or len(cells) < 2 else None
+            timed = any(unit_of(cell) or pace_of(cell) for cell in cells)
+            table.roles[column] = "unit" if timed or len(cells) < 2 else None
     for column in table.having("quantity") if len(table.having("quantity")) > 1 else ():
         if not table.said[column].plain and not table.is_forced(column):
             _read(table, column, table.sample(column))
@@ -85,7 +88,8 @@ def read_phrases(table: Draft, *, alone: bool) -> None:
 
 def _read_neighbours(table: Draft) -> None:
     """A column may say what the one beside it holds: a Machine before a column of minutes and hours
-    is a time, and a bare No. after a column that says Work Center is a machine."""
+    is a time, a number before Units/Hour is a piece's, and a bare No. after a column that says Work
+    Center is a machine."""
     for left, right in pairwise(range(len(table.headings))):
         if table.roles[left] == "machine" and table.having(*PLACES)[1:] and "time" not in table:
             cells, units = table.sample(left), table.sample(right)
@@ -93,11 +97,33 @@ def _read_neighbours(table: Draft) -> None:
             broken = any(re.fullmatch(r"0[.,]\d+", str(cell)) for cell in cells)
             if (timed or broken) and all(map(is_number, cells)) and not table.is_forced(left):
                 table.mean(left, "time")
+        elif _says_pace(table, left, right):
+            table.mean(left, "time_per_piece")
+            table.mean(right, "unit")
         elif right in table.free() and not table.having(*PLACES) and table.having("operation"):
             kinds = [words_of(cell) for cell in table.sample(left)]
             bare = table.headings[right] != "" and not subject_of(table.headings[right])
             if bare and kinds and all(map(_A_PLACE.fullmatch, kinds)):
                 table.mean(right, "machine")
+
+
+def _says_pace(table: Draft, left: int, right: int) -> bool:
+    if table.roles[left] not in (None, "time", "time_per_piece") or table.said[left].unit:
+        return False
+    named = re.search(r"format|code|basis|unit|uom|单位", words_of(table.headings[right]))
+    if not named or table.is_forced(left) or table.is_forced(right) or not table.having(*PLACES):
+        return False
+    paces = table.sample(right)
+    return bool(paces) and all(map(pace_of, paces)) and all(map(is_number, table.sample(left)))
+
+
+def _find_run_time(table: Draft) -> None:
+    """Where steps name their machines, the one unknown column with a unit is no machine's."""
+    places = (cell for column in table.having(*PLACES) for cell in table.sample(column))
+    if "operation" in table and not table.having(*TIMES) and not all(map(is_number, places)):
+        timed = [column for column in table.having(None) if table.said[column].unit]
+        if len(timed) == 1 and _RUNNING.search(words_of(table.headings[timed[0]])):
+            table.mean(timed[0], "time_per_piece" if table.said[timed[0]].pieces else "time")
 
 
 def _read(table: Draft, column: int, cells: set[Any]) -> None:

@@ -27,6 +27,7 @@ _COUNTED: tuple[str, ...] = (
 )
 _COUNTED += ("max_lag", "move", "wait", "queue", "sublots", "fixed_start", "start", "start_date")
 _COUNTED += ("end_date", "alternative_time")
+_NUMBERS = re.compile(r" (no|nr|num|number|id|code)$")
 
 
 def settle_roles(table: Draft) -> None:
@@ -71,24 +72,36 @@ def _free_machine_names(table: Draft) -> None:
         if len(others) > 1 and not table.having(*TIMES):  # and a Line of words is none of them
             places = [c for c in table.having(*PLACES) if not table.is_forced(c)]
             _recast(table, [c for c in places if c in loose or not table.cells(c)], "remark")
+            for column in places if "operation" in table else ():
+                if table.roles[column] == "remark" and table.cells(column):
+                    table.shared.warn(
+                        "Each unknown column of numbers is read as a machine's times, and "
+                        f"{table.headings[column]!r} is not used. If it names the machines, use "
+                        f"{table.way(column, 'machine')}."
+                    )
 
 
 def _drop_namesakes(table: Draft) -> None:
     """Columns whose headings are known, and whose cells or company show them to be about
-    something else: an order's Line, a Released that holds yes or no, a Rate in money."""
+    something else: an order's Line, a Released that holds yes or no, a Rate in money, a
+    Release No."""
     places = [
         c for c in table.having(*PLACES) if not (table.said[c].loose and _is_numeric(table, c))
     ]
     machines = {cell for column in places for cell in table.sample(column)}
     for column, (role, said) in enumerate(zip(table.roles, table.said, strict=True)):
-        if role is None or said.plain or table.is_forced(column):
+        numbered = role in ("release", "due", "deadline") and _NUMBERS.search(
+            words_of(table.headings[column])
+        )
+        if role is None or (said.plain and not numbered) or table.is_forced(column):
             continue
         cells = table.sample(column)
         counted = any(re.search(r"\d|#", str(cell)) for cell in cells)
         if role == "quantity" and cells and all(map(unit_of, cells)):
             table.roles[column] = "unit"
         elif (
-            (role in PLACES and said.loose and places and _is_numeric(table, column))
+            numbered
+            or (role in PLACES and said.loose and places and _is_numeric(table, column))
             or (role in _COUNTED and cells and not counted)
             or (role in ("total_time", "machine_list", "task") and not cells and table.rows)
             or (role in ("pauses", "no_pauses") and cells and set(map(truth_of, cells)) == {None})

@@ -5,6 +5,7 @@ import re
 from shopsched.files.columns.headings import heading_of
 from shopsched.files.columns.phrases import phrases_of, words_of
 from shopsched.files.columns.table import Table, truth_of
+from shopsched.files.values.statuses import CANCELLED, state_of
 
 _DESCRIBING: tuple[str, ...] = (
     "remark",
@@ -22,7 +23,7 @@ _DESCRIBING += ("position", "from", "to", "total_time", "start", "end", "supply"
 _HARMLESS = re.compile(
     r"\b(cost|price|revenue|margin|profit|wage|pay\w*|invoice|currency|customer|client|note|comment"
     r"|remark|description|created|modified|updated|changed|entered|printed|email|phone|address"
-    r"|drawing|url)s?\b|order date|单价|金额|成本|备注|客户"
+    r"|drawing|url)s?\b|order date|hour(ly)? rate|单价|金额|成本|备注|客户"
 )
 _MATTERS = re.compile(
     r"\b(status|state|hold|blocked|active|inactive|enabled|disabled|cancel\w*|scrap|yield|efficien\w+"
@@ -44,6 +45,8 @@ def column_matters(table: Table, column: int) -> bool:
         return False
     if _HARMLESS.search(words) or own.meaning == "total_time" or own.spelt:
         return False
+    if len(cells) < 12 and CANCELLED in map(state_of, cells):
+        return True
     meanings = {own.meaning, table.roles[column], *(each.meaning for each in phrases_of(heading))}
     return bool(
         meanings - {None, "join", "alias", *_DESCRIBING} or own.unit or _MATTERS.search(words)

@@ -182,14 +182,12 @@ class Table(ABC):
     def use(self, column: int) -> int:
         if column not in self.used:
             self.used[column] = {}
-            for row in self.rows:
+            cells = {row[column] for _, row in self.rows}
+            texts = (cell for cell in cells if isinstance(cell, str) and cell[:1] in "#=E")
+            if faulty := {cell for cell in texts if cell and fault_of(cell)}:
+                row = next(row for row in self.rows if row[1][column] in faulty)
                 cell = row[1][column]
-                if (
-                    isinstance(cell, str)
-                    and cell[:1] in ("#", "=", "E")
-                    and (fault := fault_of(cell))
-                ):
-                    raise InputError(f"{self.what(row, column)} is {cell!r}, {fault}")
+                raise InputError(f"{self.what(row, column)} is {cell!r}, {fault_of(cell)}")
         return column
 
     def heading(self, column: int) -> str:

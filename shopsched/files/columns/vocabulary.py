@@ -54,7 +54,7 @@ _WORDS = {
     "调机时间 调整时间 设置时间 切换时间 换产时间 準備時間 段取時間",
     "quantity": "quantity qty orderquantity orderqty qtyordered quantityordered orderedquantity "
     "lotsize batchsize lotqty batchqty jobqty jobquantity woqty operationquantity pieces pcs "
-    "units menge 数量 批量 订单数量 工单数量 件数 加工数量 订单量 數量 수량",
+    "qtyreleased units menge 数量 批量 订单数量 工单数量 件数 加工数量 订单量 數量 수량",
     "time_low": "timelow low lowtime timemin mintime minimum min optimistic durationlow "
     "最短时间 最小时间 时间下限 乐观时间",
     "time_high": "timehigh high hightime timemax maxtime maximum max pessimistic durationhigh "

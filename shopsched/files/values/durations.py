@@ -21,6 +21,7 @@ _WORDS = {
     STOPWATCH: "m:ss mm:ss min:sec min:s 分:秒",
 }
 _UNITS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
+_PACES = {"hp": "h/pc", "mp": "min/pc", "ph": "pcs/h", "pm": "pcs/min"}
 _COLONS = re.compile(r"(?:(\d+) ?d(?:ays?)?,? ?)?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _PART = r"(\d[\d.,]*|\.\d+) ?([^\W\d]*)\.?[ ,]*"
 Parts = tuple[tuple[str, str], ...]  # numbers as they are written, each with its unit
@@ -80,3 +81,14 @@ def unit_named(given: object) -> str:
     if (unit := unit_of(given)) not in SECONDS or unit == "week":
         raise InputError(f"the unit is {given!r}; choose second, minute, hour or day")
     return str(unit)
+
+
+def pace_of(text: object) -> tuple[str, bool] | None:
+    """The unit in Hours/Unit, pcs/h, or a code such as PH, and whether it is that of a rate."""
+    word = folded(text)
+    sides = re.split(r" ?/ ?| per ", _PACES.get(word, word))
+    if len(sides) == 2:
+        for unit, piece, is_rate in (sides[0], sides[1], False), (sides[1], sides[0], True):
+            if unit_of(unit) in SECONDS and re.fullmatch(r"units?|pieces?|pcs?|ea|件", piece):
+                return str(unit_of(unit)), is_rate
+    return None
