@@ -91,7 +91,7 @@ def settled(read: Callable[[Hints], T], hints: Hints) -> T:
             try:
                 read(way.taken(given))
             except InputError as error:
-                faults.append(str(error))
+                faults.append(str(error).removesuffix(TO_MAPPING))
             except Doubt as further:
                 faults.append(further.cause)
                 more = working(further.ways if depth > 1 else [], way.taken(given), depth - 1)

@@ -71,7 +71,7 @@ class ParetoFront(Front):
         elif ending in PICTURES:
             write_atomically(path, picture(self.plot, SMALL, ending, warnings_of(self.instance)))
         else:
-            sheets = {"Front": rows, **warning_sheets(self.instance)}
+            sheets: dict[str, Any] = {"Front": rows, **warning_sheets(self.instance)}
             write_atomically(path, csv_bytes(rows) if ending == ".csv" else xlsx_bytes(sheets))
 
     def _repr_html_(self) -> str:

@@ -108,7 +108,7 @@ def _apply_paces(table: Draft) -> None:
     """The column after a piece's time may say, row by row, if it is in Hours/Unit or Units/Hour."""
     for column in table.having("time_per_piece"):
         words = table.sample(column + 1) if column + 1 in table.having("unit") else ()
-        if not any(map(pace_of, words)):
+        if table.said[column].unit or not any(map(pace_of, words)):
             continue
         for row in table.rows:
             if is_blank(cell := row[1][column]) or isinstance(cell, timedelta):
