@@ -1,15 +1,15 @@
-"""An evolution strategy (Rechenberg; Schwefel): the mean of the genes moves to the best of each
-generation.
+"""An evolution strategy: the mean of the genes moves towards the better of each generation and away
+from the worse, with weights by rank (Arnold).
 
 A schedule's cost jumps about with the least change to a rule, so a search that keeps the best rule
-keeps its luck. The mean of many good ones keeps what they have in common.
+keeps its luck. A mean keeps what the good ones have in common.
 """
 
 import numpy as np
 
 from shopsched.instances.scaled import Array
 
-_PARENTS = 4  # one in so many
+_STEP = 1.0
 _FIRST, _LAST = 0.7, 0.12  # the spread of the genes
 
 
@@ -27,6 +27,7 @@ class Evolution:
         self._genes += list(genes)
         self._costs += costs.tolist()
         if len(self._costs) >= self.population:
-            best = np.argsort(self._costs, kind="stable")[: max(1, len(self._costs) // _PARENTS)]
-            self.mean = np.mean([self._genes[at] for at in best], axis=0)
+            share = (np.argsort(np.argsort(self._costs, kind="stable")) + 0.5) / len(self._costs)
+            weights = np.log((1 - share) / share)  # about as a normal distribution's quantiles
+            self.mean = self.mean + _STEP * (weights[:, None] * self._genes).mean(axis=0)
             self._genes, self._costs = [], []
