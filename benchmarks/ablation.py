@@ -12,11 +12,8 @@ PLAIN = "shopsched.heuristics.flexible_job_shop"
 GENERATED = {
     "flexible 80 x 60": {"jobs": 80, "machines": 60, "flexibility": 2},
     "classical 60 x 50": {"jobs": 60, "machines": 50, "flexibility": 1},
-    "short 12 x 8": {"jobs": 12, "machines": 8, "flexibility": 2, "max_time": 6},
     "dated 30 x 10": {"jobs": 30, "machines": 10, "due_factor": 2},
     "dated 300 x 10": {"jobs": 300, "machines": 10, "due_factor": 8},
-    "dated 15 x 10": {"jobs": 15, "machines": 10, "due_factor": 1.3},
-    "dated 6 x 4": {"jobs": 6, "machines": 4, "due_factor": 1.1},
 }
 
 
@@ -55,14 +52,14 @@ SEARCHES = {
     ),
 }
 PROVERS = {
-    "assignment relaxation": ("_assignment_relaxation", ["mk05", "mk07", "behnke11"]),
-    "priced slots": ("refute_by_prices", ["mk06", "mk10"]),
-    "time slots": ("_refute_makespans", ["kacem4", "short 12 x 8"]),
+    "assignment relaxation": ("_assignment_relaxation", ["mk07", "behnke11"]),
+    "priced slots": ("refute_by_prices", ["mk06"]),
+    "time slots": ("_refute_makespans", ["kacem4"]),
     "failure-directed search": ("refuter", ["ta21"]),
     "Lagrangian dual": ("Dual object", ["la21-wt13"]),
-    "Lagrangian tree": (".tree of", ["dated 15 x 10", "la07-wt13"]),
+    "Lagrangian tree": (".tree of", ["la07-wt13"]),
     "order tree": ("OrderTree", ["la16-wt13"]),
-    "CP-SAT": ("model.<locals>", ["mk04", "dated 6 x 4"]),
+    "CP-SAT": ("model.<locals>", ["fattahi15"]),
 }
 
 

@@ -8,6 +8,7 @@ from shopsched.instances.scaled import Scaled
 from shopsched.models.formulation import load_cpsat
 from shopsched.problems import problem_of
 from shopsched.problems.provers import Prover
+from shopsched.runtime.notes import POOLING
 from shopsched.runtime.run import Run
 from shopsched.runtime.sidecar import preload
 from shopsched.runtime.team import Team
@@ -34,6 +35,8 @@ def auto(shop: Scaled, run: Run) -> None:
     team = _team(shop, run, repeatable=False)
     try:
         provers = [prover for prover in _start(shop, run, team) if prover.in_auto]
+        while run.notes.get(POOLING) and run.plan is not None and not run.over:
+            run.sleep(0.02)
         for number in itertools.count():
             began = run.elapsed
             provers = [p for p in provers if _take_turn(run, team, p, number, run.workers // 2)]

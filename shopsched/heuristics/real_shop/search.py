@@ -17,7 +17,7 @@ from shopsched.heuristics.real_shop.priorities import KNOBS, Priorities
 from shopsched.heuristics.real_shop.walker import NO_RECORD, Walker, is_easy
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array, Plan
-from shopsched.runtime.notes import NEAREST
+from shopsched.runtime.notes import NEAREST, POOLING
 from shopsched.runtime.random import new_state
 from shopsched.runtime.run import Run
 from shopsched.runtime.team import Searcher
@@ -26,6 +26,7 @@ from shopsched.timing.data import pack
 # Efforts are in moves for each operation, and heat in what a typical operation's time costs.
 _TUNING = 0.6  # the most of a run that goes to the dispatch rule
 _TUNING_EFFORT, _TUNING_EFFORT_SUMS = 20, 2000  # with more, that share shrinks by the root
+_POOLED = 300  # operations, above which the provers wait for that
 _KNOB_SPREAD = 0.3  # over that of a job's bias
 _TRIALS = 100  # rules for each job, with fewer of which its bias varies less
 # The heat at a cycle's start and end, for small moves and for rebuildings
@@ -92,11 +93,12 @@ class Explorer:
             self._take_up(run.plan)
         elif run.suggestions and (start := run.suggestions.pop()).ndim == 2:
             self._take_up(start)
-        self._genes = None
+        self._genes, is_tuning = None, progress < shared.tuning and not self._until
+        run.note(POOLING, is_tuning and run.shop.size > _POOLED)
         if not self._has_list:
             self._genes = shared.evolution.mean[None]
             return
-        if progress < shared.tuning and not self._until:
+        if is_tuning:
             count = 1 if self._walker.holds_back else -(-self.pace // _DISPATCH)
             count = min(count, shared.evolution.population // 4)
             self._genes = shared.evolution.sample(count, progress / shared.tuning, self._random)
