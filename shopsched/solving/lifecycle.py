@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +17,7 @@ from shopsched.problems import problem_of
 from shopsched.problems.description import Appraisal, Prelude
 from shopsched.problems.method import Method
 from shopsched.runtime import clock
-from shopsched.runtime.run import Run
+from shopsched.runtime.run import Improvement, Run
 from shopsched.runtime.supervisor import catching_interrupts, supervise
 from shopsched.solving import hybrid
 from shopsched.solving.answer import Answer, LowerBound, Progress, gap_between
@@ -151,6 +151,7 @@ def play_preludes(
         part = open_run(scaled(prelude.instance), own, started)
         conduct(part, work, own, interrupt)
         part.seal()
+        run.history += _earlier_plans(run, part, prelude) if prelude.lift else ()
         name = prelude.name if prelude.lift else f"at {prelude.name}"
         if part.infeasible and prelude.gives_start:
             run.prove(INFEASIBLE, part.proved_by)
@@ -162,6 +163,16 @@ def play_preludes(
             else:
                 start = run.shop.from_schedule(part.shop.to_schedule(part.plan))
             run.offer(start, f"{part.found_by}, {name}")
+
+
+def _earlier_plans(run: Run, part: Run, prelude: Prelude) -> Iterator[Improvement]:
+    """Another problem's improvements, for the shop's history."""
+    least, delay = run.value, part.started - run.started
+    for seconds, own, _, source in part.history:
+        value = None if own is None else int(own * part.shop.unit) + prelude.offset
+        if value is not None and (least is None or value < least):
+            least = value
+            yield Improvement(seconds + delay, value, run.bound, f"{source}, {prelude.name}")
 
 
 def _shown(run: Run, prelude: Prelude, settings: Settings) -> Callable[[Progress], None] | None:

@@ -100,6 +100,8 @@ def test_stages_with_no_waiting_are_proven_as_a_tour():
     )
     result = shopsched.solve(shop, time_limit=30)
     assert (result.objective, result.status) == (1486, "optimal")
+    assert [step.seconds for step in result.history] == sorted(s.seconds for s in result.history)
+    assert len({step.objective for step in result.history}) > 2
     assert result.proved_by.endswith("as a line")
 
 
