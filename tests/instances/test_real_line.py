@@ -90,6 +90,12 @@ def test_a_table_with_dates_is_still_read_for_its_times(tmp_path, caplog):
         shopsched.read(path)
 
 
+@pytest.mark.parametrize("row", ["# no_wait;yes", "#No-wait;Yes", "# no_wait,yes"])
+def test_a_lines_key_is_not_taken_for_a_comment(tmp_path, row):
+    (path := tmp_path / "a.csv").write_text(f"{row}\njob;Cut;Sew\nA;1;2\nB;2;1\n")
+    assert shopsched.read(path).no_wait
+
+
 def test_a_real_shop_takes_a_matrix():
     jobs = [[{"A": 1}], [{"A": 1}]]
     shop = shopsched.FlexibleJobShop(jobs, setups=[{"time": 1}, {"matrix": [[0, 5], [0, 0]]}])

@@ -15,8 +15,9 @@ from shopsched.files.values.durations import SECONDS, SYMBOLS, folded, pace_of, 
 from shopsched.instances.errors import InputError
 from shopsched.instances.wording import counted
 
-_MARKED: tuple[str, ...] = ("machines", "capacities", "max_wait", "best", "worst", "gamma")
-_MARKED += ("lines", "no_wait", "blocking")  # all are settings only after a #
+_MARKED = ("machines", "capacities", "max_wait", "best", "worst", "gamma")  # only after a #
+# A flow shop's, however they are spelt, and even with another separator than the table's
+_OF_A_LINE = re.compile(r"#\s*(lines|no[ _-]wait|blocking)\s*(?:[,;]\s*(\w+))?", re.IGNORECASE)
 _SETTINGS = {
     "start": "start startdate starttime planstart planningstart schedulestart horizonstart time0 "
     "开始 开始时间 开始日期 计划开始 计划开始时间 排产开始时间 排产开始日期 起始时间",
@@ -61,7 +62,9 @@ def check_widths(table: Draft) -> None:
 def read_titles(table: Draft) -> None:
     for _, (first, *others) in table.grid.rows[: table.header]:
         word, key = str(first).removeprefix("# "), SETTINGS.get(squashed(first))
-        if word != first and (key or word in _MARKED):
+        if (own := _OF_A_LINE.fullmatch(str(first))) and (own[2] or others):
+            table.settings[re.sub("[ -]", "_", own[1].lower())] = [own[2]] if own[2] else others
+        elif word != first and (key or word in _MARKED):
             table.settings[key or word] = others
         elif len(others) == 1 and (key in ("start", "now") or (key and unit_of(others[0]))):
             table.settings[str(key)] = others
