@@ -145,6 +145,12 @@ def test_what_could_be_meant_otherwise_is_warned_of(table):
     assert table("job,Release No.,machine,time\nA,7,Saw,5").jobs[0].release == 0
 
 
+def test_a_format_may_stand_before_its_standard_and_above_a_total(table):
+    rows = "job,op,machine,qty,format,standard\nA,1,Saw,4,pcs/h,30\nA,2,Mill,4,min/pc,5\n"
+    shop = table(rows + "Total,,,,,35")
+    assert list(map(dict, shop.jobs[0].operations)) == [{"Saw": 8}, {"Mill": 20}]
+
+
 def test_a_builder_follows_the_schema_and_not_the_headings():
     grid = Grid([(1, ["job", "machine", "time", "due"]), (2, ["A", "Saw", "5", "9"])])
     draft = gather([grid], shared := Shared())

@@ -108,16 +108,16 @@ def _stated_unit(cell: Any) -> str | None:
 
 
 def _apply_paces(table: Draft) -> None:
-    """The column after a piece's time may say, row by row, if it is in Hours/Unit or Units/Hour."""
-    for column in table.having("time_per_piece"):
-        words = table.sample(column + 1) if column + 1 in table.having("unit") else ()
-        if table.said[column].unit or not any(map(pace_of, words)):
-            continue
-        for row in table.rows:
+    """A column may say, row by row, whether a piece's time is in Hours/Unit or Units/Hour."""
+    bare = [column for column in table.having("time_per_piece") if not table.said[column].unit]
+    paces = [c for c in table.having("unit") if bare and any(map(pace_of, table.sample(c)))]
+    for column, words in zip(bare, paces, strict=False):
+        totals = {line for line, _ in _totals(table)}
+        for row in (row for row in table.rows if row[0] not in totals):
             if is_blank(cell := row[1][column]) or isinstance(cell, timedelta):
                 continue
-            if (pace := pace_of(word := row[1][table.use(column + 1)])) is None:
-                what = table.what(row, column + 1)
+            if (pace := pace_of(word := row[1][table.use(words)])) is None:
+                what = table.what(row, words)
                 raise InputError(f"{what} is {word!r:.60}; write it as min/pc or pcs/h")
             amount = table.number(cell, table.what(row, column))
             seconds = SECONDS[pace[0]] * (1 / amount if pace[1] and amount else amount)

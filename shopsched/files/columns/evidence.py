@@ -61,6 +61,7 @@ def read_phrases(table: Draft, *, alone: bool) -> None:
             table.mean(column, "task")
             break
     _read_neighbours(table)
+    _find_standard(table)
     free = [column for column in table.free() if table.headings[column] != ""]
     samples = {column: table.sample(column) for column in free}
     numeric = [c for c in free if table.roles[c] is None and all(map(_is_length, samples[c]))]
@@ -88,8 +89,7 @@ def read_phrases(table: Draft, *, alone: bool) -> None:
 
 def _read_neighbours(table: Draft) -> None:
     """A column may say what the one beside it holds: a Machine before a column of minutes and hours
-    is a time, a number before Units/Hour is a piece's, and a bare No. after a column that says Work
-    Center is a machine."""
+    is a time, and a bare No. after a column that says Work Center is a machine."""
     for left, right in pairwise(range(len(table.headings))):
         if table.roles[left] == "machine" and table.having(*PLACES)[1:] and "time" not in table:
             cells, units = table.sample(left), table.sample(right)
@@ -97,9 +97,6 @@ def _read_neighbours(table: Draft) -> None:
             broken = any(re.fullmatch(r"0[.,]\d+", str(cell)) for cell in cells)
             if (timed or broken) and all(map(is_number, cells)) and not table.is_forced(left):
                 table.mean(left, "time")
-        elif _says_pace(table, left, right):
-            table.mean(left, "time_per_piece")
-            table.mean(right, "unit")
         elif right in table.free() and not table.having(*PLACES) and table.having("operation"):
             kinds = [words_of(cell) for cell in table.sample(left)]
             bare = table.headings[right] != "" and not subject_of(table.headings[right])
@@ -107,14 +104,20 @@ def _read_neighbours(table: Draft) -> None:
                 table.mean(right, "machine")
 
 
-def _says_pace(table: Draft, left: int, right: int) -> bool:
-    if table.roles[left] not in (None, "time", "time_per_piece") or table.said[left].unit:
-        return False
-    named = re.search(r"format|code|basis|unit|uom|单位", words_of(table.headings[right]))
-    if not named or table.is_forced(left) or table.is_forced(right) or not table.having(*PLACES):
-        return False
-    paces = table.sample(right)
-    return bool(paces) and all(map(pace_of, paces)) and all(map(is_number, table.sample(left)))
+def _find_standard(table: Draft) -> None:
+    """A column of Hours/Unit or Units/Hour is about the numbers before it, or else about the only
+    ones that nothing explains."""
+    columns = [c for c in range(len(table.headings)) if not table.is_forced(c)]
+    for column in columns if table.having(*PLACES) else ():
+        named = re.search(r"format|code|basis|unit|uom|单位", words_of(table.headings[column]))
+        if not named or not (paces := table.sample(column)) or not all(map(pace_of, paces)):
+            continue
+        bare = [c for c in table.having(None, "time", "time_per_piece") if not table.said[c].unit]
+        numeric = [c for c in bare if c in columns and all(map(is_number, table.sample(c)))]
+        if len(own := [column - 1] if column - 1 in numeric else numeric) == 1:
+            table.mean(own[0], "time_per_piece")
+            table.mean(column, "unit")
+            return
 
 
 def _find_run_time(table: Draft) -> None:
