@@ -3,8 +3,8 @@
 import random
 
 import shopsched
-from shopsched.board.work.pins import pinned
 from shopsched.heuristics.real_shop.giving_way import given_way
+from shopsched.instances.real_shop.pinning import pinned
 from shopsched.instances.real_shop.rows import rows_in
 from shopsched.timing.shop import TimedShop
 from tests.support import floor
@@ -47,6 +47,7 @@ def test_a_plan_that_is_said_to_hold_keeps_every_rule_of_a_shop_floor():
         for shop, plan, holds in moves(
             shopsched.read(floor.floor_shop(seed)), random.Random(seed), 4, 5
         ):
+            assert shop.instance == shop.instance.replace(), seed
             assert not holds or shop.is_feasible(plan), seed
             held += holds
     assert held > 30

@@ -113,7 +113,7 @@ function showPromise(run, { end, bound, jobs, conflict, notes }) {
   if (end === null) return ask({ title: "No room was found in time", text: proof });
   return ask({
     title: `It can be done by ${inWords(end)}`,
-    text: ["No planned order becomes late, or later than it is.", proof, ...notes],
+    text: ["No order that is on time becomes late, and no late one gets later.", proof, ...notes],
     action: "Take the order on",
     async act() {
       await change({ kind: "accept", run });
@@ -128,7 +128,7 @@ byId("promise").onclick = () => {
   const [file, waiting] = [element("input", { type: "file" }), element("p", { className: "muted", role: "status" })];
   ask({
     title: "When can a new order be promised?",
-    text: ["The earliest end that makes no planned order late, or later than it is.", waiting],
+    text: ["The earliest end at which no order that is on time becomes late, and no late one gets later.", waiting],
     fields: { [products ? "Product" : "Another like"]: product, Quantity: quantity, "Or a file of new jobs": file },
     action: "Find a date",
     async act() {

@@ -23,7 +23,7 @@ function questionOf({ text, answers, type }, answer) {
 }
 
 function tablesOf({ tables, meanings, flags }, answer) {
-  const spoken = (meaning) => meaning.replaceAll("_", " ");
+  const spoken = (meaning) => ({ job: "job (order)", weight: "weight (priority)", rank: "rank (1 goes first)" }[meaning] ?? meaning.replaceAll("_", " "));
   const rowOf = ({ heading, meaning, unit, key }) => {
     const own = meaning ?? flags.column?.[key] ?? "ignore";
     const listed = [...new Set([own, ...meanings])].filter((each) => each !== "ignore").sort();
@@ -68,7 +68,9 @@ async function fetchReading() {
   const { source } = session.scenario.view;
   if (reading?.source === source) return;
   reading = { ...(await call("GET", ownPath("/reading"))), source };
-  const [asked, told] = [true, false].map((has) => reading.notes.filter((note) => note.answers.length > 0 === has));
+  const isSettled = ({ flags }) => Object.keys(flags.column ?? {}).some((key) => Object.hasOwn(reading.flags.column ?? {}, key));
+  const open = reading.notes.filter((note) => !note.answers.some(isSettled));
+  const [asked, told] = [true, false].map((has) => open.filter((note) => note.answers.length > 0 === has));
   const doubts = [...reading.doubts, ...asked];
   reading.count = doubts.length;
   byId("doubt-count").textContent = doubts.length || "";

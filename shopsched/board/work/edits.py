@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from shopsched.board.steps import Made, Record, Refusal, Step
-from shopsched.board.work.pins import fixed_in, key_of, mended, pinned
+from shopsched.board.work.pins import fixed_in, key_of, mended
 from shopsched.board.work.shelf import Shelf
 from shopsched.board.work.words import edit_in_words, named
 from shopsched.heuristics.real_shop.giving_way import given_way
@@ -17,6 +17,7 @@ from shopsched.instances.fields import known_name
 from shopsched.instances.flexible_job_shop.rules import Calendar, calendar_of
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, exact, number
+from shopsched.instances.real_shop.pinning import pinned
 from shopsched.instances.real_shop.scaled import NOT_FIXED
 from shopsched.instances.schedule import Schedule
 from shopsched.solving.replan import down_periods, moment_of

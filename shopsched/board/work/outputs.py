@@ -5,11 +5,11 @@ from tempfile import TemporaryDirectory
 
 from shopsched.board.steps import Record, Refusal, Step
 from shopsched.board.work import words
-from shopsched.board.work.pins import pinned
 from shopsched.board.work.shelf import Shelf
 from shopsched.board.work.viewing import view_of
 from shopsched.instances.errors import InputError
 from shopsched.instances.numbers import figure
+from shopsched.instances.real_shop.pinning import pinned
 from shopsched.problems import problem_of
 from shopsched.problems.sources import write
 from shopsched.promising.clocks import moment_on, span_on

@@ -1,8 +1,5 @@
 """Pinning an operation: the rest gives way, or the page is told which rule forbids it."""
 
-import dataclasses
-from collections.abc import Sequence
-
 import numpy as np
 from msgspec.structs import replace
 
@@ -11,12 +8,10 @@ from shopsched.board.work.shelf import Shelf
 from shopsched.board.work.viewing import handed_in
 from shopsched.board.work.words import named
 from shopsched.heuristics.real_shop.giving_way import given_way, missed_limits
-from shopsched.instances.base import Instance
-from shopsched.instances.errors import quietly
-from shopsched.instances.flexible_job_shop.jobs import Fixed, FlexibleJob
+from shopsched.instances.flexible_job_shop.jobs import Fixed
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact, from_ticks, plain
-from shopsched.instances.real_shop.replanning import with_sizes
+from shopsched.instances.real_shop.pinning import pinned
 from shopsched.instances.real_shop.rows import rows_in
 from shopsched.instances.real_shop.scaled import NOT_FIXED
 from shopsched.instances.scaled import Plan
@@ -38,34 +33,6 @@ def key_of(row: Operation | Record) -> tuple[str, int, int]:
 def fixed_in(shop: FlexibleJobShop, row: Operation) -> Fixed | None:
     job = next(job for job in shop.jobs if job.name == row.job).on_route(row.route)
     return job.long_operations[row.operation - 1].fixed_for(row.sublot)
-
-
-def pinned(shop: Instance, rows: Schedule, pins: Sequence[Record]) -> Instance:
-    """A pin also keeps its job on the route, and in the sublots, that the rows have."""
-    if not pins or not isinstance(shop, FlexibleJobShop):
-        return shop
-    with quietly():
-        shop = with_sizes(shop, rows, {pin["job"] for pin in pins})
-        jobs, routes = {job.name: job for job in shop.jobs}, {row.job: row.route for row in rows}
-        for pin in pins:
-            jobs[pin["job"]] = _with_pin(jobs[pin["job"]], routes[pin["job"]], pin)
-        return shop.replace(jobs=jobs.values())
-
-
-def _with_pin(job: FlexibleJob, route: int | None, pin: Record) -> FlexibleJob:
-    steps, at = list(job.on_route(route).long_operations), pin["operation"] - 1
-    stated = steps[at].fixed_for(pin["sublot"])
-    sublot = pin["sublot"] if job.most_parts > 1 else None
-    fixed = Fixed(pin["machine"], pin["start"], sublot, stated.person if stated else None)
-    if sublot is None:
-        steps[at] = dataclasses.replace(steps[at], fixed=fixed, fixed_sublots=())
-    else:
-        others = (each for each in steps[at].fixed_sublots if each.sublot != sublot)
-        steps[at] = dataclasses.replace(steps[at], fixed_sublots=(*others, fixed))
-    if not job.routes:
-        return dataclasses.replace(job, operations=tuple(steps))
-    routes = (tuple(steps) if n == (route or 1) else way for n, way in enumerate(job.routes, 1))
-    return dataclasses.replace(job, operations=(), routes=tuple(routes))
 
 
 def proof_for(step: Step, shop: FlexibleJobShop) -> tuple[Number, str] | None:

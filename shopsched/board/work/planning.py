@@ -9,7 +9,6 @@ from msgspec.structs import replace
 from shopsched import api
 from shopsched.board.steps import Made, Step
 from shopsched.board.work.edits import remade
-from shopsched.board.work.pins import pinned
 from shopsched.board.work.shelf import Shelf
 from shopsched.board.work.uploads import FIRST_PLAN, Upload, on_disk
 from shopsched.board.work.viewing import handed_in, view_of
@@ -17,6 +16,7 @@ from shopsched.instances.base import Instance, Objective
 from shopsched.instances.errors import quietly
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Number, parse_number
+from shopsched.instances.real_shop.pinning import pinned
 from shopsched.instances.schedule import Schedule
 from shopsched.problems.generators import generate
 from shopsched.problems.sources import read
