@@ -10,13 +10,16 @@ from shopsched.solving.answer import Progress
 class Standing(Progress):
     """Progress whose `schedule()` makes and checks the best so far, if there is one."""
 
-    schedule: Callable[[], Schedule | None]
+    _best: Callable[[], Schedule | None] | None = None
 
     @classmethod
     def of(cls, progress: Progress, schedule: Callable[[], Schedule | None]) -> Self:
         standing = cls(*progress)
-        standing.schedule = schedule
+        standing._best = schedule
         return standing
+
+    def schedule(self) -> Schedule | None:
+        return None if self._best is None else self._best()
 
     def __reduce__(self) -> tuple[type, tuple]:
         return Progress, tuple(self)

@@ -3,7 +3,7 @@ import pytest
 from tests.support.board import Server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def server(tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("board"))
     yield server

@@ -14,7 +14,7 @@ from shopsched.files.cells.xlsx import xlsx_bytes
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="Chromium is not installed")
 MARKUP = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=int(os.environ.get("T", 200_000)))  # the first run may have to compile
+expect.set_options(timeout=200_000)  # the first run may have to compile
 
 
 def workbook(path, *more):

@@ -129,7 +129,7 @@ function showPlan(plan, isOther = false) {
 // What the last step did, and what might come next
 function showStep() {
   const { label, notes, run, view: { standing, editing, orders, source } } = session.scenario;
-  if (run?.state === "failed") return say("The last run did not finish.", [sentence(run.error)], true);
+  if (run?.state === "failed" && run.kind === "plan") return say("The last run did not finish.", [sentence(run.error)], true);
   const doubts = reading?.source === source && reading.count;
   const advice = {
     "quick rule": [
