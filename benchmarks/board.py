@@ -43,7 +43,7 @@ def workbook(jobs: int, seed: int) -> bytes:
     rng, start = random.Random(seed), datetime(2027, 1, 4, 6)
     orders = [["Order", "Product", "Quantity", "Due", "Priority"]]
     for n in range(jobs):
-        due = start + timedelta(hours=rng.randint(60, 60 + 2 * jobs))
+        due = start + timedelta(hours=rng.randint(24, 24 + 3 * jobs // 2))
         orders.append([f"SO-{n}", f"P{rng.randrange(60)}", rng.randint(5, 30), due, 1 + n % 3])
     routings = [["Product", "Step", "Work centre", "Setup (min)", "Min/pc", "Family", "Needs"]]
     for n in range(60):

@@ -97,7 +97,7 @@ def page() -> Response:
 @router.get("/api/shops")
 def list_shops(board: Own) -> Record:
     """The shops with their scenarios, and whether the solver is `ready`: compiled and loaded."""
-    return {"shops": board.store.shops(), "ready": board.runs.ready}
+    return {"shops": board.store.shops(), "ready": board.ready}
 
 
 @router.post("/api/shops", responses={413: {"description": "The upload is above the limit"}})
@@ -206,7 +206,7 @@ def add_promise(
     product: Annotated[str | None, Form()] = None,
     quantity: Annotated[str, Form()] = "1",
     file: UploadFile | None = None,
-    time_limit: Annotated[messages.Seconds, Form()] = 2,
+    time_limit: Annotated[messages.Seconds | None, Form()] = None,
 ) -> messages.Created:
     """Queue a run that says when a `product`, or the jobs of a `file`, can be done."""
     if (product is None) == (file is None):

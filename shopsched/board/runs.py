@@ -22,13 +22,9 @@ class Runs:
         self._running: str | None = None
         self._reports: Record = {}
         self._stopping = self._closed = self._compiling = False
-        self._changed = threading.Condition()
+        self._changed, self.rehearsed = threading.Condition(), threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
-
-    @property
-    def ready(self) -> bool:
-        return not self._rehearsals
 
     def add(self, scenario: str, kind: str, settings: Record, **more: object) -> str:
         with self._changed:
@@ -104,6 +100,8 @@ class Runs:
             self._compiling = False
             if not gave_way:
                 self._rehearsals.remove(kind)
+            if not self._rehearsals:
+                self.rehearsed.set()
 
     def _conduct(self, run: str, arguments: Record) -> None:
         try:

@@ -30,11 +30,15 @@ class Board:
         self._lock, self._callers = threading.Lock(), threading.Semaphore(MAX_QUEUED)
         self._desk = Worker(self.store.path, patient=False)
         self.runs = Runs(self.store, self._keep_view)
+        self.ready = False  # until all is compiled and loaded
         threading.Thread(target=self._warm_up, daemon=True).start()
 
     def _warm_up(self) -> None:
         with contextlib.suppress(Refusal):
             self._desk.call("warm_up")
+            self.runs.rehearsed.wait()
+            self._desk.call("speed_up")
+        self.ready = True
 
     def close(self) -> None:
         self.runs.close()

@@ -45,7 +45,9 @@ def promise(
     method: Annotated[str, Option(metavar="NAME", help="As for solve.")] = "auto",
     formulation: Annotated[str | None, text("Solve this model on its engine.", "NAME")] = None,
     param: options.Params = None,
-    time_limit: Annotated[float | None, text("Wall time in seconds; 2 by default.", "S")] = None,
+    time_limit: Annotated[
+        float | None, text("Wall time in seconds; 2 at most by default.", "S")
+    ] = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,

@@ -8,10 +8,12 @@ from shopsched.heuristics.real_shop.replanning import RealReplanning
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array, Plan
+from shopsched.runtime import clock
 from shopsched.runtime.run import Run
 from shopsched.timing.retiming import Retimer
 
 _LARGE = 150  # operations, from which compiling pays
+_AT_LEAST = 0.25  # seconds, even if loading has used up the time
 
 
 class Fitting(RealReplanning):
@@ -34,6 +36,7 @@ def fitted(shop: RealShop, old: Plan, over: Callable[[], bool]) -> Plan | None:
     order = shop.order_in(old)
     order = order[~is_new[order]]
     plan, missed = retime(order, like)
+    until = clock.now() + _AT_LEAST
     for o in shop.topological[is_new[shop.topological]].tolist():
         best, ends = None, shop.ends(plan)
         for option in range(*shop.first_option[o : o + 2]) if not missed else ():
@@ -41,7 +44,7 @@ def fitted(shop: RealShop, old: Plan, over: Callable[[], bool]) -> Plan | None:
             for rank, soonest in _places(retime, plan, ends, order, o, option):
                 if best is not None and soonest >= best[0]:
                     break
-                if rank < len(order) and over():
+                if rank < len(order) and clock.now() > until and over():
                     continue
                 longer = np.insert(order, rank, o)
                 timed, harm = retime(longer, like)

@@ -22,7 +22,7 @@ from shopsched.solving.replan import OldPlan, down_periods, mention_forgotten, m
 from shopsched.solving.settings import Settings
 from shopsched.timing.shop import TimedShop
 
-PROMISING_TIME = 2.0  # seconds, by default
+_LARGE = 1000  # operations, from which reading and checking take a good part of the wait
 _AT_LEAST = 0.5  # of the time limit is left for solving, however long reading has taken
 
 
@@ -42,7 +42,7 @@ def promise(
 
     `order` is "PRODUCT=QUANTITY", a table or JSON file of new jobs, or a list of jobs. What `plan`
     has started by `now` stays. `now` and `down` are those of `replan`, and the other arguments
-    those of `solve`. The time limit is 2 s by default.
+    those of `solve`. The time limit is 2 s by default, and 1.3 s from 1,000 operations on.
     """
     started, shop = clock.now(), read(instance, objective=objective)
     if not isinstance(shop, FlexibleJobShop):
@@ -68,7 +68,8 @@ def promise(
     with quietly():
         aimed = left.replace(jobs=jobs, objective="max_tardiness")
     if time_limit is not None or options.get("iterations") is None:
-        limit = Settings.of(PROMISING_TIME if time_limit is None else time_limit).time_limit
+        usual = 2.0 if shop.operation_count < _LARGE else 1.3
+        limit = Settings.of(usual if time_limit is None else time_limit).time_limit
         time_limit = max(_AT_LEAST * limit, limit - (clock.now() - started))
     found = solve(aimed, time_limit=time_limit, warm_start=OldPlan(fitting, None), **options)
 

@@ -1,5 +1,7 @@
 """Timing many lists of one shop, and seeing what each gives even where it misses a hard limit."""
 
+import sys
+
 import numpy as np
 
 from shopsched.instances.real_shop.scaled import RealShop
@@ -9,6 +11,12 @@ from shopsched.timing.interpreted import time_interpreted
 from shopsched.timing.state import STRIDE, new_state, new_timing, set_loads
 
 _RETRIES = 200  # for each operation, of going back to make earlier ones wait
+
+
+def is_loaded_for(shop: RealShop) -> bool:
+    """Whether this process has the compiled timetable at hand. A shop floor needs another."""
+    module = sys.modules.get("shopsched.timing.compiled")
+    return bool(module and module.time_quickly.signatures and not shop.instance.floor_keys)
 
 
 class Retimer:

@@ -152,6 +152,7 @@ function showRun() {
   let text = "";
   if (running && run.compiling) text = "Preparing the solver for this computer. It happens once, and may take a minute.";
   else if (running && run.state === "queued") text = run.ahead ? `Waiting for ${counted(run.ahead, "other run")}.` : "Starting.";
+  else if (running && run.kind === "promise") text = "Looking for room for a new order.";
   else if (running) text = `${Math.floor(run.seconds ?? 0)} of ${run.settings.time_limit} s. Stop keeps the best so far.`;
   byId("running").textContent = text;
   if (running) Object.assign(byId("progress"), { max: run.settings.time_limit || 1, value: run.seconds ?? 0 });

@@ -90,7 +90,7 @@ def promising(
     product: str | None,
     quantity: str,
     upload: Upload | None,
-    time_limit: float,
+    time_limit: float | None,
 ) -> Made:
     """Its step has the order taken on, and due when it was promised unless it has a date."""
     (shop, rows), source = shelf.editable(step), shelf.source(step)

@@ -35,6 +35,7 @@ from shopsched.problems.sources import template
 from shopsched.promising.orders import products_of
 from shopsched.reports.reading import show
 from shopsched.solving.given import answer_for
+from shopsched.timing.retiming import Retimer
 from shopsched.timing.shop import TimedShop
 
 Upload = tuple[str, bytes]
@@ -169,4 +170,10 @@ def warm_up(shelf: Shelf) -> None:
     open_shop(shelf, example(shelf, "template"), {})
 
 
-TASKS = {"open": open_shop, "example": example, "warm_up": warm_up}
+def speed_up(shelf: Shelf) -> None:
+    """Load the compiled timetable, once the solver's process has made it."""
+    shop = TimedShop(generate(FlexibleJobShop.problem, works=True, jobs=3, machines=4))
+    Retimer(shop, compiled=True)(shop.topological, shop.first_plan())
+
+
+TASKS = {"open": open_shop, "example": example, "warm_up": warm_up, "speed_up": speed_up}

@@ -12,7 +12,7 @@ from shopsched.instances.real_shop.scaled import NOBODY, NOT_FIXED, RealShop
 from shopsched.instances.real_shop.stretches import NEVER
 from shopsched.instances.scaled import Array, Plan
 from shopsched.instances.schedule import Schedule
-from shopsched.timing.retiming import Retimer
+from shopsched.timing.retiming import Retimer, is_loaded_for
 
 _ROUNDS = 12
 _MOST_MISSED = 60  # limits; with more it is a matter for the search
@@ -24,8 +24,8 @@ _LARGE = 3000  # operations, from which compiling pays
 def given_way(shop: RealShop, schedule: Schedule, moved: int | None = None) -> tuple[Plan, bool]:
     """The mended plan, and whether it keeps every hard limit. Work that the schedule lacks goes
     last. `moved` is an operation that has just been fixed in a new place."""
-    retime, old = Retimer(shop, compiled=shop.size >= _LARGE), shop.plan_as_given(schedule)
-    attempts = []
+    retime = Retimer(shop, compiled=shop.size >= _LARGE or is_loaded_for(shop))
+    old, attempts = shop.plan_as_given(schedule), []
     for option in [None] if moved is None else _options_for(shop, old, moved):
         like = old.copy()
         if option is not None:
