@@ -46,7 +46,7 @@ def promise(
     formulation: Annotated[str | None, text("Solve this model on its engine.", "NAME")] = None,
     param: options.Params = None,
     time_limit: Annotated[
-        float | None, text("Wall time in seconds; 2 at most by default.", "S")
+        float | None, text("Seconds; by default 2, or 1.3 if large.", "S")
     ] = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,

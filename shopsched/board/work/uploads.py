@@ -26,6 +26,7 @@ from shopsched.heuristics.real_shop.giving_way import given_way
 from shopsched.instances.base import Instance
 from shopsched.instances.errors import InputError, quietly
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
+from shopsched.instances.flexible_job_shop.works import generate_works
 from shopsched.instances.origin import Account, harmless
 from shopsched.instances.schedule import Schedule
 from shopsched.problems import problem_of
@@ -172,7 +173,7 @@ def warm_up(shelf: Shelf) -> None:
 
 def speed_up(shelf: Shelf) -> None:
     """Load the compiled timetable, once the solver's process has made it."""
-    shop = TimedShop(generate(FlexibleJobShop.problem, works=True, jobs=3, machines=4))
+    shop = TimedShop(generate_works(0, 3, 4, None, 2, None, None, None))
     Retimer(shop, compiled=True)(shop.topological, shop.first_plan())
 
 
