@@ -22,8 +22,15 @@ FOLDERS = {
     "examples/": EXAMPLES,
     "formulations/": DOCS.glob("formulations/*.md"),
 }
+
+
+def _numbers_in_order(name):
+    return re.sub(r"\d+", lambda number: number[0].zfill(3), name)
+
+
 PAGES = {
-    folder: sorted(f"{folder}{path.stem}.md" for path in paths) for folder, paths in FOLDERS.items()
+    folder: sorted((f"{folder}{path.stem}.md" for path in paths), key=_numbers_in_order)
+    for folder, paths in FOLDERS.items()
 }
 
 

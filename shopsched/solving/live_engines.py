@@ -53,7 +53,7 @@ class Relay(Part):
         if key == SOLUTION:
             engines.hand_in(value, self._working, self.source)
         elif key == BOUND and not engines.doubt:
-            engines.findings.prove(value, engines.source, engines.findings.model)
+            engines.findings.prove(value, engines.source, engines.findings.model, 1e-9)
         else:
             super().note(key, value)
 

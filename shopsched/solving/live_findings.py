@@ -34,6 +34,7 @@ class Findings:
         self._value, self._found_by = math.inf, ""
         self._bound, self._proved_by = changed.goal.floor, "the variables' bounds"
         self._worth, self._worth_by = 0, ""  # a bound on a plan's value
+        self._error = 0.0
         self._history: list[Progress] = []
         self._lock, self._sealed = threading.RLock(), False
 
@@ -52,8 +53,9 @@ class Findings:
                 self._record(source)
         return None
 
-    def prove(self, bound: float, source: str, within: Model) -> None:
-        """On the objective of the model `within`, which is this one or its twin."""
+    def prove(self, bound: float, source: str, within: Model, error: float = 0) -> None:
+        """On the objective of the model `within`, which is this one or its twin. `error` is the
+        share of it by which its source may be off."""
         with self._lock:
             if self._sealed or not math.isfinite(bound):
                 return
@@ -61,7 +63,7 @@ class Findings:
             if self.is_of_shop and (worth := getattr(within, "worth", int)(whole)) > self._worth:
                 self._worth, self._worth_by = worth, source
             if not self.is_of_shop and bound > self._bound:
-                self._bound, self._proved_by = bound, source
+                self._bound, self._proved_by, self._error = bound, source, error
             self._record(source)
 
     def refute(self, source: str) -> None:
@@ -75,7 +77,8 @@ class Findings:
     def _is_closed(self) -> bool:
         if self.is_of_shop:
             return self.run.value == self._worth and self.run.provable
-        room = 1e-6 * self.changed.goal.finest + 1e-14 * abs(self._value)
+        finest, size = self.changed.goal.finest, abs(self._value)
+        room = 1e-6 * finest + min(1e-3 * finest, (1e-14 + self._error) * size)
         return self.values is not None and abs(self._value - self._bound) <= room
 
     def _record(self, source: str) -> None:

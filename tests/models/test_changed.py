@@ -118,6 +118,21 @@ def test_a_precedence_is_known_as_the_key_after_in_every_formulation(name):
 
 
 @BOTH
+def test_a_users_own_tardiness_reaches_the_guide_as_due_dates(engine):
+    shop = shopsched.generate("flexible-job-shop", jobs=3, machines=3, max_time=9, seed=1)
+    model = shopsched.formulate(shop, engine)
+    late = {job: integer(model, f"late{job}", 99) for job in model.data.jobs}
+    for number, job in enumerate(late):
+        add(model, late[job] >= model.end[model.data.last[job]] - 4 * number)
+    aim(model, sum(late.values()))
+    demands = Demands(working_of(model))
+    restated = problem_of(shop).restating(model.origin.shop, demands, False).relaxation().instance
+    assert demands.knows_objective and [job.due for job in restated.jobs] == [0, 4, 8]
+    found = shopsched.solve(restated, "cpsat", workers=1)
+    assert found.metrics["weighted_tardiness"] == solved(model).objective
+
+
+@BOTH
 def test_a_guided_search_gets_a_schedule_that_keeps_every_kind_of_row(engine, monkeypatch):
     def until_the_first(self, *solution):
         take(self, *solution)

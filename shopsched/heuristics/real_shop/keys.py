@@ -22,8 +22,9 @@ _OF_JOBS = ("weighted", "tard")  # in the names of the terms that need each job 
 class Keys:
     """Each is implied by the demand that gave it. Operations go by number, and times are ticks."""
 
-    def __init__(self, shop: ScaledShop, reader: Reader) -> None:
-        self._shop, self._reader = shop, reader
+    def __init__(self, shop: ScaledShop, reader: Reader, due: Mapping[int, int]) -> None:
+        """`due` replaces some jobs' dates, for an objective that is not the shop's."""
+        self._shop, self._reader, self._due = shop, reader, due
         self._release, self._deadline = dict[int, int](), dict[int, int]()  # by job
         self._lag, self._max_lag = dict[int, int](), dict[int, int]()
         self._links: dict[tuple[int, int], int] = {}  # across jobs, with their lags
@@ -134,6 +135,7 @@ class Keys:
             operations=tuple(
                 self._operation(o, each) for o, each in enumerate(job.long_operations, first)
             ),
+            due=from_ticks(self._due[j], self._shop.scale) if j in self._due else job.due,
             release=self._tighter(max, job.release, self._release.get(j)),
             deadline=self._tighter(min, job.deadline, self._deadline.get(j)),
         )

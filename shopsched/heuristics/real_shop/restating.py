@@ -40,11 +40,26 @@ class ShopRestating:
         known = ("start", "end", "runs_on", "makespan", "max_workload", "tardiness")
         terms = {label: cost for label, cost in demands.objective.items() if label[0] in known}
         self._goal, self._knows_goal = self._reader.sum_of(terms, 0), terms == demands.objective
+        self._due: dict[int, int] = {}
+        for demand, cost in demands.overruns:
+            self._take_as_tardiness(self._reader.sum_of(*demand), cost)
         self._prices: dict[int, tuple[float, float, float]] = {}
+
+    def _take_as_tardiness(self, limit: Sum | None, cost: float) -> None:
+        if limit and self._goal and len(limit.moments) == 1 and not (limit.costs or limit.totals):
+            [(moment, factor)] = limit.moments.items()
+            job = self._shop.job[moment.operation]
+            if factor > 0 and moment.operation + 1 == self._shop.first_operation[job + 1]:
+                self._due[job] = max(
+                    0, limit.most // factor - (self._reader.lead(moment, True) or 0)
+                )
+                self._goal.totals["tardiness", self._shop.instance.jobs[job].name] = math.ceil(
+                    cost * factor
+                )
 
     def _keys(self) -> tuple[Keys, list[Sum], bool]:
         """And the demands that they leave out, and whether those are none."""
-        keys = Keys(self._shop, self._reader)
+        keys = Keys(self._shop, self._reader, self._due)
         rest = [each for each in self._sums if each and not keys.take(each)]
         return keys, rest, not rest and all(self._sums)
 

@@ -32,9 +32,8 @@ class Demands:
                 if cpsat.is_variable(each):
                     self._labels.setdefault(each.index, (name, index))
         goal = self._proto.objective
-        priced = zip(goal.vars, goal.coeffs, strict=True)
-        self.objective = {self._labels[v]: cost for v, cost in priced if v in self._labels}
-        self.knows_objective = len(self.objective) == len(goal.vars)
+        costs = dict(zip(goal.vars, goal.coeffs, strict=True))
+        self.objective = {self._labels[v]: cost for v, cost in costs.items() if v in self._labels}
 
         self.plain: list[Demand] = []  # which always hold
         self._others: list[Term] = []  # which hang on the user's own variables
@@ -42,6 +41,36 @@ class Demands:
             found = None if len(row.enforcement_literal) else self._linear(row, None)
             self.plain += found or ()
             self._others += [row] * (found is None)
+
+        # Demands that may be missed, and what a unit of that costs
+        overruns = {v: each for row in self._others for v, each in self._overruns(row, costs)}
+        self.overruns = list(overruns.values())
+        self.knows_objective = len(self.objective) + len(overruns) == len(costs)
+
+    def _overruns(
+        self, row: Term, costs: dict[int, int]
+    ) -> Iterator[tuple[int, tuple[Demand, float]]]:
+        """Where a row says that a priced variable of the user's is at least some sum of ours."""
+        sides = []  # each at most 0
+        if row.has_linear() and len(row.linear.domain) == 2:
+            (least, most), columns, factors = (
+                row.linear.domain,
+                [*row.linear.vars],
+                [*row.linear.coeffs],
+            )
+            sides += [Affine(columns, factors, -most)] * (most < 2**62)
+            sides += [Affine(columns, [-each for each in factors], least)] * (least > -(2**62))
+        elif row.has_lin_max() and (target := Affine.of(row.lin_max.target)).coefficients == [1]:
+            for columns, factors, offset in map(Affine.of, row.lin_max.exprs):
+                sides.append(
+                    Affine(columns + target.columns, [*factors, -1], offset - target.offset)
+                )
+        for columns, factors, offset in sides if not len(row.enforcement_literal) else ():
+            pairs = list(zip(columns, factors, strict=True))
+            terms = {self._labels[v]: factor for v, factor in pairs if v in self._labels}
+            own = [(v, factor) for v, factor in pairs if v not in self._labels]
+            if terms and len(own) == 1 and own[0][1] < 0 < costs.get(own[0][0], 0):
+                yield own[0][0], (Demand(terms, -offset), costs[own[0][0]] / -own[0][1])
 
     @property
     def are_all_plain(self) -> bool:

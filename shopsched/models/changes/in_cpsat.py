@@ -15,7 +15,10 @@ from shopsched.models.parts import Term, Value
 
 class BuiltForCpSat:
     def __init__(self, model: cpsat.Model) -> None:
-        self.parts = parts_of(model)
+        self.parts = parts_of(model) | {
+            "variables": [*model.variables],
+            "families": [*model.families],
+        }
         self.domains, self.rows = _domains(model.proto), list(rows_of(model.proto))
         self.digest, self.objective = _digest(model.proto, len(self.rows)), _objective(model.proto)
 
