@@ -14,7 +14,9 @@ from shopsched.problems import problem_of
 from shopsched.solving import live_engines, live_hybrid
 from shopsched.solving.live_findings import Findings
 from tests.models.test_formulations import each
+from tests.support import lines
 from tests.support.changes import add, aim, change_at_random, holds, integer, value
+from tests.support.floor import floor_shop
 from tests.support.tiny import case, flow_makespan
 
 BOTH = pytest.mark.parametrize("engine", ["milp", "cpsat"])
@@ -42,6 +44,17 @@ def test_a_model_changed_at_random_gets_what_its_engine_alone_proves(problem, fo
         alone, ours = solved(model, "exact"), solved(model)
         assert (ours.status, ours.objective) == (alone.status, alone.objective)
         assert ours.status in ("optimal", "infeasible")
+
+
+@BOTH
+@pytest.mark.parametrize("kind", ["floor", "line"])
+def test_the_same_holds_on_a_shop_floor_and_a_line_with_keys(kind, engine):
+    line = shopsched.FlowShop(**lines.document(random.Random(1), ("release", "matrix"), 4, 2))
+    model = shopsched.formulate(line if kind == "line" else shopsched.read(floor_shop(1)), engine)
+    solved(model, "exact")
+    change_at_random(model, random.Random(1))
+    alone, ours = solved(model, "exact"), solved(model)
+    assert (ours.status, ours.objective) == (alone.status, alone.objective)
 
 
 @pytest.mark.parametrize("name", ["positional", "disjunctive", "interval"])

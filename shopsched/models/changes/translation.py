@@ -24,6 +24,8 @@ from shopsched.models.parts import Index, Term
 _UNBOUNDED = 2**36  # steps of its grid, for a variable that has no bound
 _FINEST_GRID = 10**6
 _NO_LIMIT = 2**62
+# What a schedule decides. Any other may be free in one formulation where the twin holds it.
+_SAME = ("start", "end", "runs_on", "leads", "joins", "makespan")
 
 
 def working(
@@ -203,6 +205,9 @@ class _Twin(_Translation):
         return working
 
     def _covers(self, column: int) -> bool:
+        """Whether the twin allows a variable all that the model does."""
+        if self.labels[column][0] not in _SAME and self.counterpart(column) is not None:
+            return False
         least, most = cpsat.range_of(self.model, self.terms[column])
         return bool(least <= self.matrix.lower[column] and self.matrix.upper[column] <= most)
 

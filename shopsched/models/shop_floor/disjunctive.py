@@ -103,8 +103,8 @@ def assign(model: Model, shop: RealShop, plan: Plan) -> Assignment:
     decisions = list(choices.assign(twin.model, shop, plan))
     if decisions and cpsat.hint(twin.model, decisions):
         value = cpsat.reader(twin.model.proto.solution_hint.values)
-        for family in model.component_objects(pyo.Var):
-            own = getattr(twin.model, family.local_name)
-            yield from (
-                (each, value(own if at is None else own[at])) for at, each in family.items()
-            )
+        for name, _ in twin.model.variables:  # the model may have more, which are a user's
+            own, family = getattr(twin.model, name), getattr(model, name, {})
+            for at, each in family.items() if hasattr(family, "items") else [(None, family)]:
+                if cpsat.is_variable(each) or getattr(each, "ctype", None) is pyo.Var:
+                    yield each, value(own if at is None else own[at])
