@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from shopsched.heuristics import flexible_job_shop as heuristics
-from shopsched.heuristics import real_shop, uncertain_shop
+from shopsched.heuristics import real_shop
 from shopsched.problems.description import Deadlines, Entry, Prelude, Problem, S
 from shopsched.problems.method import Method
 
@@ -41,9 +41,13 @@ SPLIT: Method = Method(
 )
 
 
-GA_SA: Method = Method(
-    "ga-sa", lambda: uncertain_shop.genetic.ga_sa, "Genetic algorithm with annealing, for --risk"
-)
+def _ga_sa() -> Callable[..., None]:
+    from shopsched.heuristics.uncertain_shop.genetic import ga_sa
+
+    return ga_sa
+
+
+GA_SA: Method = Method("ga-sa", _ga_sa, "Genetic algorithm with annealing, for --risk")
 
 
 class FlexibleData(Problem["FlexibleJobShop", S]):

@@ -1,1 +1,0 @@
-from . import genetic as genetic
