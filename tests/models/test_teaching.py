@@ -13,7 +13,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import shopsched
-from docs.refresh import EVERY_KEY, UNCERTAIN
+from docs.refresh import EVERY_FLOOR_KEY, EVERY_KEY, UNCERTAIN
 from shopsched.models.fuzzy_job_shop import disjunctive
 from shopsched.models.maths import Maths
 from shopsched.models.outline import outline_of
@@ -48,6 +48,16 @@ def every_model():
         yield row, shopsched.formulate(EVERY_KEY, row.name)
     for name in ("disjunctive", "interval"):
         yield None, shopsched.formulate(EVERY_KEY.with_name("lots.json"), name)
+    floor, line = map(shopsched.read, (EVERY_FLOOR_KEY, EVERY_KEY.with_name("line.json")))
+    urgent = [replace(job, deadline=12) if job.routes else job for job in floor.jobs]
+    shops = [floor, floor.replace(jobs=urgent, objective="makespan"), line]
+    shops += line.replace(no_wait=True, blocking=False), line.replace(setups=[{"time": 1}])
+    alike = [[{"A": 2}, {"B": 1}]] * 2
+    shops.append(shopsched.FlexibleJobShop(alike, unlimited=["B"], setups=[{"time": 1}]))
+    for model in (
+        shopsched.formulate(s, name) for s in shops for name in ("disjunctive", "interval")
+    ):
+        yield model.origin.formulation, model
     uncertain = shopsched.read(UNCERTAIN)
     jobs = [replace(job, due=20, deadline=90) for job in uncertain.jobs]
     uncertain = uncertain.replace(jobs=jobs, objective="makespan,weighted_tardiness,max_tardiness")

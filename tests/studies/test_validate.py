@@ -137,7 +137,7 @@ def test_a_failure_says_what_went_wrong_and_can_be_shown(function, claim, messag
     "arguments, message",
     [
         ({"claim": "optimun"}, "did you mean 'optimum'"),
-        ({"without": "setups"}, "unknown feature"),
+        ({"without": "colours"}, "unknown feature"),
         ({"objective": "lateness"}, "unknown term"),
         ({"where": lambda shop: False}, "no tiny instance"),
         ({"function": 5}, "expected a function"),
