@@ -75,15 +75,17 @@ class Real(FlexibleData["RealShop"]):
     def provers(self, shop: RealShop) -> Sequence[Prover[RealShop]]:
         from shopsched.bounds.flexible_job_shop.dual import sums_over_jobs
         from shopsched.bounds.real_shop.dual import WorksDual
-        from shopsched.problems.provers import Prover
+        from shopsched.problems.provers import Prover, neighbourhoods
 
         lengths = shop.stretches.first[1:] - shop.stretches.first[:-1]
         stretches = lengths[shop.stretches.calendar].sum()
         priced = sums_over_jobs(shop) and stretches <= _MOST_STRETCHES and not shop.has_parts
         first = [Prover(WorksDual().root, patience=0.2, wanted=_planned)] if priced else []
-        models = self.models(shop, largest=60_000)
+        models = [*self.models(shop, largest=60_000)]
         if shop.size <= 25:  # CP-SAT closes most of these before the others have loaded
             first.insert(0, replace(models[-1], complete=False, patience=0.05))
+        elif not shop.chooses_routes:  # a neighbourhood takes a job to have one
+            models.append(neighbourhoods(shop, self.formulation("interval"), patience=0.08))
         return [*first, *self.relaxations(shop), *models]
 
     def relaxations(self, shop: RealShop) -> Sequence[Prover[RealShop]]:

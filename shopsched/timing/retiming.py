@@ -20,8 +20,8 @@ def is_loaded_for(shop: RealShop) -> bool:
 
 
 class Retimer:
-    def __init__(self, shop: RealShop, *, compiled: bool) -> None:
-        self.shop, self.data, self._time = shop, pack(shop), time_interpreted
+    def __init__(self, shop: RealShop, *, compiled: bool, max_lags: bool = True) -> None:
+        self.shop, self.data, self._time = shop, pack(shop, max_lags=max_lags), time_interpreted
         self._retries = _RETRIES if self.data.retries else 0
         self._state = new_state(self.data, 1 + bool(self._retries) * shop.size // STRIDE)
         if compiled:

@@ -5,11 +5,8 @@ import numpy as np
 from shopsched.instances.errors import InputError
 from shopsched.instances.real_shop.scaled import RealShop
 from shopsched.instances.scaled import Array, Plan
-from shopsched.timing.data import pack
-from shopsched.timing.interpreted import time_interpreted
-from shopsched.timing.state import STRIDE, new_state, new_timing, set_loads
+from shopsched.timing.retiming import Retimer
 
-_RETRIES = 200  # for each operation, of going back to make earlier ones wait
 _LARGE = 3000  # operations
 
 
@@ -22,20 +19,9 @@ class TimedShop(RealShop):
 
         None if a hard limit fails, unless it is not `strict` and ignores them.
         """
-        data, pieces = pack(self, max_lags=strict), self.pieces(like)
-        retries = _RETRIES if data.retries else 0
-        state = new_state(data, 1 + bool(retries) * self.size // STRIDE)
-        timing, options = new_timing(data, pieces), np.array(like[0], np.int64)
-        set_loads(timing, like)
-        own = timing[: self.size]
-        own["hold"] = 0 if holds is None else holds
-        time = time_interpreted
-        if self.size >= _LARGE:
-            from shopsched.timing.compiled import time_quickly as time
-
-        if time(data, state, timing, np.array(order, np.int64), options, retries) and strict:
-            return None
-        return self.plan_of(own["option"], own["start"], pieces)
+        retimer = Retimer(self, compiled=self.size >= _LARGE, max_lags=strict)
+        plan, missed = retimer(order, like, 0 if holds is None else holds)
+        return None if missed and strict else plan
 
     def first_plan(self) -> Plan:
         if (plan := self.greedy_plan()) is None:

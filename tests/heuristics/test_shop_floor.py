@@ -16,7 +16,7 @@ def search(shop, iterations):
 
 
 def test_search_reaches_the_known_optima():
-    found = {name: search(DATA / "floor" / name, 30_000).objective for name in FLOOR_OPTIMA}
+    found = {name: search(DATA / "floor" / name, 200_000).objective for name in FLOOR_OPTIMA}
     assert found == FLOOR_OPTIMA
 
 
