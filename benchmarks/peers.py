@@ -52,12 +52,15 @@ def pyjobshop(shop, seconds):
         )
         chains.append([])
         for number, times in enumerate(options_of(shop, job), 1):
-            chains[-1].append(task := model.add_task(job=handle))
+            idles = bool(getattr(times, "blocks", False)) and number < len(job.operations)
+            chains[-1].append(task := model.add_task(job=handle, allow_idle=idles))
             keys.append((job.name, number))
             for machine, time in times.items():
                 model.add_mode(task, machines[machine], time)
         for stage, (before, after) in enumerate(pairwise(chains[-1])):
             model.add_end_before_start(before, after)
+            if {"blocks", "max_lag"} & {*getattr(shop, "features", ())}:  # all block, or none waits
+                model.add_end_at_start(before, after)
             if hasattr(shop, "stages") and shop.stages[stage].max_wait is not None:
                 model.add_start_before_end(after, before, delay=-shop.stages[stage].max_wait)
     if shop.problem == "flow-shop":

@@ -6,6 +6,7 @@ from dataclasses import replace
 from statistics import mean
 
 from common import against_best_known, main, public, solve_and_print
+from peers import checked, pyjobshop
 from real_shop import RULES, first_schedule
 
 import shopsched
@@ -67,5 +68,18 @@ def tied(options):
         solve_and_print(shop, options)
 
 
+def tied_peer(options):
+    """PyJobShop ends an operation when it leaves its machine."""
+    for shop in tied_shops(options):
+        times = {
+            (j.name, k): sum(o.values()) for j in shop.jobs for k, o in enumerate(j.operations, 1)
+        }
+        rows = [
+            (*row[:4], row[3] + times[row[:2]]) for row in pyjobshop(shop, options.time_limit)[0]
+        ]
+        print(f"{shop.name}: PyJobShop {checked(shop, rows)}", flush=True)
+
+
 if __name__ == "__main__":
-    main(__doc__, {part.__name__: part for part in (works, seeds, deadlines, workers, floor, tied)})
+    parts = works, seeds, deadlines, workers, floor, tied, tied_peer
+    main(__doc__, {part.__name__: part for part in parts})
