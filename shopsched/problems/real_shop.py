@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from shopsched.runtime.team import Searcher
 
 _MOST_STRETCHES = 2_000_000  # of open time on all machines; the dual needs seconds to lay out more
+_LONG = 15  # seconds; in a shorter run, the search makes better use of a core than neighbourhoods
 
 
 class Real(FlexibleData["RealShop"]):
@@ -85,7 +86,8 @@ class Real(FlexibleData["RealShop"]):
         if shop.size <= 25:  # CP-SAT closes most of these before the others have loaded
             first.insert(0, replace(models[-1], complete=False, patience=0.05))
         elif not shop.chooses_routes:  # a neighbourhood takes a job to have one
-            models.append(neighbourhoods(shop, self.formulation("interval"), patience=0.08))
+            steps = neighbourhoods(shop, self.formulation("interval"), patience=0.08)
+            models.append(replace(steps, wanted=lambda j: j.remaining > _LONG and steps.wanted(j)))
         return [*first, *self.relaxations(shop), *models]
 
     def relaxations(self, shop: RealShop) -> Sequence[Prover[RealShop]]:

@@ -27,8 +27,9 @@ from shopsched.timing.data import pack
 _TUNING = 0.6  # the most of a run that goes to the dispatch rule
 _TUNING_EFFORT, _TUNING_EFFORT_SUMS = 20, 2000  # with more, that share shrinks by the root
 _POOLED = 300  # operations, above which the provers wait for that
-_KNOB_SPREAD = 0.3  # over that of a job's bias
-_TRIALS = 100  # rules for each job, with fewer of which its bias varies less
+# With fewer rules for each job than `_TRIALS`, its bias varies less. The knobs then vary more, in
+# smaller generations, and for up to `_STARVED` times as long.
+_TRIALS, _KNOB_SPREADS, _STARVED = 100, (0.8, 0.3), 1.5
 # The heat at a cycle's start and end, for small moves and for rebuildings
 _SMALL_MOVES, _REBUILDING, _REBUILDING_SUMS = (0.11, 0.01), (0.15, 0.025), (0.4, 0.08)
 _RECOVERY = 1000  # the effort below which a cycle cannot recover from full heat
@@ -57,9 +58,11 @@ class Shared:
         effort = _TUNING_EFFORT_SUMS if sums or shop.has_hard_limits else _TUNING_EFFORT
         self.tuning = _TUNING * min(1.0, effort / self.effort) ** 0.5 * (self.start is None)
         rules = self.tuning * self.budget * run.workers / _DISPATCH
-        spreads = np.full(self.priorities.genes, min(1.0, rules / _TRIALS / shop.job_count))
-        spreads[:KNOBS] = _KNOB_SPREAD
-        self.evolution = Evolution(spreads, int(np.clip(0.6 * rules**0.5, 8, 400)))
+        plenty = min(1.0, rules / _TRIALS / shop.job_count)
+        spreads = np.full(self.priorities.genes, plenty)
+        spreads[:KNOBS] = between(*_KNOB_SPREADS, plenty)
+        self.evolution = Evolution(spreads, int(np.clip(0.6 * (plenty * rules) ** 0.5, 8, 400)))
+        self.tuning *= between(_STARVED, 1.0, plenty)
 
 
 class Explorer:
