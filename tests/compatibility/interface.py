@@ -4,11 +4,11 @@ import dataclasses
 import inspect
 
 import typer
-from shopsched.instances.files.reading import formats
-from shopsched.instances.problems import PROBLEMS, instance_type, module_of
 
 import shopsched
 from shopsched.cli.app import app
+from shopsched.instances.files.reading import formats
+from shopsched.instances.problems import PROBLEMS, instance_type, module_of
 from shopsched.models.formulation import formulations_of
 from shopsched.solving.methods import methods_of
 

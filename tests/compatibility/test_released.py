@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 
 import pytest
-from shopsched.instances.problems import PROBLEMS
 
 import shopsched
+from shopsched.instances.problems import PROBLEMS
 from tests.compatibility.interface import interface
 
 HERE = Path(__file__).parent
