@@ -7,9 +7,9 @@ keeps its luck. A mean keeps what the good ones have in common.
 
 import numpy as np
 
+from shopsched.heuristics.cooling import between
 from shopsched.instances.scaled import Array
 
-_STEP = 1.0
 _FIRST, _LAST = 0.7, 0.12  # the spread of the genes
 
 
@@ -20,7 +20,7 @@ class Evolution:
         self._costs: list[float] = []
 
     def sample(self, count: int, progress: float, random: np.random.Generator) -> Array:
-        spreads = self._spreads * _FIRST * (_LAST / _FIRST) ** min(progress, 1.0)
+        spreads = self._spreads * between(_FIRST, _LAST, min(progress, 1.0))
         return self.mean + spreads * random.standard_normal((count, len(spreads)))
 
     def tell(self, genes: Array, costs: Array) -> None:
@@ -29,5 +29,5 @@ class Evolution:
         if len(self._costs) >= self.population:
             share = (np.argsort(np.argsort(self._costs, kind="stable")) + 0.5) / len(self._costs)
             weights = np.log((1 - share) / share)  # about as a normal distribution's quantiles
-            self.mean = self.mean + _STEP * (weights[:, None] * self._genes).mean(axis=0)
+            self.mean = self.mean + (weights[:, None] * self._genes).mean(axis=0)
             self._genes, self._costs = [], []

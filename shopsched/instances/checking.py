@@ -1,8 +1,9 @@
 """The rules that the problems' checkers share. Nothing here is used by a solver."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from shopsched.instances.base import Instance
@@ -72,19 +73,28 @@ def chain_violations(
         ready = row.end
 
 
-def overlap_violations(rows: Iterable[Operation], clock: Clock | None = None) -> Iterator[str]:
-    """A machine runs one operation at a time. One of zero time holds no machine."""
-    by_machine, when = defaultdict(list), (clock or Clock()).text
+def overlaps(
+    rows: Iterable[Operation], held: Callable[[Operation], str | None]
+) -> Iterator[tuple[str, Operation, Operation]]:
+    """What two rows hold at once, with the earlier row first. One of zero time holds nothing."""
+    queues = defaultdict(list)
     for row in rows:
-        if row.end > row.start:
-            by_machine[row.machine].append(row)
-    for machine, queue in by_machine.items():
+        if row.end > row.start and (name := held(row)) is not None:
+            queues[name].append(row)
+    for name, queue in queues.items():
         holder, *others = sorted(queue, key=lambda row: row.start)
         for row in others:
             if row.start < holder.end:
-                yield (
-                    f"{label(holder)} and {label(row)} overlap on machine {machine} "
-                    f"from {when(row.start)} to {when(min(row.end, holder.end))}"
-                )
+                yield name, holder, row
             if row.end > holder.end:
                 holder = row
+
+
+def overlap_violations(rows: Iterable[Operation], clock: Clock | None = None) -> Iterator[str]:
+    """A machine runs one operation at a time."""
+    when = (clock or Clock()).text
+    for machine, holder, row in overlaps(rows, attrgetter("machine")):
+        yield (
+            f"{label(holder)} and {label(row)} overlap on machine {machine} "
+            f"from {when(row.start)} to {when(min(row.end, holder.end))}"
+        )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from shopsched.instances.checking import label
+from shopsched.instances.checking import label, overlaps
 from shopsched.instances.flexible_job_shop.parts import Load, Part, leaving
 from shopsched.instances.flexible_job_shop.shop import FlexibleJobShop
 from shopsched.instances.numbers import Exact, Number, exact, plain
@@ -25,19 +25,12 @@ def staffing(shop: FlexibleJobShop, part: Part) -> Iterator[str]:
 
 
 def people(shop: FlexibleJobShop, rows: Iterable[Operation]) -> Iterator[str]:
-    duties, when = defaultdict(list), shop.clock.text
-    for row in rows:
-        if row.person is not None and row.end > row.start:
-            duties[row.person].append(row)
-    for person, own in duties.items():
-        held, *others = sorted(own, key=lambda row: row.start)
-        for row in others:
-            if row.start < held.end:
-                yield (
-                    f"{label(held)} and {label(row)} both hold {person} from {when(row.start)} to "
-                    f"{when(min(row.end, held.end))}"
-                )
-            held = max(held, row, key=lambda row: row.end)
+    when = shop.clock.text
+    for person, held, row in overlaps(rows, lambda row: row.person):
+        yield (
+            f"{label(held)} and {label(row)} both hold {person} from {when(row.start)} to "
+            f"{when(min(row.end, held.end))}"
+        )
 
 
 def load(shop: FlexibleJobShop, load: Load) -> Iterator[str]:
